@@ -1,0 +1,1 @@
+"""Demand in any form, turned into conserved flows of segments by periods."""

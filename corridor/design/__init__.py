@@ -1,0 +1,1 @@
+"""Design questions, each answered by rating the network again."""

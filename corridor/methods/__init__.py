@@ -1,0 +1,1 @@
+"""Rating methods: functions over arrays, which know no files, graphs or frames."""

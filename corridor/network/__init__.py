@@ -1,0 +1,1 @@
+"""The graph of segments: built from links, checked, and compiled into arrays."""

@@ -1,0 +1,80 @@
+"""GIS layers, Parquet and GraphML."""
+
+import json
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from corridor import limits
+from corridor.arrays import objects
+from corridor.errors import CorridorError, listing
+from corridor.read.table import Expected, Table, clean, from_frame, key
+from corridor.version import FORMAT_VERSION
+
+INFO_LAYER = "corridor_info"
+
+
+def read_layer(path: Path, layer: str | None, expected: Expected) -> Table:
+    import pyogrio
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # GDAL remarks on M values and repeated feature ids, which we do not use.
+        layers = {str(name): shape for name, shape in pyogrio.list_layers(path)}
+        if INFO_LAYER in layers:
+            info = pyogrio.read_dataframe(path, layer=INFO_LAYER)
+            written = dict(zip(info["key"], info["value"], strict=True)).get("format_version", FORMAT_VERSION)
+            if int(written) > FORMAT_VERSION:
+                raise CorridorError(f"{path.name} has format version {written}. Upgrade corridor to read it.")
+        chosen = _choose(path.name, layers, layer, expected)
+        name = f"{path.name}, layer '{chosen}'" if len(layers) > 1 else path.name
+        about = pyogrio.read_info(path, layer=chosen)
+        limits.enforce(name, about["features"], expected.most_rows, f"rows of {expected.what}")
+        # A GeoPackage may keep the user's ids as its primary key.
+        keyed = key(about.get("fid_column") or "") == "id"
+        frame = pyogrio.read_dataframe(path, layer=chosen, fid_as_index=keyed)
+    return from_frame(name, frame.rename_axis("id") if keyed else frame, expected)
+
+
+def _choose(name: str, layers: dict[str, str | None], wanted: str | None, expected: Expected) -> str:
+    named = [layer for layer in layers if key(layer) == key(wanted or expected.what)]
+    if named:
+        return named[0]
+    if wanted:
+        raise CorridorError(f"{name} has no layer '{wanted}'. Give --layer one of: {listing(layers, 20)}.")
+    usable = [layer for layer in layers if layer not in (INFO_LAYER, "layer_styles")]
+    lines = [layer for layer in usable if "Line" in (layers[layer] or "")]
+    found = lines if lines and expected.what == "segments" else usable
+    if len(found) != 1:
+        raise CorridorError(f"{name} has no layer '{expected.what}'. Give --layer one of: {listing(usable, 20)}.")
+    return found[0]
+
+
+def read_parquet(path: Path, expected: Expected) -> Table:
+    import pyarrow.parquet
+
+    with pyarrow.parquet.ParquetFile(path) as file:
+        about = file.metadata
+        limits.enforce(path.name, about.num_rows, expected.most_rows, f"rows of {expected.what}")
+        limits.enforce(path.name, about.num_rows * about.num_columns, limits.CELLS // 4, "cells")
+        unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        limits.enforce(path.name, unpacked, 4 * limits.UNPACKED_BYTES, "bytes unpacked")
+        if b"geo" in (about.metadata or {}):
+            import geopandas
+
+            return from_frame(path.name, geopandas.read_parquet(path), expected)
+        frame = file.read().to_pandas(split_blocks=True, self_destruct=True)
+    return from_frame(path.name, frame, expected)
+
+
+def read_graphml(path: Path, expected: Expected) -> Table:
+    """Read a result written as GraphML, whose nodes carry the segment table's columns."""
+    import networkx as nx
+
+    graph = nx.read_graphml(path)
+    limits.enforce(path.name, len(graph), expected.most_rows, f"rows of {expected.what}")
+    rows = [{"id": node, **data} for node, data in graph.nodes(data=True)]
+    listed = json.loads(graph.graph.get("columns", "[]"))
+    headers = list(dict.fromkeys([*listed, *(header for row in rows for header in row)]))
+    cells = [objects(clean(row.get(header)) for row in rows) for header in headers]
+    return Table(path.name, headers, cells, np.arange(1, len(rows) + 1))

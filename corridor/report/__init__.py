@@ -1,0 +1,1 @@
+"""Text, GIS files, pictures and the HTML report."""

@@ -1,0 +1,1 @@
+"""Runs a method over all periods and tabulates the outcome."""
