@@ -11,7 +11,6 @@ from corridor.arrays import Array
 from corridor.errors import CorridorError
 
 LON_LAT = "EPSG:4326"
-METRES_PER_DEGREE = 111_195.0
 
 
 def parse_crs(crs: Any) -> CRS:

@@ -81,7 +81,9 @@ class Converter:
         meaning = {text: words.get("0" if text == "0.0" else "1" if text == "1.0" else key(text)) for text in texts}
         allowed = ["yes", "no"] if column.type == "flag" else list(dict.fromkeys(words.values()))
         unknown = [
-            row for row, text in enumerate(texts) if meaning[text] is None and text and text.lower() not in numbers.EMPTY
+            row
+            for row, text in enumerate(texts)
+            if meaning[text] is None and text and text.lower() not in numbers.EMPTY
         ]
         self._refuse(i, unknown, f"is not one of {listing(allowed)}.", allowed)
         values = [empty if meaning[text] is None else meaning[text] for text in texts]

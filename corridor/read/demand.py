@@ -68,12 +68,13 @@ class DemandTable:
             return self
         return replace(self, series={k: v if k.column.endswith("_pct") else v * factor for k, v in self.series.items()})
 
-    def averaged(self) -> "DemandTable":
+    def averaged(self, negative_is_missing: bool) -> "DemandTable":
         """One period with the mean of each series. Heavy shares are weighted by their volumes."""
 
         def mean(of: Key, values: Array) -> Array:
+            values = np.where(values < 0, np.nan, values) if negative_is_missing else values
             volume = self.series.get(of._replace(column=of.column.replace("heavy_pct", "volume")))
-            weights = np.nan_to_num(volume) + 1e-9 if volume is not None and "heavy" in of.column else 1.0
+            weights = np.fmax(volume, 1e-9) if volume is not None and "heavy" in of.column else 1.0
             weights = weights * ~np.isnan(values)
             return ratio(np.nansum(values * weights, keepdims=True), weights.sum(keepdims=True), np.nan)
 

@@ -125,7 +125,9 @@ def _interpret(distinct: Array, name: str, order: str | None, keep_times: bool, 
     labels = _labels(clock, dated)
     for i, moment in enumerate(moments):
         if moment.offset is not None:
-            labels[i] += f"{'-' if moment.offset < 0 else '+'}{abs(moment.offset) // 60:02}:{abs(moment.offset) % 60:02}"
+            labels[i] += (
+                f"{'-' if moment.offset < 0 else '+'}{abs(moment.offset) // 60:02}:{abs(moment.offset) % 60:02}"
+            )
     instants = clock - [moment.offset or 0 for moment in moments]
     if not dated:
         # A night's periods begin after the longest pause, not at midnight.

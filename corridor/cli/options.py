@@ -1,0 +1,91 @@
+"""The options that commands share, and their translation to the arguments of the public functions."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from corridor.errors import CorridorError
+
+Pair = tuple[str, str] | None
+
+Outputs = Annotated[
+    list[str] | None,
+    Option("--output", "-o", metavar="FILE", help="Write this file; the suffix sets the format. Repeatable."),
+]
+Json = Annotated[bool, Option("--json", help="Print strict JSON, unrounded.")]
+Demand = Annotated[str | None, Option(metavar="FILE", help="Volumes by segment, by period or by movement.")]
+Counts = Annotated[str | None, Option(metavar="FILE", help="Measurements anywhere, which need not add up.")]
+Method = Annotated[str, Option(metavar="NAME", help="hbs, hcm, tp236, linear or rural.")]
+Impedance = Annotated[
+    bool, Option("--impedance/--no-impedance", help="HBS: let queues worsen the junctions that they reach.")
+]
+QueueHours = Annotated[float, Option(metavar="H", help="The time that a queue has to grow; inf for the paper's term.")]
+Parameters = Annotated[
+    list[str] | None, Option(metavar="FILE", help="Your own junction types or basic capacities. Repeatable.")
+]
+Default = Annotated[
+    list[str] | None, Option(metavar="COLUMN=VALUE", help="Fill the network's empty cells. Repeatable.")
+]
+PerPeriod = Annotated[bool, Option("--per-period", help="Figures are vehicles per period, not veh/h.")]
+PeriodMinutes = Annotated[float | None, Option(metavar="M", help="The periods' length, where their names do not tell.")]
+Between = Annotated[Pair, Option(metavar="FROM TO", help="Rate only these times, such as 06:00 09:00.")]
+Average = Annotated[bool, Option("--average", help="Rate the mean of the periods.")]
+DesignHour = Annotated[float | None, Option(metavar="K", help="Volumes are daily; rate this share, such as 0.1.")]
+
+Bbox = Annotated[str | None, Option(metavar="W,S,E,N", help="Import only this area, in degrees.")]
+Ref = Annotated[list[str] | None, Option(metavar="ROAD", help="Import only this road, such as 'A 2'. Repeatable.")]
+Trunk = Annotated[bool, Option("--trunk", help="Import trunk roads too.")]
+Mainline = Annotated[
+    list[str] | None, Option(metavar="CLASS", help="A link table's class that is mainline. Repeatable.")
+]
+Ramps = Annotated[list[str] | None, Option(metavar="CLASS", help="A link table's class that is a ramp. Repeatable.")]
+Snap = Annotated[float, Option(metavar="M", help="The metres within which the ends of lines meet.")]
+
+Layer = Annotated[
+    str | None, Option(metavar="NAME", help="The network's layer or sheet. Any file also takes FILE#NAME.")
+]
+Crs = Annotated[str | None, Option(metavar="CODE", help="The coordinate system of the geometry, such as EPSG:25832.")]
+Column = Annotated[
+    list[str] | None, Option(metavar="OURS=YOURS", help="Name a column, such as length_ft=LEN. Repeatable.")
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The encoding of text that is not Unicode, such as cp1250.")
+]
+Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark: '.' or ','.")]
+DateOrder = Annotated[str | None, Option(metavar="ORDER", help="dmy or mdy, for dates such as 02/04/2014.")]
+
+SAME_NAME = (
+    "demand", "counts", "method", "impedance", "queue_hours", "queue_k", "queue_density", "parameters", "units",
+    "per_period", "period_minutes", "between", "average", "design_hour_factor", "nth_hour",
+)  # fmt: skip
+
+
+def assignments(name: str, texts: list[str] | None) -> dict[str, str]:
+    for text in texts or ():
+        if "=" not in text:
+            raise CorridorError(f"--{name} '{text}' has no '='. Write it as NAME=VALUE.")
+    return {left.strip(): right.strip() for left, _, right in (text.partition("=") for text in texts or ())}
+
+
+def file_options(given: dict[str, Any]) -> Any:
+    from corridor.read.table import FileOptions
+
+    plain: dict[str, Any] = {name: given.get(name) for name in ("encoding", "decimal", "date_order", "layer", "crs")}
+    return FileOptions(**plain, columns=assignments("column", given.get("column")))
+
+
+def selection(given: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `import_network` that were given."""
+    found = {name: given[name] for name in ("ref", "trunk", "mainline", "ramps") if given.get(name)}
+    found |= {"bbox": given["bbox"].replace(",", " ").split()} if given.get("bbox") else {}
+    return found | ({"snap_m": given["snap"]} if given.get("snap", 1) != 1 else {})
+
+
+def evaluated(network: str, given: dict[str, Any], progress: Any) -> Any:
+    import corridor
+
+    options, chosen = file_options(given), selection(given)
+    graph = corridor.import_network(network, **chosen, options=options, progress=progress) if chosen else network
+    arguments = {name: given[name] for name in SAME_NAME if given.get(name) not in (None, ())}
+    defaults = assignments("default", given.get("default"))
+    return corridor.evaluate(graph, **arguments, defaults=defaults, options=options, progress=progress)

@@ -1,0 +1,234 @@
+"""Demand from counts that need not add up."""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from corridor.arrays import Array, objects, ratio
+from corridor.demand.balance import Arcs
+from corridor.demand.flows import Chosen, Flows
+from corridor.demand.given import Given
+from corridor.demand.propagate import Propagation
+from corridor.demand.solver import Solver
+from corridor.demand.source import Demand, blocks
+from corridor.demand.streams import Stream, as_inputs, carry, to_flows
+from corridor.errors import CorridorError, Log, listing
+from corridor.network.model import Network
+from corridor.read.columns import warn_of_fractions
+from corridor.read.demand import DemandTable, Key
+from corridor.schema import VOLUMES
+
+PRIOR_WEIGHT = 1e-6
+SLIVER_M = 25.0
+GOOD_GEH, FAULTY_GEH = 5.0, 10.0
+
+
+def geh(first: Array, second: Array) -> Array:
+    return np.asarray(np.sqrt(2 * (first - second) ** 2 / np.maximum(first + second, 1e-9)))
+
+
+class Counts:
+    """Counts on arcs. Rows are counts, columns periods, and NaN is a missing figure."""
+
+    def __init__(self, arcs: Arcs, arc: Array) -> None:
+        self.arcs, self.arc = arcs, arc
+        self.on_arc = csr_array((np.ones(len(arc)), (arc, np.arange(len(arc)))), shape=(arcs.count, len(arc)))
+        net = arcs.net
+        self.lanes, self.ramp = np.ones(arcs.count), np.ones(arcs.count, bool)
+        for where, rows, lanes in ((arcs.on, net.has_on, net.on_lanes), (arcs.off, net.has_off, net.off_lanes)):
+            self.lanes[where[rows]] = lanes[rows]
+        np.maximum.at(self.lanes, arcs.volume, net.shown_lanes)
+        self.ramp[arcs.volume[~net.collector]] = False
+        self.ramp[np.setdiff1d(np.arange(arcs.count), np.concatenate([arcs.volume, arcs.on, arcs.off]))] = False
+
+    def typical(self, values: Array) -> Array:
+        """Each arc's lanes times the mean counted flow a lane, on ramps or mainlines. Lacking one, a ramp lane is
+        taken to carry half a mainline lane's."""
+        per_lane, known = np.nan_to_num(values) / self.lanes[self.arc, None], ~np.isnan(values)
+        ramps = self.ramp[self.arc]
+        ramp, main = (ratio(per_lane[rows].sum(axis=0), known[rows].sum(axis=0), np.nan) for rows in (ramps, ~ramps))
+        ramp, main = np.where(np.isnan(ramp), main / 2, ramp), np.where(np.isnan(main), 2 * ramp, main)
+        return np.asarray(np.nan_to_num(self.lanes[:, None] * np.where(self.ramp[:, None], ramp, main)))
+
+    def fit(self, values: Array, prior: Array | None = None) -> Array:
+        """Plain least squares first; then again with each count weighted by 1 / flow, which minimises about the sum
+        of squared GEH. A prior a million times weaker settles what the counts leave open."""
+        flow = self.typical(values) if prior is None else prior
+        known, weights = ~np.isnan(values), np.ones(flow.shape)
+        for _ in range(2):
+            counted, weak = self.on_arc @ known.astype(float), PRIOR_WEIGHT / self.lanes[:, None]
+            target = (self.on_arc @ np.nan_to_num(values) + weak * flow) / (counted + weak)
+            flow = self.arcs.fit(target, (counted + weak) * weights)
+            weights = 1 / np.maximum(flow, 100)
+        return flow
+
+    def faulty(self, mean: Array) -> Array:
+        """Leave out, one by one, the count without which the rest agree best. Those that then lie far from what the
+        rest imply look faulty; counts that are equally to blame are marked together."""
+        values, marks = mean.copy(), np.zeros(len(mean), bool)
+        misfit = np.nan_to_num(geh(self.fit(values[:, None])[self.arc, 0], values))
+        for _ in range(min(20, len(mean) // 3)):
+            suspects = np.argsort(-misfit, kind="stable")[:12]
+            if misfit[suspects[0]] < GOOD_GEH:
+                break
+            trials = np.repeat(values[:, None], len(suspects), axis=1)
+            trials[suspects, np.arange(len(suspects))] = np.nan
+            fitted = self.fit(trials)[self.arc]
+            misfits = np.nan_to_num(geh(fitted, trials))
+            rest, apart = (misfits**2).sum(axis=0), geh(fitted[suspects, np.arange(len(suspects))], mean[suspects])
+            best = int(np.argmin(rest))
+            marks[suspects[(rest < rest[best] + 1) & (apart >= FAULTY_GEH) & (misfit[suspects] > 0.5)]] = True
+            values, misfit = trials[:, best], misfits[:, best]
+        return marks
+
+
+def from_counts(net: Network, table: DemandTable, log: Log) -> Demand:
+    log.check()
+    arcs = Arcs(net)
+    located = _locate(net, arcs, table, log)
+    keys = sorted(located)
+    values = np.array([table.series[key] for key in keys])
+    if (values < 0).any():
+        log.warn(f"{table.name}: {(values < 0).sum()} negative counts are taken as missing.")
+        values = np.where(values < 0, np.nan, values)
+    rows, when = (np.flatnonzero(~np.isnan(values).all(axis=axis)) for axis in (1, 0))
+    if not len(rows):
+        raise CorridorError(f"{table.name}: every count on {net.name} is missing. Fill in the volume column.")
+    if len(when) < len(table.periods):
+        log.warn(f"{table.name}: {len(table.periods) - len(when)} periods have no count at all and are not rated.")
+    keys, values, table = [keys[k] for k in rows], values[rows][:, when], table.take(when)
+    if not np.isnan(net["volume"]).all():
+        log.warn(f"The volumes in {net.name} are not used: the flows are fitted to {table.name} alone.")
+    counts = Counts(arcs, np.array([located[key][0] for key in keys]))
+    missing = np.full(len(when), np.nan)
+    shares = np.array([table.series.get(key._replace(column="heavy_pct"), missing) for key in keys])
+    warn_of_fractions(table.name, "heavy_pct", shares, log)
+    fits = [
+        _fit(counts, values[:, b], shares[:, b] / 100, not np.isnan(shares).all())
+        for b in blocks(arcs.count, len(when))
+    ]
+    total, heavy = (np.hstack(each) for each in zip(*fits, strict=True))
+    patterns, which = np.unique(counts.on_arc @ (~np.isnan(values)).astype(float) > 0, axis=1, return_inverse=True)
+    unknown = np.column_stack([arcs.undetermined(pattern) for pattern in patterns.T])
+    estimated = (unknown[arcs.volume] | unknown[arcs.on] | unknown[arcs.off])[:, which.ravel()]
+    report = _report(net, table, counts, keys, located, values, total, log)
+    if unknown.any():
+        log.warn(
+            f"{table.name}: the counts do not determine {unknown.any(axis=1).sum()} of {arcs.count} flows, at "
+            f"{listing(_open_flows(net, arcs, unknown.any(axis=1)))}. {estimated.any(axis=1).sum()} ratings rest on "
+            "an estimate and are marked in the column 'estimated'. Count there to settle them."
+        )
+    if np.isnan(shares).all():
+        model = Propagation(net, _given(net, arcs.stream(total)), table.periods, log)
+        flows, notes = model.flows, model.notes()
+    else:
+        solver = Solver(len(net), *net.edges[:2])
+
+        def flows(chosen: Chosen) -> Flows:
+            cars, trucks = (carry(net, solver, arcs.stream(each[:, chosen])) for each in (total - heavy, heavy))
+            return to_flows(net, Stream(*map(np.add, cars, trucks)), trucks)
+
+        uncounted = arcs.undetermined(counts.on_arc @ (~np.isnan(shares).all(axis=1)).astype(float) > 0)
+        notes = {"heavy share estimated from the counts' mean": uncounted[arcs.volume]}
+    return Demand(
+        table.name, table.periods, flows, notes, estimated, report, lambda: as_inputs(net, flows(slice(0, 1)))
+    )
+
+
+def _fit(counts: Counts, values: Array, shares: Array, classified: bool) -> tuple[Array, Array]:
+    """The whole flow and the heavy flow on each arc. Heavy vehicles and cars are each conserved."""
+    total = counts.fit(values)
+    if not classified:
+        return total, total[:0]
+    trucks = values * shares
+    mean = ratio(np.nansum(trucks, axis=0), np.nansum(values * ~np.isnan(shares), axis=0))
+    heavy = counts.fit(trucks, total * mean)
+    return heavy + counts.fit(np.maximum(values - heavy[counts.arc], 0), np.maximum(total - heavy, 0)), heavy
+
+
+def _given(net: Network, fitted: Stream) -> dict[str, Given]:
+    """The fitted flows as entry volumes and exit shares, beside the network's own heavy shares."""
+    given = {c.name: Given(net[c.name].copy() if "heavy" in c.name else np.full(len(net), np.nan)) for c in VOLUMES}
+    for i in np.flatnonzero(net.before < 0).tolist():
+        given["volume"].series[i] = np.maximum(fitted.volume[i] - (fitted.on[i] if net.has_on[i] else 0), 0)
+    given["on_volume"].series = {i: fitted.on[i] for i in np.flatnonzero(net.has_on & (net.on < 0)).tolist()}
+    share = 100 * np.clip(ratio(fitted.off, fitted.volume[net.junctions], 0.5), 0, 1)
+    given["off_pct"].series = {i: share[i] for i in np.flatnonzero(net.has_off).tolist()}
+    return given
+
+
+def _locate(net: Network, arcs: Arcs, table: DemandTable, log: Log) -> dict[Key, tuple[int, int]]:
+    """Each count's arc and segment."""
+    sources = defaultdict(list)
+    for i, text in enumerate(net["source_ids"].tolist()):
+        for source in filter(None, text.split(";")):
+            sources[source.strip()].append(i)
+    found, strangers, ambiguous = {}, [], []
+    for key in (key for key in table.series if key.column != "heavy_pct"):
+        name, _, end = key.id.rpartition(":")
+        i, rows = net.index.get(name, -1), [net.index[key.id]] if key.id in net.index else sources.get(key.id, [])
+        if len(set(arcs.volume[rows])) > 1:
+            rows = [row for row in rows if net["length_m"][row] > SLIVER_M] or rows
+        if len(set(arcs.volume[rows])) > 1:
+            ambiguous.append(key.id)
+        elif rows:
+            found[key] = int(arcs.volume[rows[0]]), rows[0]
+        elif i >= 0 and (end == "on" and net.has_on[i] or end == "off" and net.has_off[i]):
+            found[key] = int((arcs.on if end == "on" else arcs.off)[i]), i
+        else:
+            strangers.append(key.id)
+    if ambiguous:
+        log.warn(
+            f"{table.name}: the counts at {listing(ambiguous)} are not used, as each of these source ids spans "
+            "more than one flow. Give the segment's id instead."
+        )
+    if not found:
+        raise CorridorError(
+            f"{table.name}: no count can be placed on {net.name} ({listing(strangers + ambiguous)}). "
+            "Give the id of a segment, or one of its source_ids."
+        )
+    if strangers:
+        log.warn(f"{table.name}: the counts at {listing(strangers)} are not used, as {net.name} has no such ids.")
+    return found
+
+
+def _open_flows(net: Network, arcs: Arcs, unknown: Array) -> list[str]:
+    """One place for each undetermined flow, ramps first."""
+    names: dict[int, str] = {}
+    for i in net.order[np.argsort(-net.kind[net.order], kind="stable")]:
+        for arc, end in ((arcs.volume[i], ""), (arcs.on[i], ":on"), (arcs.off[i], ":off")):
+            if unknown[arc]:
+                names.setdefault(arc, net.ids[i] + end)
+    return list(names.values())
+
+
+def _report(
+    net: Network,
+    table: DemandTable,
+    counts: Counts,
+    keys: list[Key],
+    located: dict[Key, tuple[int, int]],
+    values: Array,
+    total: Array,
+    log: Log,
+) -> dict[str, Array]:
+    fitted = total[counts.arc]
+    # Means over different periods would not add up, so each count's mean misfit is laid on the mean flow.
+    faulty = counts.faulty(np.maximum(fitted.mean(axis=1) + np.nanmean(values - fitted, axis=1), 0))
+    names = objects(key.id for key in keys)
+    if faulty.any():
+        log.warn(
+            f"{table.name}: the counts at {listing(names[faulty], 12)} look faulty, with GEH {FAULTY_GEH:g} or more "
+            "against what the others imply. They are still in the fit: check or remove them."
+        )
+    when, row = np.nonzero(~np.isnan(values.T))
+    return {
+        **({"period": table.periods.labels[when]} if table.periods.named else {}),
+        "id": names[row],
+        "segment": net.ids[[located[key][1] for key in keys]][row],
+        "count": values[row, when],
+        "fitted": fitted[row, when],
+        "geh": geh(values, fitted)[row, when],
+        "faulty": faulty[row],
+    }

@@ -1,0 +1,78 @@
+"""Flows from streams that are known on every link, and back to the columns of a segment table."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from corridor.arrays import Array, ratio
+from corridor.demand.flows import Flows, denoised
+from corridor.demand.solver import Solver
+from corridor.network.model import Network
+from corridor.network.wiring import cycles
+from corridor.schema import WEAVE
+
+
+class Stream(NamedTuple):
+    """One class of vehicles, laid out as in Flows."""
+
+    volume: Array
+    on: Array
+    off: Array
+
+
+def to_flows(net: Network, total: Stream, heavy: Stream, ramp_to_ramp: Array | None = None) -> Flows:
+    shares = [np.clip(ratio(part, whole), 0, 1) for part, whole in zip(heavy, total, strict=True)]
+    unknown = np.full((int((net.kind == WEAVE).sum()), 1), np.nan)
+    return Flows(*total, shares[0], shares[1], shares[2], unknown if ramp_to_ramp is None else ramp_to_ramp)
+
+
+def carry(net: Network, solver: Solver, model: Stream, caps: Array | None = None) -> Stream:
+    """Carry what enters in `model` through the network, split at each exit as it is there.
+
+    A segment with a finite cap passes on exactly that. The result holds what arrives in each segment and from each
+    on-ramp, and what leaves by each exit.
+    """
+    source, target, by_exit, as_ramp = net.edges
+    rows = net.junctions
+    share, outside = np.zeros((2, *model.volume.shape))
+    share[rows] = np.clip(ratio(model.off, model.volume[rows]), 0, 1)
+    on = model.on * (net.on[rows, None] < 0)
+    outside[rows] = model.on
+    volume = np.maximum(model.volume - outside, 0) * (net.before[:, None] < 0)
+    volume[rows] += on
+    capped = np.zeros(volume.shape, bool) if caps is None else np.isfinite(caps)
+    fixed = 0.0 * volume if caps is None else np.where(capped, caps, 0)
+    split = np.where(by_exit[:, None], share[source], 1 - share[source])
+    for links in (as_ramp, ~as_ramp):
+        volume[target[links]] += split[links] * fixed[source[links]]
+    solver.solve(split * ~capped[source], volume)
+    passed = np.where(capped, fixed, denoised(volume))
+    on[target[as_ramp]] = split[as_ramp] * passed[source[as_ramp]]
+    return Stream(volume, on, share[rows] * passed[rows])
+
+
+def as_inputs(net: Network, flows: Flows) -> dict[str, Array]:
+    """The volume columns of a segment table that has the flows of this one period."""
+    count, rows = len(net), net.junctions
+
+    def column(values: Array, where: Array) -> Array:
+        padded = np.append(values[:, 0], np.zeros(count - len(values)))
+        return np.where(where, np.round(padded, 9), np.nan)
+
+    starts, joins, trucks = net.before < 0, net.has_on & (net.on < 0), bool(flows.heavy.any())
+    starts[[max(ring) for ring in cycles(net.following)]] = True
+    main, heavy = flows.volume.copy(), flows.volume * flows.heavy
+    main[rows] -= flows.on
+    heavy[rows] -= flows.on * flows.on_heavy
+    both = np.full(count, np.nan)
+    both[net.span(WEAVE)] = flows.ramp_to_ramp[:, 0]
+    return {
+        "volume": column(np.maximum(main, 0), starts),
+        "heavy_pct": column(100 * np.clip(ratio(heavy, main), 0, 1), starts & trucks),
+        "on_volume": column(flows.on, joins),
+        "on_heavy_pct": column(100 * flows.on_heavy, joins & trucks),
+        "off_volume": column(flows.off, net.has_off),
+        "off_pct": np.full(count, np.nan),
+        "off_heavy_pct": column(100 * flows.off_heavy, net.has_off & trucks),
+        "ramp_to_ramp": both,
+    }

@@ -1,0 +1,133 @@
+"""All of an HCM rating that does not depend on the flows: inputs with their defaults, layouts and neighbours."""
+
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from corridor.arrays import Array, Notes, at, fill
+from corridor.errors import Log
+from corridor.methods.base import Settings
+from corridor.methods.hcm.equations import Ramp, Road, Weaving, ramp_capacity
+from corridor.network.model import Network
+from corridor.schema import BASIC, DIVERGE, FOOT, MERGE, MPH, RAMP, WEAVE
+
+Columns = TypeVar("Columns", Road, Ramp, Weaving)
+INFLUENCE_FT = 1500 + 1e-6
+NOT_USED = ("capacity", "hard_shoulder", "metered", "upgrade_loop", "truck_shift_pct")
+
+
+def part(columns: Columns, rows: slice | Array) -> Columns:
+    """Some segments' values, each as a column."""
+    values: Any = (each[rows, None] for each in columns)
+    return type(columns)(*values)
+
+
+class Adjacent(NamedTuple):
+    """For each segment, the next junction along its road and the feet of plain segments between; -1 for none."""
+
+    junction: Array
+    gap: Array
+
+
+def adjacent(net: Network, forwards: bool) -> Adjacent:
+    junction, gap = np.full(len(net), -1), np.zeros(len(net))
+    feet, plain = (net["length_m"] / FOOT).tolist(), (net.kind >= BASIC).tolist()
+    for road in net.roads:
+        last, between = -1, 0.0
+        for i in (road[::-1] if forwards else road) * (2 if net.previous[road[0]] >= 0 else 1):
+            junction[i], gap[i] = last, between
+            last, between = (last, between + feet[i]) if plain[i] else (i, 0.0)
+    return Adjacent(junction, gap)
+
+
+class Plan:
+    def __init__(self, net: Network, settings: Settings, log: Log) -> None:
+        self.net, self.limits, self.feet = net, settings.parameters.limits, net["length_m"] / FOOT
+        self.notes: Notes = {}
+        self._inputs(settings, log)
+        self._layouts(log)
+        self._neighbours()
+
+    def _default(self, values: Array, default: float | Array, where: Array, text: str) -> Array:
+        note = f"assumed {text}"
+        self.notes[note] = np.isnan(values) & where | self.notes.get(note, False)
+        return fill(values, default)
+
+    def _inputs(self, settings: Settings, log: Log) -> None:
+        net, every, ramp = self.net, np.ones(len(self.net), bool), self.net.kind == RAMP
+        phf = 1.0 if (settings.period_minutes or 60) < 60 else 0.94
+        self.phf = self._default(net["phf"], phf, every, f"PHF {phf:g}")[:, None]
+        for i in np.flatnonzero((net["terrain"] == "mountainous") & np.isnan(net["truck_pce"])):
+            log.error(f"{net.places[i]}: the HCM has no general figure for mountainous terrain. Enter truck_pce.")
+        self.truck = fill(net["truck_pce"], np.where(net["terrain"] == "rolling", 3.0, 2.0))[:, None]
+        self.notes["assumed level terrain"] = (net["terrain"] == "") & np.isnan(net["truck_pce"])
+        limit = net["speed_limit_kmh"] / MPH + 5
+        ffs = self._default(net["ffs_mph"], limit, ~ramp & ~np.isnan(limit), "FFS = speed limit + 5 mi/h")
+        ffs = self._default(ffs, 65, ~ramp, "FFS 65 mi/h")
+        self.road = Road(net["lanes"], ffs, fill(net["saf"], 1), fill(net["caf"], 1))
+        own = np.where(ramp, fill(net["ramp_ffs_mph"], net["ffs_mph"]), net["ffs_mph"])
+        self.own_ramp_ffs = self._default(own, 35, ramp, "ramp FFS 35 mi/h")
+        on_ffs, off_ffs = (
+            self._default(fill(net["ramp_ffs_mph"], at(own, row, np.nan)), 35, has, "ramp FFS 35 mi/h")
+            for row, has in ((net.on, net.has_on), (net.off, net.has_off))
+        )
+        left, through = net["ramp_side"] == "left", net.through_lanes
+        simple = (through == net["lanes"]) & (through >= 2) & (through <= 5)
+        ramp_lanes = np.where(net.kind == MERGE, net.on_lanes, net.off_lanes)
+        self.regular = ((net.kind == MERGE) | (net.kind == DIVERGE)) & simple & (ramp_lanes <= 2)
+        accel = self._default(net["accel_length_ft"], 800, self.regular & net.has_on, "acceleration lane 800 ft")
+        decel = self._default(net["decel_length_ft"], 400, self.regular & net.has_off, "deceleration lane 400 ft")
+        self.on, self.off = Ramp(net.on_lanes, on_ffs, accel, left), Ramp(net.off_lanes, off_ffs, decel, left)
+        self.on_capacity, self.off_capacity = (
+            ramp_capacity(each.ffs, each.lanes, self.road.caf)[:, None] for each in (self.on, self.off)
+        )
+        ramp_row = ramp_capacity(self.own_ramp_ffs, net["lanes"], self.road.caf)
+        self.capacity = np.where(ramp, ramp_row, self.road.lane_capacity * net["lanes"])[:, None]
+        self.through_capacity = (self.road.lane_capacity * through)[:, None]
+        irregular = ((net.kind == MERGE) | (net.kind == DIVERGE)) & ~self.regular
+        lane_change = irregular & (through == net["lanes"] - 1) & (ramp_lanes == 1) & (through >= 2)
+        self.notes |= {
+            "a lane is added or dropped: rated as basic, with the ramp's capacity check": lane_change,
+            "a layout that the HCM leaves out: capacity checks, and the letter from the basic curve": irregular
+            & ~lane_change,
+            "a ramp gets only the capacity check, with the letter on the HBS limits (our rule)": ramp,
+            "FFS outside the HCM's 55 to 75 mi/h: the curves are extended": ~ramp
+            & ((ffs < 55 - 1e-6) | (ffs > 75 + 1e-6)),
+            "the HCM's basic curve is for two or more lanes": (net.kind == BASIC) & (net["lanes"] == 1),
+            "grade_pct is not used by this method: give terrain or truck_pce": (net["grade_pct"] > 2)
+            & self.notes["assumed level terrain"],
+            **{f"{name} is not used by this method": net[name] > 0 for name in NOT_USED},
+        }
+
+    def _layouts(self, log: Log) -> None:
+        net, weave = self.net, self.net.kind == WEAVE
+        two_sided = net.flag("two_sided") | (net["weaving_lanes"] == 0)
+        one_sided = weave & ~two_sided
+        for i in np.flatnonzero(one_sided & (net["weaving_lanes"] == 1)):
+            log.error(f"{net.places[i]}, column 'weaving_lanes': a one-sided weave has 2 or 3. Enter one of them.")
+        self.weaving = Weaving(
+            self._default(net["short_length_ft"], self.feet, weave, "short length = whole length"),
+            np.where(two_sided, 0, self._default(net["weaving_lanes"], 2, one_sided, "two weaving lanes")),
+            self._default(net["lc_rf"], 1, one_sided, "one lane change each way"),
+            self._default(net["lc_fr"], 1, one_sided, "one lane change each way"),
+            self._default(net["lc_rr"], net["lanes"] - 1, weave & two_sided, "lanes - 1 changes from ramp to ramp"),
+            self._default(net["interchanges_per_mi"], 0.8, weave, "0.8 interchanges a mile"),
+        )
+        self.collector = weave & net.collector
+        self.notes["only ramps feed this weave: limits for collector roads"] = self.collector
+        self.notes["a weave under 300 ft is outside the HCM's range"] = weave & (self.weaving.short_length < 300)
+
+    def _neighbours(self) -> None:
+        """The adjacent one-lane ramps that count, with their distances from gore to gore; and overlapping areas."""
+        net, feet, merge = self.net, self.feet, self.net.kind == MERGE
+        (back, back_gap), (ahead, ahead_gap) = adjacent(net, False), adjacent(net, True)
+        kind_back, kind_ahead = at(net.kind, back, -1), at(net.kind, ahead, -1)
+        exit_back = merge & np.isin(kind_back, (WEAVE, DIVERGE)) & (net.off_lanes[back] == 1)
+        entry_back = (net.kind == DIVERGE) & (kind_back == MERGE) & (net.on_lanes[back] == 1)
+        exit_ahead = (kind_ahead == DIVERGE) & (net.off_lanes[ahead] == 1)
+        self.back, self.ahead = np.maximum(back, 0), np.maximum(ahead, 0)
+        self.back_distance = np.select([exit_back, entry_back], [back_gap, feet[back] + back_gap + feet], np.inf)
+        self.ahead_distance = np.where(exit_ahead, merge * feet + ahead_gap + feet[ahead], np.inf)
+        within = (feet[back] + back_gap + feet <= INFLUENCE_FT) & (feet + ahead_gap + feet[ahead] <= INFLUENCE_FT)
+        self.overlap = (net.kind == BASIC) & (kind_back == MERGE) & (kind_ahead == DIVERGE) & within
+        self.notes["within both ramps' influence areas: takes the lower of their speeds"] = self.overlap

@@ -1,0 +1,163 @@
+"""A network compiled into arrays."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from corridor.arrays import Array, at, fill
+from corridor.schema import BASIC, DIVERGE, KINDS, MERGE, RAMP, SEGMENT_COLUMNS, WEAVE
+
+
+@dataclass(frozen=True)
+class Network:
+    """Segments sorted by kind and id, so that each kind is a slice and the order of the rows changes nothing.
+
+    Links are indices, with -1 for none: `to` and `off` lead on from a segment; `before` is the mainline that leads to
+    it and `on` its on-ramp. `order` lists the segments as the user gave them.
+    """
+
+    name: str
+    ids: Array
+    places: Array
+    order: Array
+    kind: Array
+    to: Array
+    off: Array
+    before: Array
+    on: Array
+    columns: Mapping[str, Array]
+    other: Mapping[str, Array]
+    lines: Array | None = None
+    crs: Any = None
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __getitem__(self, name: str) -> Array:
+        """A column of the schema; all empty if it was not given."""
+        if name in self.columns:
+            return self.columns[name]
+        return blank(name, len(self))
+
+    def flag(self, name: str) -> Array:
+        return np.asarray(self[name] == 1)
+
+    def span(self, first: int, last: int | None = None) -> slice:
+        """The segments of one kind, or of the kinds from `first` to `last`."""
+        start, stop = np.searchsorted(self.kind, [first, (first if last is None else last) + 1]).tolist()
+        return slice(start, stop)
+
+    def changed(self, changes: Mapping[str, Mapping[str, Any]]) -> "Network":
+        """A copy with other values in some cells, given as {id: {column: value}}."""
+        columns = dict(self.columns) | {name: self[name].copy() for cells in changes.values() for name in cells}
+        for segment, cells in changes.items():
+            for name, value in cells.items():
+                columns[name][self.index[segment]] = blank(name, 1)[0] if value is None else value
+        return replace(self, columns=columns)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.ids.tolist())}
+
+    @cached_property
+    def junctions(self) -> slice:
+        return self.span(MERGE, DIVERGE)
+
+    @cached_property
+    def has_on(self) -> Array:
+        return self.kind <= WEAVE
+
+    @cached_property
+    def has_off(self) -> Array:
+        return np.asarray((self.kind == WEAVE) | (self.kind == DIVERGE))
+
+    @cached_property
+    def shown_lanes(self) -> Array:
+        """The lanes that a segment shows to its neighbours: a weave's weaving lane ends with it."""
+        return np.asarray(self["lanes"] - (self.kind == WEAVE))
+
+    @cached_property
+    def through_lanes(self) -> Array:
+        neighbour = np.select([self.kind == MERGE, self.kind == DIVERGE], [self.before, self.to], -1)
+        return np.asarray(np.minimum(self.shown_lanes, at(self.shown_lanes, neighbour, np.inf)))
+
+    @cached_property
+    def on_lanes(self) -> Array:
+        return at(self.shown_lanes, self.on, fill(self["on_lanes"], 1))
+
+    @cached_property
+    def off_lanes(self) -> Array:
+        return at(self.shown_lanes, self.off, fill(self["off_lanes"], 1))
+
+    @cached_property
+    def previous(self) -> Array:
+        """The segment before, where this is its `to` and so the same road goes on."""
+        return np.where(at(self.to, self.before, -1) == np.arange(len(self)), self.before, -1)
+
+    @cached_property
+    def following(self) -> Array:
+        """The next segment, unless this one joins it as its on-ramp."""
+        return np.where(at(self.before, self.to, -1) == np.arange(len(self)), self.to, -1)
+
+    @cached_property
+    def edges(self) -> tuple[Array, Array, Array, Array]:
+        """Each link's source and target, whether it leaves by an exit, and whether it arrives as an on-ramp."""
+        main, ramp = np.flatnonzero(self.before >= 0), np.flatnonzero(self.on >= 0)
+        source, target = np.concatenate([self.before[main], self.on[ramp]]), np.concatenate([main, ramp])
+        return source, target, self.off[source] == target, np.arange(len(source)) >= len(main)
+
+    @cached_property
+    def roads(self) -> list[list[int]]:
+        """The runs of segments that follow each other on one road, rings included."""
+        following, seen, roads = self.following.tolist(), set(), []
+        for i in [*self.order[self.previous[self.order] < 0].tolist(), *range(len(self))]:
+            road = []
+            while i >= 0 and i not in seen:
+                seen.add(i)
+                road.append(i)
+                i = following[i]
+            if road:
+                roads.append(road)
+        return roads
+
+    @cached_property
+    def collector(self) -> Array:
+        """Ramps, and the junctions that only ramps feed."""
+        found = self.kind == RAMP
+        for road in self.roads:
+            for i in road:
+                if self.kind[i] < BASIC and self.before[i] >= 0:
+                    fed = found[self.before[i]] or self.previous[i] < 0
+                    found[i] = fed and (self.on[i] < 0 or self.kind[self.on[i]] != BASIC)
+        return np.asarray(found)
+
+    def downstream(self, starts: Iterable[int]) -> Array:
+        """Marks these segments and all that their traffic can reach."""
+        return _reached(starts, self.to, self.off)
+
+    def upstream(self, starts: Iterable[int]) -> Array:
+        """Marks these segments and all whose traffic can reach them."""
+        return _reached(starts, self.before, self.on)
+
+    def kind_name(self, i: int) -> str:
+        return KINDS[self.kind[i]]
+
+
+def blank(name: str, count: int) -> Array:
+    text = SEGMENT_COLUMNS[name].type in ("text", "choice", "raw")
+    return np.full(count, "", object) if text else np.full(count, np.nan)
+
+
+def _reached(starts: Iterable[int], *links: Array) -> Array:
+    steps = np.column_stack(links).tolist()
+    seen, todo = {-1}, [int(i) for i in starts]
+    while todo:
+        if (i := todo.pop()) not in seen:
+            seen.add(i)
+            todo += steps[i]
+    marks = np.zeros(len(steps), bool)
+    marks[list(seen - {-1})] = True
+    return marks

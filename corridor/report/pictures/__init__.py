@@ -1,0 +1,1 @@
+"""Maps and charts, each drawn on Matplotlib axes."""

@@ -1,0 +1,78 @@
+"""The three maps: of a result, of an imported network, and of the differences between two results."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corridor.arrays import objects
+from corridor.network.model import Network
+from corridor.report import palette
+from corridor.report.pictures.network_map import Label, Theme, draw_map
+from corridor.result.rows import QUEUE_SHOWN
+from corridor.result.tables import Tables
+
+MOST_GATES = 60
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= 28 else f"{text[:27]}…"
+
+
+def draw_result(tables: Tables, ax: Any, ours: bool) -> None:
+    study, net = tables.study, tables.study.net
+    segments, (top, _) = tables.segments.loc[net.ids], tables.bottleneck_rows(tables.headline)
+    labels = [
+        Label(net.index[row.id], f"{row.rank}. {_short(row.id)}: {row.los} {row.x:.2f}", palette.LOS[row.los])
+        for row in top.itertuples()
+    ]
+    first, letters = top.iloc[0], segments["los"].to_numpy(object)
+    overlays = {"queue": segments["queue_prob"].to_numpy() >= QUEUE_SHOWN}
+    if "estimated" in segments:
+        overlays["estimated"] = segments["estimated"].to_numpy()
+    when = f"worst of {len(study.periods)} periods" if tables.several else study.periods.text(0)
+    theme = Theme(
+        f"Weakest element: {first['id']}, LOS {first['los']} (x = {first['x']:.2f})",
+        " · ".join(filter(None, [net.name, tables.title, when, "numbers rank the bottlenecks"])),
+        letters, palette.LOS, "Level of service", letters, labels, overlays, detail=True,
+    )  # fmt: skip
+    draw_map(net, theme, ax, ours)
+
+
+def draw_network(net: Network, ax: Any, ours: bool) -> None:
+    entries, exits = (net.order[links[net.order] < 0] for links in (net.before, net.to))
+    gates = [Label(i, _short(net.ids[i]), "#dcebf7", 0.0) for i in entries]
+    gates += [Label(i, _short(net.ids[i]), "#fde9d0", 1.0) for i in exits]
+    subtitle = f"{len(entries)} entries (blue labels) and {len(exits)} exits (orange labels)"
+    if len(gates) > MOST_GATES:
+        mains = sorted(
+            (gate for gate in gates if not net.collector[gate.segment]), key=lambda gate: -net["lanes"][gate.segment]
+        )
+        gates, subtitle = (
+            mains[: MOST_GATES // 2],
+            f"{subtitle}; only main roads are labelled: see the GIS layer for the rest",
+        )
+    kinds = objects(net.kind_name(i) for i in range(len(net)))
+    title = f"{net.name}: {len(net)} segments, {net['length_m'].sum() / 1000:,.1f} km"
+    draw_map(net, Theme(title, subtitle, kinds, palette.KIND, "Kind", labels=gates), ax, ours)
+
+
+def draw_differences(net: Network, table: pd.DataFrame, sides: str, ax: Any, ours: bool) -> None:
+    rows, counts = table.loc[net.ids], table["verdict"].value_counts()
+    changed = rows[rows["verdict"].isin(["better", "worse"])]
+    largest = changed.iloc[np.argsort(-changed["x_change"].abs().to_numpy(), kind="stable")[:10]]
+    labels = [
+        Label(net.index[row.id], f"{_short(row.id)}: {row.los_a} to {row.los_b}", palette.VERDICT[row.verdict])
+        for row in largest.itertuples()
+    ]
+    title = ", ".join(f"{counts[name]} {name}" for name in palette.VERDICT if name in counts)
+    colours = {name: colour for name, colour in palette.VERDICT.items() if name != "only in a"}
+    verdicts, letters = rows["verdict"].to_numpy(object), rows["los_b"].to_numpy(object)
+    draw_map(
+        net,
+        Theme(
+            f"Segments: {title}", f"{sides} · letters are those of b", verdicts, colours, "From a to b", letters, labels
+        ),
+        ax,
+        ours,
+    )
