@@ -29,12 +29,12 @@ class Result:
     @cached_property
     def weakest(self) -> Any:
         """The first bottleneck: a pandas Series."""
-        return self._tables.bottleneck_rows(1)[0].iloc[0]
+        return self._tables.weakest[0].copy()
 
     @cached_property
     def bottlenecks(self) -> Any:
         """A DataFrame of the segments that cause a letter, worst first, each in the period in which it is worst."""
-        return self._tables.bottlenecks[0].copy()
+        return self._tables.bottlenecks.copy()
 
     @cached_property
     def segments(self) -> Any:

@@ -1,5 +1,7 @@
 """The corridor command. Its modules import the rest only when they run, so that --help answers at once."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -43,6 +45,10 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A console's code page may lack letters of a name.
+    if arguments is None:
+        # Looking for garbage among the libraries' objects takes a fifth of a short run, at its start and its end.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="corridor")
     except CorridorError as error:

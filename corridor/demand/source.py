@@ -27,7 +27,7 @@ class Demand:
 
 
 def blocks(segments: int, periods: int) -> list[slice]:
-    """Split the periods into blocks whose arrays stay in the processor's cache, but are not too narrow to be quick."""
-    width = max(64, 120_000 // segments)
+    """Split the periods into blocks that take little memory, but are not too narrow to be quick."""
+    width = max(48, 250_000 // segments)
     width = -(-periods // -(-periods // width))
     return [slice(start, min(start + width, periods)) for start in range(0, periods, width)]

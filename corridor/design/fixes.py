@@ -57,7 +57,8 @@ def _both(first: Measure, second: Measure) -> Measure:
     changes = {
         name: first.changes.get(name, {}) | second.changes.get(name, {}) for name in first.changes | second.changes
     }
-    return Measure(first.size + second.size, f"{first.name} and {second.name}", changes, first.lane_km + second.lane_km)
+    name = f"{first.name}, twice" if first.name == second.name else f"{first.name} and {second.name}"
+    return Measure(first.size + second.size, name, changes, first.lane_km + second.lane_km)
 
 
 def _row(before: Study, after: Study, i: int, measure: Measure, target: int) -> dict[str, Any]:

@@ -99,7 +99,12 @@ def _with_defaults(net: Network, defaults: Mapping[str, Any], log: Log) -> Netwo
                 applies = net.kind != RAMP
             values = net[name].copy()
             values[applies] = value
-            net = _filled(net, name, values, f"{name} {value if isinstance(value, str) else f'{value:g}'} by --default")
+            net = _filled(
+                net,
+                name,
+                values,
+                f"assumed {name} = {value if isinstance(value, str) else f'{value:g}'} (your default)",
+            )
     return net
 
 

@@ -6,7 +6,7 @@ from corridor.arrays import Array
 from corridor.errors import Log, listing
 from corridor.network.model import Network
 from corridor.read.columns import warn_of_fractions
-from corridor.schema import KINDS, SEGMENT_COLUMNS, VOLUMES
+from corridor.schema import KINDS, RAMP, SEGMENT_COLUMNS, VOLUMES
 
 
 def warn_of_slips(net: Network, measured: Array, log: Log) -> None:
@@ -43,6 +43,7 @@ def _misplaced(net: Network, log: Log) -> None:
 def _lengths(net: Network, measured: Array, log: Log) -> None:
     length = net["length_m"]
     wrong = (np.abs(length - measured) > 100) & ((length > 2 * measured) | (measured > 2 * length))
+    wrong &= (net.kind != RAMP) | (length < measured)  # A loop may be drawn as a straight line.
     if wrong.any():
         i = int(np.argmax(wrong))
         log.warn(

@@ -16,6 +16,7 @@ from corridor.read.links import MOTORWAY, OSM_CREDIT, RAMP_CLASS, STREET, Link, 
 from corridor.read.table import text_of
 
 STREETS = ("trunk", "primary", "secondary", "tertiary", "unclassified", "residential")
+FILTER_FROM_BYTES = 3_000_000
 CLIPPED = "the way is clipped here: traffic enters or leaves at the cut"
 WORKS = "meets a road under construction, which is left out"
 
@@ -51,8 +52,9 @@ def read_osm(path: Path, selection: Selection, log: Log, stage: Callable[[str], 
         classes = _classes(ways, selection.trunk)
         roads = sorted(way for way in ways if classes[way.id] != STREET)
         wanted = {node for way in roads for node in way.nodes}
-        # Editors give new objects negative ids, which osmium's filters do not take.
-        plain = min(wanted, default=0) >= 0
+        # Osmium's id filters take a gigabyte however small the file, and not the negative ids that editors give.
+        large = path.stat().st_size > FILTER_FROM_BYTES * (15 if path.suffix.lower() in (".osm", ".xml") else 1)
+        plain = large and min(wanted, default=0) >= 0
         stage("Reading their nodes")
         places, controlled = {}, set()
         for node in scan(osmium.osm.NODE, *[osmium.filter.IdFilter(wanted)] if plain else []):

@@ -34,7 +34,7 @@ def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
             study.warnings.append(text)
 
     def others() -> dict[str, pd.DataFrame]:
-        found = {"bottlenecks": tables.bottlenecks[0], "assumptions": assumption_table(tables)}
+        found = {"bottlenecks": tables.bottlenecks, "assumptions": assumption_table(tables)}
         if tables.several and len(net) * len(study.periods) > MOST_PERIOD_ROWS:
             warn(f"The table of periods is left out of files: it has over {MOST_PERIOD_ROWS:,} rows. See --between.")
         elif tables.several:
@@ -51,7 +51,7 @@ def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
 
 
 def to_json(tables: Tables, extra: Mapping[str, pd.DataFrame], worksheets: Mapping[str, str] | None = None) -> str:
-    bottlenecks, counts = records(tables.bottlenecks[0]), tables.counts
+    bottlenecks, counts = records(tables.bottlenecks), tables.counts
     found: dict[str, Any] = {
         "weakest": bottlenecks[0],
         "bottlenecks": bottlenecks,

@@ -72,7 +72,7 @@ def bullets(texts: Iterable[str]) -> str:
 
 def ranked(tables: Tables) -> pd.DataFrame:
     """The first bottlenecks, with the columns that tell something here."""
-    frame, _ = tables.bottleneck_rows(tables.headline)
+    frame = tables.top
     idle = [] if tables.study.settings.impedance else ["los_isolated", "x_isolated"]
     idle += [] if tables.several else ["period"]
     names = [name for name in RANKED + MEASURED if name in frame and name not in idle and frame[name].notna().any()]
@@ -95,7 +95,7 @@ def summary(tables: Tables, more: Iterable[str] = ()) -> str:
     spread = ", ".join(f"{letters[letter]} at {letter}" for letter in sorted(letters.index))
     count = len(tables.segments)
     notes = [
-        f"{text[0].upper()}{text[1:]} ({'all segments' if len(ids) == count > 1 else listing(ids, 3)})."
+        f"{text} ({'all segments' if len(ids) == count > 1 else listing(ids, 3)})"
         for text, ids in tables.assumptions.items()
     ]
     return "\n\n".join(

@@ -28,8 +28,7 @@ GOVERNS = {
 def answer(tables: Tables) -> list[str]:
     """Which element is weakest, its letter and ratio, what governs it, and whom its queue reaches."""
     study, net = tables.study, tables.study.net
-    frame, (reach,) = tables.bottleneck_rows(1)
-    row, peak = frame.iloc[0], study.peak[study.ranked[0]]
+    (row, reach), peak = tables.weakest, study.peak[study.ranked[0]]
     label = f" ({row['name']})" if isinstance(row.get("name"), str) else ""
     kind = row["kind"] + " segment" * (row["kind"] == "basic")
     when = f" in period {study.periods.text(peak)}" if tables.several else ""
@@ -39,7 +38,7 @@ def answer(tables: Tables) -> list[str]:
         if pd.notna(row.get(column)):
             found.append(f"The letter follows from its density of {row[column]:.1f} {unit}.")
     if row["x"] - row["x_isolated"] >= 0.005:
-        source = f"the queue of {row['cause']}" if row["cause"] != row["id"] else "the queues that reach it"
+        source = f"the queue of {row['cause']}" if row["cause"] != row["id"] else "the queues from downstream"
         found.append(f"Without {source} it would be {row['los_isolated']} at {row['x_isolated']:.2f}.")
     if reach.covers:
         found.append(f"Its queue reaches {listing(net.ids[reach.covers])}.")

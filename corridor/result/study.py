@@ -1,6 +1,5 @@
 """Rates every period once, keeping only what ranks the segments; all else is worked out again when asked for."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
@@ -20,16 +19,20 @@ Progress = Callable[[str, float], None]
 """Takes the task's name and the share of it that is done."""
 Item, Outcome = TypeVar("Item"), TypeVar("Outcome")
 DAILY_PER_LANE = 4000
+FEWEST_FOR_THREADS = 8
 
 
 def side_by_side(
     work: Callable[[Item], Outcome], items: list[Item], progress: Progress | None, task: str
 ) -> Iterator[Outcome]:
-    """Map in order on up to four threads: NumPy lets go of the interpreter while it computes."""
-    if len(items) == 1:
-        yield work(items[0])
+    """Map in order. Long jobs run on two threads: NumPy lets go of the interpreter while it computes."""
+    # Once glibc has seen a block this large freed, it keeps freed memory for the next temporary array. Otherwise
+    # it hands it back each time, and page faults take half of the run.
+    np.empty(31_000_000, np.uint8)
+    if len(items) < FEWEST_FOR_THREADS:
+        yield from map(work, items)
         return
-    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
+    pool = ThreadPoolExecutor(2)
     try:
         for done, outcome in enumerate(pool.map(work, items), 1):
             if progress:
@@ -49,8 +52,8 @@ class Snapshot(NamedTuple):
 
 
 class Study:
-    """`x`, `los` and `caused` are segments by periods. `caused` is the worst letter that a segment is to blame for,
-    or -1. Over all periods that is its `worst`, which it causes in `count` of them, most heavily in period `peak`."""
+    """`x` and `los` are segments by periods. `worst` is the worst letter that a segment is ever to blame for, or -1.
+    It causes that letter in `count` periods, most heavily in period `peak`."""
 
     def __init__(
         self, net: Network, demand: Demand, settings: Settings, log: Log, progress: Progress | None = None
@@ -60,8 +63,9 @@ class Study:
         self.periods, self.warnings = demand.periods, log.warnings
         self.method = METHODS[settings.method](net, settings, log)
         log.check()
+        self._latest: Snapshot | None = None
         shape = len(net), len(self.periods)
-        self.x, self.los, self.caused = np.empty(shape), np.empty(shape, np.int8), np.empty(shape, np.int8)
+        self.x, self.los = np.empty(shape), np.empty(shape, np.int8)
         summaries = list(side_by_side(self._rate, blocks(*shape), progress, "Rating"))
         worst, count, x_peak, peak, volume = map(np.array, zip(*summaries, strict=True))
         self.worst = worst.max(axis=0)
@@ -84,26 +88,26 @@ class Study:
         caused = rating.los.copy()
         caused[victim, period] = -1
         np.maximum.at(caused, (cause, period), rating.los[victim, period])
-        self.x[:, block], self.los[:, block], self.caused[:, block] = rating.x, rating.los, caused
+        self.x[:, block], self.los[:, block] = rating.x, rating.los
         worst = caused.max(axis=1)
         hits = caused == worst[:, None]
-        peak = np.where(hits, rating.x_isolated, -1).argmax(axis=1)
+        peak = (rating.x_isolated * hits).argmax(axis=1)
         x_peak = rating.x_isolated[np.arange(len(peak)), peak]
-        return worst, np.count_nonzero(hits, axis=1), x_peak, block.start + peak, flows.volume.max(axis=1)
+        return (
+            worst,
+            hits.view(np.int8).sum(axis=1, dtype=np.int32),
+            x_peak,
+            block.start + peak,
+            flows.volume.max(axis=1),
+        )
 
     def snapshot(self, when: Array) -> Snapshot:
-        if len(self.periods) == 1:
-            return self._only
-        return self._take(when)
-
-    @cached_property
-    def _only(self) -> Snapshot:
-        return self._take(np.zeros(1, int))
-
-    def _take(self, when: Array) -> Snapshot:
-        flows = self.demand.flows(when)
-        rating = self.method.rate(flows)
-        return Snapshot(when, flows, rating, self.method.describe(flows, rating))
+        found = self._latest
+        if found is None or not np.array_equal(found.when, when):
+            flows = self.demand.flows(when)
+            rating = self.method.rate(flows)
+            self._latest = found = Snapshot(when, flows, rating, self.method.describe(flows, rating))
+        return found
 
     def batches(self, periods: Array) -> Iterable[tuple[Array, Array, Array]]:
         """Split a list of periods: gives the distinct periods of a batch, its places in the list, and its columns."""
@@ -121,7 +125,7 @@ class Study:
 
     def nth_period(self, rows: slice, n: int) -> Array:
         badness = -(self.los[rows] * 1000.0 + np.minimum(self.x[rows], 999))
-        return np.asarray(badness.argmin(axis=1) if n == 1 else np.argpartition(badness, n - 1, axis=1)[:, n - 1])
+        return np.array(badness.argmin(axis=1) if n == 1 else np.argpartition(badness, n - 1, axis=1)[:, n - 1])
 
     def chunks(self) -> list[slice]:
         """Slices of segments, small enough that a copy over all periods costs little memory."""

@@ -99,7 +99,7 @@ class Tables:
             KEPT_INPUTS.get(name, name): v for name, v in found.items() if name not in ("name", "lanes", "length_m")
         }
 
-    def bottleneck_rows(self, count: int | None = None) -> tuple[pd.DataFrame, list[Reach]]:
+    def bottleneck_columns(self, count: int | None = None) -> tuple[dict[str, Any], list[Reach]]:
         """The first causes, each in the period in which it is worst, and their reach."""
         study, ids = self.study, self.study.net.ids
         causes = study.ranked[:count]
@@ -110,13 +110,22 @@ class Tables:
             columns["hours"] = study.count[causes] * study.periods.hours
         columns["reaches"] = ["; ".join(ids[each.covers]) for each in reach]
         columns["worsens"] = ["; ".join(ids[each.worsens]) for each in reach]
-        return pd.DataFrame(
-            {"rank": self.rank[causes], **{k: v for k, v in columns.items() if k != "rank"}, "notes": notes}
-        ), reach
+        del columns["rank"]
+        return {"rank": self.rank[causes], **columns, "notes": notes}, reach
 
     @cached_property
-    def bottlenecks(self) -> tuple[pd.DataFrame, list[Reach]]:
-        return self.bottleneck_rows()
+    def weakest(self) -> tuple[pd.Series, Reach]:
+        columns, (reach,) = self.bottleneck_columns(1)
+        cells = [pd.Timestamp(v[0]) if isinstance(v[0], np.datetime64) else v[0] for v in columns.values()]
+        return pd.Series(cells, list(columns), object, 0), reach
+
+    @cached_property
+    def top(self) -> pd.DataFrame:
+        return pd.DataFrame(self.bottleneck_columns(self.headline)[0])
+
+    @cached_property
+    def bottlenecks(self) -> pd.DataFrame:
+        return pd.DataFrame(self.bottleneck_columns()[0])
 
     @cached_property
     def periods(self) -> pd.DataFrame:
@@ -136,12 +145,18 @@ class Tables:
 
     @cached_property
     def assumptions(self) -> dict[str, list[str]]:
-        """Each note, and the segments that carry it."""
+        """The notes, and the segments that carry them. Notes on the very same segments stand together."""
         found = defaultdict(list)
         for name, notes in zip(self.segments["id"], self.segments["notes"], strict=True):
             for text in dict.fromkeys(filter(None, notes.split("; "))):
                 found[text].append(name)
-        return dict(sorted(found.items(), key=lambda item: (-len(item[1]), item[0])))
+        grouped = defaultdict(list)
+        for text, ids in sorted(found.items(), key=lambda item: (-len(item[1]), item[0])):
+            grouped[text.startswith("assumed "), *ids].append(text)
+        return {
+            f"assumed: {', '.join(text[8:] for text in texts)}" if assumed else "; ".join(texts): list(ids)
+            for (assumed, *ids), texts in grouped.items()
+        }
 
     def with_geometry(self, frame: pd.DataFrame) -> Any:
         """A GeoDataFrame of a table that has segment ids."""

@@ -1,6 +1,5 @@
 """Rates a network by HBS 2015."""
 
-
 import numpy as np
 
 from corridor.arrays import Array, objects

@@ -68,10 +68,14 @@ def basic(flow: Array, road: Road) -> Values:
     """Chapter 12: the speed-flow curve."""
     ffs, capacity = road.ffs, road.lane_capacity
     breakpoint_ = (1000 + 40 * (75 - ffs)) * road.caf**2
-    bend = np.maximum(ffs - capacity / 45, 0) / np.maximum(capacity - breakpoint_, TINY) ** 2
+    bend = np.maximum(ffs - capacity / 45, 0) * (capacity > breakpoint_) / np.maximum(capacity - breakpoint_, TINY) ** 2
     per_lane = flow / road.lanes
-    excess = np.clip(per_lane - breakpoint_, 0, np.maximum(capacity - breakpoint_, 0))
-    return {"v_p": per_lane, "c": capacity, "BP": breakpoint_, "S": ffs - bend * excess * excess}
+    speed = np.maximum(per_lane, breakpoint_)
+    speed -= breakpoint_
+    speed *= speed
+    speed *= -bend
+    speed += ffs
+    return {"v_p": per_lane, "c": capacity, "BP": breakpoint_, "S": speed}
 
 
 def weave(flow: Array, on: Array, off: Array, both: Array, road: Road, layout: Weaving) -> Values:

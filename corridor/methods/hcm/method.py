@@ -37,7 +37,7 @@ class Hcm:
         flow = self._cars(flows.volume, flows.heavy, slice(None))
         on, off = self._cars(flows.on, flows.on_heavy, joins), self._cars(flows.off, flows.off_heavy, net.junctions)
         curve = equations.basic(flow, part(plan.road, slice(None)))
-        speed = curve["S"].copy()
+        speed = np.maximum(curve["S"], equations.SLOWEST)
         woven = self._weaves(flows, flow[weaves])
         long = plan.weaving.short_length[weaves, None] >= woven["L_MAX"]
         speed[weaves] = np.where(long, speed[weaves], woven["S"])

@@ -14,6 +14,7 @@ from corridor.network.segmenter.pieces import EPSILON, Piece, cut_road
 from corridor.network.segmenter.roads import Road, find_roads
 from corridor.read.links import RAMP_CLASS, Links, Selection
 from corridor.read.table import key
+from corridor.schema import KINDS
 
 SHORTEST_LINK_M = 0.5
 STRAIGHT_BACK = "leads straight back to its road: a rest area, or a junction whose street is not in the data"
@@ -84,7 +85,9 @@ def _select(found: Links, selection: Selection) -> None:
 def _with_a_mainline(roads: list[Road], name: str, log: Log) -> list[Road]:
     contacts = nx.Graph([(road, event.ramp) for road in roads for event in road.events])
     contacts.add_nodes_from(roads)
-    stray = {road for group in nx.connected_components(contacts) if all(r.is_ramp for r in group) for road in group}
+    nodes = {node for road in roads if not road.is_ramp for link in road.links for node in (link.tail, link.head)}
+    touching = {road for road in roads if road.links[0].tail in nodes or road.links[-1].head in nodes}
+    stray = {road for group in nx.connected_components(contacts) if touching.isdisjoint(group) for road in group}
     if stray:
         km = sum(road.marks[-1] for road in stray) / 1000
         log.warn(f"{name}: {len(stray)} ramps ({km:.1f} km) that meet no selected mainline are left out.")
@@ -153,8 +156,4 @@ def _open_traps(graph: Any, road_ends: list[str], log: Log) -> None:
 def summary(graph: Any) -> str:
     kinds = Counter(kind for _, kind in graph.nodes(data="kind"))
     km = sum(length for _, length in graph.nodes(data="length_m")) / 1000
-    parts = ", ".join(
-        f"{kinds[kind]} {kind}{'s' * (kinds[kind] != 1 and kind != 'basic')}"
-        for kind in ("merge", "diverge", "weave", "basic", "ramp")
-    )
-    return f"{len(graph)} segments, {km:,.1f} km: {parts}"
+    return f"{km:,.1f} km in {len(graph)} segments ({', '.join(f'{kinds[kind]} {kind}' for kind in KINDS)})"

@@ -75,16 +75,26 @@ class Profile:
             word = "accel" if joins else "decel"
             events[k].cells[f"{word}_length_ft"] = round((marks[ends[-1]] - marks[start]) / FOOT, 1)
             events[k].notes += (f"the extra lane at the ramp is taken as its {word}eration lane",)
+        elif (
+            stop == len(lanes)
+            and marks[stop] - marks[start] <= SPEED_CHANGE_M
+            and lanes[start:].min() > lanes[start - 1]
+        ):
+            events[k].notes += (
+                "the extra lane runs to the road's end: taken as a full lane, but it may be the ramp's",
+            )
 
     def _weaves(self) -> list[tuple[Event, Event]]:
         """Rule 5. On a collector road without lane counts, a close pair is a weave too, as in a cloverleaf."""
         found = []
         for (first, start), (second, end) in pairwise(zip(self.road.events, self.nodes, strict=True)):
             length = self.marks[end] - self.marks[start]
-            if not first.joins or second.joins or not 0 < length <= WEAVE_M:
+            if not first.joins or second.joins or not 0 < length <= WEAVE_M or self.lanes[start - 1] != self.lanes[end]:
                 continue
-            through = max(self.lanes[start - 1], self.lanes[end])
+            through = self.lanes[end]
             untagged = all(link.lanes is None and link.grade == RAMP_CLASS for link in self.road.links[start:end])
+            if self.lanes[start:end].min() < through:
+                continue
             if self.lanes[start:end].min() > through + 1:
                 first.notes += ("several lanes join and leave: one is counted, as the weaving lane",)
             elif self.lanes[start:end].min() <= through:

@@ -55,7 +55,7 @@ def draw_strip(tables: Tables, path: Array, period: int, ax: Any, ours: bool) ->
     _road(road, tables, path, km, rating.los[path, 0], queued, flows)
     volume.stairs(flows.volume[path, 0], km, fill=True, facecolor="#dfe3e7", edgecolor=palette.MUTED, linewidth=1)
     volume.set_ylabel("veh/h", fontsize=9)
-    x, top = rating.x[path, 0], max(1.15, rating.x[path, 0].max() * 1.2)
+    x, top = rating.x[path, 0], max(1.2, rating.x[path, 0].max() * 1.3)
     if study.settings.method in ("hcm", "rural"):  # Their letters follow from density, not from x.
         ratio.bar(km[:-1], x, np.diff(km), align="edge", color=COLOURS[rating.los[path, 0]])
         ratio.axhline(1, color=palette.LOS["F"], linewidth=1, linestyle="--")
@@ -78,9 +78,10 @@ def draw_strip(tables: Tables, path: Array, period: int, ax: Any, ours: bool) ->
         )
         ratio.legend(fontsize=8, loc="lower left", ncols=2)
     middles = (km[1:] + km[:-1]) / 2
-    for k in _ranked(tables, path, middles, km[-1] / 11):
-        text = literal(f"{tables.rank[path[k]]}. {net.ids[path[k]]}", 22)
-        ratio.annotate(text, (middles[k], x[k]), (0, 14), textcoords="offset points", ha="center", fontsize=7.5,
+    named = _ranked(tables, path, middles, km[-1] / 9)
+    for k in _ranked(tables, path, middles, km[-1] / 60):
+        text = literal(f"{tables.rank[path[k]]}. {net.ids[path[k]]}", 22) if k in named else str(tables.rank[path[k]])
+        ratio.annotate(text, (middles[k], x[k]), (0, 23 if k in named else 8), textcoords="offset points", ha="center", fontsize=7.5,
                        bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0.5},
                        arrowprops={"arrowstyle": "-", "linewidth": 0.6})  # fmt: skip
     ratio.set_ylim(0, top)
@@ -130,7 +131,11 @@ def _road(ax: Any, tables: Tables, path: Array, km: Array, los: Array, queued: A
                 arrowprops={"arrowstyle": "->", "color": colour, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.9},
             )
             if k in shown:
-                ax.text(*far, f"{sign * volumes[path[k], 0]:+.0f}", ha="center", va="top", fontsize=7, color=colour)
+                text, blank = (
+                    f"{'+' if sign > 0 else '-'}{volumes[path[k], 0]:.0f}",
+                    {"facecolor": "white", "linewidth": 0, "pad": 0.6},
+                )
+                ax.text(*far, text, ha="center", va="top", fontsize=7, color=colour, bbox=blank, zorder=5)
     ax.set(ylim=(-lanes.max() - 2.8 * unit, 1.6 * unit), yticks=[], xticks=[])
     ax.set_ylabel("lanes and ramps", fontsize=9)
     ax.spines[:].set_visible(False)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
+from matplotlib.patheffects import Normal, Stroke
 
 from corridor import geo
 from corridor.arrays import Array
@@ -43,8 +44,8 @@ class Theme:
     badges: Array | None = None
     labels: list[Label] = field(default_factory=list)
     overlays: dict[str, Array] = field(default_factory=dict)
-    detail: bool = False
-    """Whether the first label marks the one place that matters most."""
+    focus: int | None = None
+    """The segment that matters most, which gets a detail."""
 
 
 def credit(net: Network) -> str:
@@ -67,8 +68,8 @@ def draw_map(net: Network, theme: Theme, ax: Any, ours: bool) -> None:
     _legend(canvas, theme)
     if not layout.schematic:
         canvas.scale_bar()
-        if theme.detail and canvas.scale > DETAIL_FROM:
-            _detail(canvas, net, layout, theme)
+        if theme.focus is not None and canvas.scale > DETAIL_FROM:
+            _detail(canvas, net, layout, theme, theme.focus)
     painter.annotate()
     missing = sum(line is None for line in layout.lines)
     remarks = ["Schematic: not to scale" if layout.schematic else "North is up", credit(net)]
@@ -85,6 +86,7 @@ class Painter:
     def __init__(self, canvas: Canvas, net: Network, layout: Layout, theme: Theme) -> None:
         self.canvas, self.net, self.layout, self.theme = canvas, net, layout, theme
         self.weight = float(np.interp(np.log(canvas.scale), np.log([2, 8, 40, 400]), [1.5, 1.15, 1.0, 0.55]))
+        self.weight *= 0.8 if net.collector.any() and not layout.schematic else 1  # Ramps need room.
         self.width = self.weight * (1.3 + 1.0 * np.minimum(net["lanes"], 6))
         self.lines: dict[int, Array] = {}
         for i, line in enumerate(layout.lines):
@@ -96,8 +98,10 @@ class Painter:
         canvas.ink = np.unique(np.round(np.vstack(samples) / 3), axis=0) * 3
         rank = {value: k for k, value in enumerate(theme.colours)}
         self.order = sorted(self.lines, key=lambda i: rank[theme.values[i]])
-        self._strokes(self.order, self.width + 0.9 * min(self.weight, 1), 2, color=palette.INK)
-        self._strokes(self.order, self.width, 3, color=[theme.colours[theme.values[i]] for i in self.order])
+        self._strokes(self.order, self.width + 0.9 * min(self.weight, 1), 2, color=palette.INK, capstyle="round")
+        colours = [theme.colours[theme.values[i]] for i in self.order]
+        self._strokes(self.order, self.width, 3, color=colours, capstyle="round")  # Closes the joints.
+        self._strokes(self.order, self.width, 3, color=colours)
         for name, mask in theme.overlays.items():
             widths, cap = (
                 (np.clip(self.width * 0.5, 1.2, 2.4), "round") if name == "queue" else (self.width * 0.3, "butt")
@@ -141,12 +145,15 @@ class Painter:
 
     def annotate(self) -> None:
         canvas, theme = self.canvas, self.theme
-        for k, label in enumerate(theme.labels):
+        for label in theme.labels:
             if label.segment in self.lines and canvas.holds(anchor := self.at(label.segment, label.along), 0):
                 canvas.call_out(
-                    anchor, label.text, label.colour, 8 if len(theme.labels) < 20 else 6, theme.detail and k == 0
+                    anchor, label.text, label.colour, 8 if len(theme.labels) < 20 else 6, theme.focus == label.segment
                 )
         longest = sorted(self.lines, key=lambda i: -self.marks[i][-1])
+        for label in theme.labels:  # A badge must not hide the segment that a label points at.
+            if label.segment in self.lines and self.marks[label.segment][-1] < 14:
+                canvas.reserve(canvas.box(self.at(label.segment, label.along), (2, 2)))
         for i in sorted(longest, key=lambda i: theme.values[i], reverse=True) if theme.badges is not None else ():
             self._badge(i)
         if self.layout.schematic and len(self.net) <= 120:
@@ -164,8 +171,12 @@ class Painter:
     def _badge(self, i: int) -> None:
         assert self.theme.badges is not None
         colour, sparse = self.theme.colours[self.theme.values[i]], self.canvas.scale > 100
-        for share in (0.5, 0.3, 0.7) if self.marks[i][-1] >= (9 if sparse else 14) and self.theme.badges[i] else ():
-            if self._free(self.at(i, share), (26, 26) if sparse else (13, 13)):
+        for share in (
+            (0.5, 0.3, 0.7)
+            if self.marks[i][-1] >= (9 if sparse else 14 if self.canvas.scale < 25 else 4) and self.theme.badges[i]
+            else ()
+        ):
+            if self._free(self.at(i, share), (26, 26) if sparse else (13, 13) if self.canvas.scale < 25 else (20, 20)):
                 self.canvas.ax.text(
                     *self.canvas.metres(self.at(i, share)), self.theme.badges[i], ha="center", va="center_baseline",
                     fontsize=6, fontweight="bold", color=palette.ink_on(colour), zorder=7,
@@ -185,7 +196,7 @@ class Painter:
     def _arrows(self, longest: list[int]) -> None:
         heads, placed = [], np.zeros((0, 4))
         for i in longest:
-            if self.marks[i][-1] < (16 if self.canvas.scale < 100 else 8):
+            if self.marks[i][-1] < (16 if self.canvas.scale < 25 else 7):
                 break
             tip, ahead = self.at(i, 0.8), self._heading(i, 0.8)
             crowded = (np.hypot(*(placed[:, :2] - tip).T) < 55) & (placed[:, 2:] @ ahead > 0.5)
@@ -214,7 +225,6 @@ def _legend(canvas: Canvas, theme: Theme) -> None:
     handles: list[Any] = [
         Patch(facecolor=c, edgecolor=palette.INK, linewidth=0.5, label=v) for v, c in theme.colours.items()
     ]
-    from matplotlib.patheffects import Normal, Stroke
 
     for name, mask in theme.overlays.items():
         text, style = OVERLAYS[name]
@@ -231,17 +241,17 @@ def _legend(canvas: Canvas, theme: Theme) -> None:
     legend.set_zorder(10)
 
 
-def _detail(canvas: Canvas, net: Network, layout: Layout, theme: Theme) -> None:
-    """An inset around the first label, if there is room."""
-    line = layout.lines[theme.labels[0].segment]
+def _detail(canvas: Canvas, net: Network, layout: Layout, theme: Theme, focus: int) -> None:
+    """An inset around a segment, if there is room."""
+    line = layout.lines[focus]
     if line is None:
         return
-    sizes = [np.array([side * 1.2, side]) for side in np.minimum((230, 200, 170, 140), canvas.size[1] * 0.48)]
+    sizes = [np.array([side * 1.2, side]) for side in np.minimum((290, 260, 230, 200, 170, 140), canvas.size[1] * 0.5)]
     size = min(
         sizes, key=lambda size: max(canvas.covers(box := canvas.corner(size, False)) + 1000 * canvas.overlaps(box), 6)
     )
     box = canvas.corner(size, False)
-    reach = max(750.0, float(geo.distances(line)[-1]) * 0.7)
+    reach = max(min(1000.0, 55 * canvas.scale), float(geo.distances(line)[-1]) * 0.7)
     if canvas.covers(box) > len(canvas.ink) / 25 or canvas.overlaps(box) or 2 * reach / size[1] > canvas.scale / 2:
         return
     canvas.reserve(box)
@@ -250,9 +260,9 @@ def _detail(canvas: Canvas, net: Network, layout: Layout, theme: Theme) -> None:
     ax.set_position(ax.get_axes_locator()(ax, None))
     inset = Canvas(ax, np.concatenate([centre - reach, centre + reach]), 0)
     painter = Painter(inset, net, layout, theme)
-    inset.reserve(np.array([0, size[1] - 14, 75, size[1]]))
+    inset.reserve(np.array([0, size[1] - 14, 35, size[1]]))
     ax.annotate(
-        "Detail at no. 1",
+        "Detail",
         (0, 1),
         (4, -10),
         "axes fraction",

@@ -11,6 +11,7 @@ from corridor.report import palette
 from corridor.report.pictures.network_map import Label, Theme, draw_map
 from corridor.result.rows import QUEUE_SHOWN
 from corridor.result.tables import Tables
+from corridor.schema import WEAVE
 
 MOST_GATES = 60
 
@@ -21,7 +22,7 @@ def _short(text: str) -> str:
 
 def draw_result(tables: Tables, ax: Any, ours: bool) -> None:
     study, net = tables.study, tables.study.net
-    segments, (top, _) = tables.segments.loc[net.ids], tables.bottleneck_rows(tables.headline)
+    segments, top = tables.segments.loc[net.ids], tables.top
     labels = [
         Label(net.index[row.id], f"{row.rank}. {_short(row.id)}: {row.los} {row.x:.2f}", palette.LOS[row.los])
         for row in top.itertuples()
@@ -34,7 +35,7 @@ def draw_result(tables: Tables, ax: Any, ours: bool) -> None:
     theme = Theme(
         f"Weakest element: {first['id']}, LOS {first['los']} (x = {first['x']:.2f})",
         " · ".join(filter(None, [net.name, tables.title, when, "numbers rank the bottlenecks"])),
-        letters, palette.LOS, "Level of service", letters, labels, overlays, detail=True,
+        letters, palette.LOS, "Level of service", letters, labels, overlays, labels[0].segment,
     )  # fmt: skip
     draw_map(net, theme, ax, ours)
 
@@ -54,7 +55,9 @@ def draw_network(net: Network, ax: Any, ours: bool) -> None:
         )
     kinds = objects(net.kind_name(i) for i in range(len(net)))
     title = f"{net.name}: {len(net)} segments, {net['length_m'].sum() / 1000:,.1f} km"
-    draw_map(net, Theme(title, subtitle, kinds, palette.KIND, "Kind", labels=gates), ax, ours)
+    knots = np.flatnonzero(net.collector & (net.kind == WEAVE))
+    focus = int(knots[0]) if 0 < len(knots) <= 4 else None
+    draw_map(net, Theme(title, subtitle, kinds, palette.KIND, "Kind", labels=gates, focus=focus), ax, ours)
 
 
 def draw_differences(net: Network, table: pd.DataFrame, sides: str, ax: Any, ours: bool) -> None:
