@@ -30,3 +30,8 @@ def objects(items: Iterable[Any]) -> Array:
 def at(values: Array, index: Array, missing: Any) -> Array:
     """Look up `values[index]`, where an index of -1 gives `missing`."""
     return np.where(index >= 0, values[index], missing)
+
+
+def indices(mask: Any) -> list[int]:
+    """Where a mask is set, to loop over."""
+    return list(np.flatnonzero(mask).tolist())

@@ -31,7 +31,9 @@ def reproject(lines: Array, source: Any, target: Any = LON_LAT) -> Array:
         return lines
     try:
         transformer = Transformer.from_crs(source, target, always_xy=True)
-        moved = shapely.transform(lines, lambda xy: np.column_stack(transformer.transform(*xy.T, errcheck=True)))
+        moved = shapely.transform(
+            lines, lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1], errcheck=True))
+        )
     except ProjError:
         raise CorridorError(
             f"The coordinates do not fit the system '{parse_crs(source).name}'. Name the right one with --crs."

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from corridor.arrays import Array
+from corridor.arrays import Array, indices
 from corridor.demand.flows import Chosen, Flows
 from corridor.demand.given import Given
 from corridor.demand.source import blocks
@@ -69,7 +69,7 @@ def complete_periods(
     if missing.any():
         log.warn(
             f"{name}: {missing.sum()} of {len(periods)} periods are not rated, as {listing(where)} is empty in them: "
-            f"{listing(map(periods.text, np.flatnonzero(missing)), 4)}."
+            f"{listing(map(periods.text, indices(missing)), 4)}."
         )
     for column in ("heavy_pct", "on_heavy_pct", "off_heavy_pct"):
         gappy = [net.ids[i] for i, values in given[column].series.items() if np.isnan(values[~missing]).any()]
@@ -84,7 +84,7 @@ def check_flows(net: Network, flows: Flows, periods: Periods, when: Array, log: 
     volume, off = flows.volume[rows], flows.off[rows]
 
     def first(wrong: Array, offset: int) -> list[tuple[int, int, int, str]]:
-        found = [(k, int(np.argmax(wrong[k]))) for k in np.flatnonzero(wrong.any(axis=1))]
+        found = [(k, int(np.argmax(wrong[k]))) for k in indices(wrong.any(axis=1))]
         return [(k + offset, k, t, _in(periods, when[t])) for k, t in found]
 
     over = off - volume > SLACK
@@ -127,7 +127,7 @@ def refuse_stuck(net: Network, i: int, periods: Periods, t: int, log: Log) -> No
 
 
 def check_rings(net: Network, anchors: Array, gain: Array, periods: Periods, when: Array, log: Log) -> None:
-    for k in np.flatnonzero((np.abs(gain) > 0.5).any(axis=1)):
+    for k in indices((np.abs(gain) > 0.5).any(axis=1)):
         t = int(np.argmax(np.abs(gain[k])))
         log.error(
             f"{net.places[anchors[k]]} lies on a ring whose entries and exits differ by {gain[k, t]:+g} veh/h"

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 from scipy.sparse import csr_array
 
-from corridor.arrays import Array, objects, ratio
+from corridor.arrays import Array, indices, objects, ratio
 from corridor.demand.balance import Arcs
 from corridor.demand.flows import Chosen, Flows
 from corridor.demand.given import Given
@@ -116,7 +116,7 @@ def from_counts(net: Network, table: DemandTable, log: Log) -> Demand:
     if unknown.any():
         log.warn(
             f"{table.name}: the counts do not determine {unknown.any(axis=1).sum()} of {arcs.count} flows, at "
-            f"{listing(_open_flows(net, arcs, unknown.any(axis=1)))}. {estimated.any(axis=1).sum()} ratings rest on "
+            f"{listing(_open_flows(net, arcs, unknown))}. {estimated.any(axis=1).sum()} ratings rest on "
             "an estimate and are marked in the column 'estimated'. Count there to settle them."
         )
     if np.isnan(shares).all():
@@ -150,11 +150,11 @@ def _fit(counts: Counts, values: Array, shares: Array, classified: bool) -> tupl
 def _given(net: Network, fitted: Stream) -> dict[str, Given]:
     """The fitted flows as entry volumes and exit shares, beside the network's own heavy shares."""
     given = {c.name: Given(net[c.name].copy() if "heavy" in c.name else np.full(len(net), np.nan)) for c in VOLUMES}
-    for i in np.flatnonzero(net.before < 0).tolist():
+    for i in indices(net.before < 0):
         given["volume"].series[i] = np.maximum(fitted.volume[i] - (fitted.on[i] if net.has_on[i] else 0), 0)
-    given["on_volume"].series = {i: fitted.on[i] for i in np.flatnonzero(net.has_on & (net.on < 0)).tolist()}
+    given["on_volume"].series = {i: fitted.on[i] for i in indices(net.has_on & (net.on < 0))}
     share = 100 * np.clip(ratio(fitted.off, fitted.volume[net.junctions], 0.5), 0, 1)
-    given["off_pct"].series = {i: share[i] for i in np.flatnonzero(net.has_off).tolist()}
+    given["off_pct"].series = {i: share[i] for i in indices(net.has_off)}
     return given
 
 
@@ -198,7 +198,7 @@ def _open_flows(net: Network, arcs: Arcs, unknown: Array) -> list[str]:
     names: dict[int, str] = {}
     for i in net.order[np.argsort(-net.kind[net.order], kind="stable")]:
         for arc, end in ((arcs.volume[i], ""), (arcs.on[i], ":on"), (arcs.off[i], ":off")):
-            if unknown[arc]:
+            if unknown[arc].any():
                 names.setdefault(arc, net.ids[i] + end)
     return list(names.values())
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from corridor.arrays import Array, fill
+from corridor.arrays import Array, fill, indices
 from corridor.demand.flows import Chosen
 from corridor.errors import Log, listing, suggestion
 from corridor.network.model import Network
@@ -54,11 +54,11 @@ class Given:
 def gather(net: Network, table: DemandTable | None, factor: float, log: Log) -> dict[str, Given]:
     """`factor` converts the segment table's own volumes to veh/h."""
     given = {c.name: Given(net[c.name] * (factor if c.unit == "veh/h" else 1.0)) for c in VOLUMES}
-    for i in np.flatnonzero(given["off_volume"].present & given["off_pct"].present):
+    for i in indices(given["off_volume"].present & given["off_pct"].present):
         log.error(f"{net.places[i]} has both off_volume and off_pct. Keep one of them.")
     if table is not None:
         _override(net, given, table, log)
-    for i in np.flatnonzero((net.on >= 0) & (net.before[net.on] < 0)):
+    for i in indices((net.on >= 0) & (net.before[net.on] < 0)):
         # Figures for an on-ramp that is an entry with a row of its own may stand on the junction.
         for own, junctions in (("volume", "on_volume"), ("heavy_pct", "on_heavy_pct")):
             ramp = net.on[i]
@@ -67,7 +67,7 @@ def gather(net: Network, table: DemandTable | None, factor: float, log: Log) -> 
                 given[own].copy_row(ramp, given[junctions], i)
                 given[junctions].clear(i)
     exits = given["off_volume"].present | given["off_pct"].present
-    for i in np.flatnonzero((net.off >= 0) & (net.on[net.off] != np.arange(len(net)))):
+    for i in indices((net.off >= 0) & (net.on[net.off] != np.arange(len(net)))):
         fresh = net.off[i] in given["volume"].series and not any(i in given[c].series for c in OTHER_EXIT)
         if fresh or not exits[i]:
             given["off_pct"].clear(i)

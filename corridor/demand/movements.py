@@ -33,7 +33,8 @@ def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
     log.check()
     origins, destinations, router = gates(net, True), gates(net, False), Router(net)
     cells: list[list[tuple[int, int]]] = [[], [], [], []]  # In the segment, on, off, and from ramp to ramp.
-    volumes, shares, unknown, gappy = [], [], [], []
+    volumes: list[Array] = []
+    shares, unknown, gappy = [], [], []
     for key in sorted(key for key, values in table.series.items() if key.column == "volume" and np.nanmax(values) > 0):
         ends = [
             _gate(net, table.name, *each, log)
@@ -45,7 +46,8 @@ def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
         path = router.route(start, end)
         if path is None:
             log.error(
-                f"{table.name}: no route leads from '{key.id}' to '{key.destination}'. Remove the movement, or add its ramp."
+                f"{table.name}: no route leads from '{key.id}' to '{key.destination}'. "
+                "Remove the movement, or add its ramp."
             )
             continue
         route = np.array(path)

@@ -44,7 +44,7 @@ def breakdowns(data: Measurements, frame: pd.DataFrame, slow_below: float | None
 
     def throughout(marks: Array) -> Array:
         """Whether it holds in each period and in those before it that make up the span."""
-        return np.convolve(marks, np.ones(span))[: len(marks)] == span
+        return np.asarray(np.convolve(marks, np.ones(span))[: len(marks)] == span)
 
     unbroken = np.ones(len(speed), bool)
     if data.periods.clock is not None and minutes:
@@ -111,8 +111,8 @@ def fit_type(row: JunctionType, points: pd.DataFrame, capacities: bool, basis: s
     while names and latest["looseness"].max() > 1:
         loose = str(latest["looseness"].idxmax())
         log.warn(
-            f"The data cannot fix {loose}: anything from {latest.at[loose, 'low']:.4g} to {latest.at[loose, 'high']:.4g} "
-            f"or more would fit. It keeps the table's {getattr(row, loose):g}. Add points with other mixes of ramp and through flow."
+            f"The data cannot fix {loose}, so it keeps the table's {getattr(row, loose):g}. "
+            "Add points with other mixes of ramp and through flow."
         )
         names.remove(loose)
         if names:

@@ -22,7 +22,7 @@ def headroom(study: Study, target: int, rate_pct: float | None, base_year: int) 
     every, worst = np.arange(len(net)), study.worst_period
     columns = {
         "id": net.ids,
-        "kind": [net.kind_name(i) for i in every],
+        "kind": [net.kind_name(i) for i in range(len(net))],
         "x": study.x[every, worst],
         "los": LETTER_NAMES[study.los[every, worst]],
         "growth_target_pct": to_target,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Array, ratio
+from corridor.arrays import Array, indices, ratio
 from corridor.demand.flows import Flows
 from corridor.demand.solver import Solver
 from corridor.demand.streams import Stream, carry
@@ -35,7 +35,7 @@ def hidden(study: Study, target: int) -> pd.DataFrame:
             strict=True,
         ):
             into[places] = values[row, column]
-        for k in np.flatnonzero(arriving[places] < volume[places] - 0.5):
+        for k in indices(arriving[places] < volume[places] - 0.5):
             t = column[k]
             held_by[places[k]] = _holder(
                 net, row[k], demand.volume[:, t] - flows.volume[:, t], flows.volume[:, t] - passed[:, t]

@@ -86,7 +86,7 @@ class Method(Protocol):
         """The calculation for one segment and period, with its numbers."""
 
 
-def letters(values: Array, limits: Sequence[float] | Array) -> Array:
+def letters(values: Array, limits: Sequence[Any] | Array) -> Array:
     """The letter of each value. `limits` holds the five upper limits, each a number or a column."""
     los = np.zeros(np.broadcast_shapes(np.shape(values), np.shape(limits[0])), np.int8)
     for limit in limits:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -72,7 +73,7 @@ class Overlay(ABC):
         base, values = rating.parts
         details, count = self.hbs.describe(flows, base), len(self.net)
         covered = spread(count, self.rows, np.ones((len(self.rows), 1), bool), False)
-        own = {"x_junction": rating.x, "x_mainline": np.nan, "x_exit": np.nan, "governs": "junction"}
+        own: dict[str, Any] = {"x_junction": rating.x, "x_mainline": np.nan, "x_exit": np.nan, "governs": "junction"}
         own |= {"method": self.settings.method, "hbs_type": None}
         columns = {name: np.where(covered, own.get(name, cells), cells) for name, cells in details.columns.items()}
         if "density_vehkm" in values:

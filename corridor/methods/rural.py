@@ -21,7 +21,7 @@ TYPES = [f"{prefix} {section}" for prefix in PREFIXES for section in SECTIONS]
 
 def sum_limits(name: str, limits: Mapping[str, tuple[float, ...]]) -> Array:
     scale, multiple = SECTIONS[name[2:]]
-    return multiple * np.array(limits[scale])
+    return np.multiply(multiple, limits[scale])
 
 
 def rural_rating(k_main: Array, k_ramp: Array, both_limits: Any, ramp_limits: Any) -> dict[str, Array]:

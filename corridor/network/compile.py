@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 from corridor import limits
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, indices, objects
 from corridor.errors import CorridorError, Log, listing, suggestion
 from corridor.network.model import Network
 from corridor.network.slips import warn_of_slips
@@ -38,7 +38,7 @@ def compile_graph(graph: Any, log: Log, defaults: Mapping[str, Any] | None = Non
 
         lines, crs = read_lines(table, columns.known.pop("geometry"), None, log)
     kinds = columns.known.pop("kind", np.full(len(table), "", object))
-    for row in np.flatnonzero(kinds == ""):
+    for row in indices(kinds == ""):
         log.error(f"{table.place(row)} has no kind. Enter one of {listing(KINDS)}.", (table.place(row), "kind"))
     kind = np.array([KINDS.index(text) if text else BASIC for text in kinds])
     rows = np.array(sorted(range(len(table)), key=list(zip(kind.tolist(), table.ids, strict=True)).__getitem__))
@@ -122,7 +122,7 @@ def _check_required(net: Network, log: Log) -> None:
     for name, mend in (("lanes", "Enter its lanes."), ("length_m", "Enter its length, or give it a geometry.")):
         for i in net.order[np.isnan(net[name])[net.order]] if name not in log.errors else ():
             log.error(f"{net.places[i]}, column '{name}' is empty. {mend}", (net.places[i], name))
-    for i in np.flatnonzero((net.kind == WEAVE) & (net["lanes"] < 2)):
+    for i in indices((net.kind == WEAVE) & (net["lanes"] < 2)):
         log.error(
             f"{net.places[i]}, column 'lanes': a weave counts its weaving lane, so it has at least 2. Enter them."
         )

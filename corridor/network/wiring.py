@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from corridor.arrays import Array
+from corridor.arrays import Array, indices
 from corridor.errors import Log, listing, suggestion
 from corridor.network.model import Network
 from corridor.schema import OFF, ON, RAMP
@@ -32,7 +32,7 @@ def wire(net: Network, edges: Iterable[tuple[int, int]], log: Log) -> None:
 
 def _named(net: Network, column: str, log: Log) -> list[int]:
     found = [net.index.get(text, -1) for text in net[column].tolist()]
-    for i in np.flatnonzero((net[column] != "") & (np.array(found) < 0)):
+    for i in indices((net[column] != "") & (np.array(found) < 0)):
         text = net[column][i]
         log.error(
             f"{net.places[i]}, column '{column}': no segment has the id '{text}'. "

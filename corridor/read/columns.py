@@ -79,7 +79,7 @@ class Converter:
             return texts
         words, empty = (FLAGS, np.nan) if column.type == "flag" else (column.words, "")
         meaning = {text: words.get("0" if text == "0.0" else "1" if text == "1.0" else key(text)) for text in texts}
-        allowed = ["yes", "no"] if column.type == "flag" else list(dict.fromkeys(words.values()))
+        allowed = ["yes", "no"] if column.type == "flag" else list(dict.fromkeys(map(str, words.values())))
         unknown = [
             row
             for row, text in enumerate(texts)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from corridor import limits
-from corridor.arrays import Array, objects, ratio
+from corridor.arrays import Array, indices, objects, ratio
 from corridor.errors import CorridorError, Log, listing, suggestion
 from corridor.read.columns import Columns, Converter, Ids, match_headers, require, warn_of_misspellings
 from corridor.read.files import read_table
@@ -76,7 +76,7 @@ class DemandTable:
             volume = self.series.get(of._replace(column=of.column.replace("heavy_pct", "volume")))
             weights = np.fmax(volume, 1e-9) if volume is not None and "heavy" in of.column else 1.0
             weights = weights * ~np.isnan(values)
-            return ratio(np.nansum(values * weights, keepdims=True), weights.sum(keepdims=True), np.nan)
+            return ratio(np.array([np.nansum(values * weights)]), weights.sum(keepdims=True), np.nan)
 
         label = f"mean of {self.periods.text(0)} to {self.periods.text(-1)}"
         periods = Periods(objects([label]), 60 * self.periods.hours * len(self.periods))
@@ -91,9 +91,13 @@ def read_demand(source: Any, ids: Iterable[str], options: FileOptions, log: Log,
         match = vocabulary.match(header)
         return match.column.numeric if match else _wide_key(header, known, vocabulary) is not None
 
-    expected = Expected(
-        "counts" if counts else "demand", lambda header: vocabulary.knows(header) or figures(header), figures=figures
-    )
+    def weight(header: str) -> int:
+        """A column's name outweighs an id, since figures in the rows may happen to be ids too."""
+        return (
+            6 if vocabulary.knows(header) and header not in known.exact else figures(header) or vocabulary.knows(header)
+        )
+
+    expected = Expected("counts" if counts else "demand", weight, figures=figures)
     in_memory = isinstance(source, pd.DataFrame)
     table = read_table(source, expected, options, log)
     if in_memory and source.index.names == [None] and all(known.find(str(v)) for v in source.index.astype(str)[:50]):
@@ -173,7 +177,7 @@ class _Reader:
             limits.enforce(self.table.name, len(self.table), limits.PERIODS, "periods")
             self.log.warn(f"{self.table.name} has no column 'period': its rows are taken as periods 1, 2 and so on.")
             return Periods(np.arange(1, len(self.table) + 1)), np.arange(len(self.table))
-        for row in np.flatnonzero(pd.Series(rows).duplicated()) if rows is not None else ():
+        for row in indices(pd.Series(rows).duplicated()) if rows is not None else ():
             self.log.error(f"{self.table.place(row)} repeats an earlier row. Keep one, or add a column 'period'.")
         return SINGLE, np.zeros(len(self.table), int)
 
@@ -183,7 +187,7 @@ class _Reader:
         warn_of_misspellings(self.table.name, columns, self.vocabulary, self.log)
         require(self.table, columns, ["volume"] if len(labels) > 1 else [], self.log)
         for label in labels:
-            for row in np.flatnonzero(columns.known[label] == "")[:50]:
+            for row in indices(columns.known[label] == "")[:50]:
                 self.log.error(f"{self.table.place(row)}: the {label} is empty. Fill it in, or delete the row.")
         self.log.check()
         figures = {name: columns.known[name] for name in values if name in columns.known}
@@ -202,7 +206,7 @@ class _Reader:
         for column, values in figures.items():
             grid = np.full((len(first), len(periods)), np.nan)
             grid[rows, when] = values
-            for i in np.flatnonzero(~np.isnan(grid).all(axis=1)):
+            for i in indices(~np.isnan(grid).all(axis=1)):
                 names = [self.known.find(texts[first[i]]) or texts[first[i]] for texts in labels]
                 series[Key(names[0], column, *names[1:])] = grid[i]
         return DemandTable(self.table.name, periods, series, movements=len(labels) > 1)

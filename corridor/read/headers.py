@@ -31,7 +31,7 @@ class Match(NamedTuple):
     def scale(self) -> float:
         """The factor from the header's unit to the column's."""
         units = self.column.units
-        return units[self.unit] / units[self.column.unit] if self.unit in units else 1.0
+        return units[self.unit] / units[self.column.unit] if self.unit and self.unit in units else 1.0
 
 
 class Vocabulary:

@@ -98,7 +98,9 @@ def to_links(
             lack = "length" if joined and tails[row] and heads[row] else "nodes" if joined else "geometry"
             log.error(f"{table.place(row)}: the link lacks its {lack}. Fill that in, or delete the row.")
             continue
-        tags = {name: known[name][row] for name in ("lanes", "ref", "name", "maxspeed") if name in known}
+        tags: dict[str, str] = {
+            name: known[name][row] for name in ("lanes", "ref", "name", "maxspeed") if name in known
+        }
         oneway = key(known["oneway"][row]) if "oneway" in known else ""
         oneway = (
             "-1"
@@ -156,7 +158,8 @@ def _lines(table: Table, known: dict[str, Array], grades: Array, crs: Any, log: 
 
     from corridor.read.lines import read_lines
 
-    cells = np.where(grades == STREET, None, known.get("geometry", np.full(len(table), None)))
+    cells = known.get("geometry", np.full(len(table), None)).astype(object)
+    cells[grades == STREET] = None
     if not all(name in known for name in ENDS):
         return read_lines(table, cells, crs, log)
     ends = np.column_stack([known[name] for name in ENDS]).reshape(-1, 2, 2)
@@ -205,7 +208,5 @@ def _lengths(
     drawn = shapely.get_num_points(lines) > 2
     wrong = (np.abs(lengths - measured) > 50) & ((lengths < measured / 1.5) | drawn & (lengths > 1.5 * measured))
     if wrong.any():
-        log.warn(
-            f"{table.name}: the length in row {listing(table.rows[wrong])} contradicts the geometry, whose length is used."
-        )
+        log.warn(f"{table.name}: the length in row {listing(table.rows[wrong])} is replaced by the geometry's.")
     return np.where(wrong | ~(lengths > 0), measured, lengths), note

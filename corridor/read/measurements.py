@@ -16,7 +16,7 @@ from corridor.read.periods import Periods, read_periods
 from corridor.read.table import Expected, FileOptions
 from corridor.schema import SEGMENT_COLUMNS, Column, flow
 
-EITHER = {"limits": (-1e6, 1e6)}
+EITHER: dict[str, Any] = {"limits": (-1e6, 1e6)}
 MEASUREMENTS = Vocabulary(
     [
         flow(

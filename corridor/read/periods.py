@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from corridor import limits
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, indices, objects
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.table import Table, text_of
 from corridor.read.times import parse_moments
@@ -153,7 +153,7 @@ def _clocks_change(clock: float) -> bool:
 def _report_gaps(name: str, periods: Periods, steps: Array, step: float, log: Log) -> None:
     assert periods.clock is not None
     gaps = []
-    for i in np.flatnonzero(steps > 1.5 * step) if periods.minutes else ():
+    for i in indices(steps > 1.5 * step) if periods.minutes else ():
         if steps[i] - step == 60 and _clocks_change(periods.clock[i]):
             log.warn(f"{name}: the hour after {periods.text(i)} is skipped, as when clocks go forward.")
         else:
@@ -168,7 +168,7 @@ def _report_gaps(name: str, periods: Periods, steps: Array, step: float, log: Lo
 
 def _split_repeats(table: Table, periods: Periods, codes: Array, repeat: Array, log: Log) -> tuple[Periods, Array]:
     """Make the second pass of the autumn hour periods of their own. Any other repeat is an error."""
-    for row in np.flatnonzero(repeat)[:200]:
+    for row in indices(repeat)[:200]:
         if repeat[row] > 1 or periods.clock is None or not _clocks_change(periods.clock[codes[row]]):
             log.error(f"{table.place(row)} repeats an earlier row for period '{periods.text(codes[row])}'. Keep one.")
     log.check()

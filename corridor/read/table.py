@@ -49,7 +49,8 @@ class Expected:
     """What a reader looks for: this finds the header row, the delimiter and the sheet."""
 
     what: str
-    known: Callable[[str], bool]
+    known: Callable[[str], int]
+    """How strongly a cell's text speaks for its being a header."""
     most_rows: int = limits.ROWS
     figures: Callable[[str], bool] = lambda header: False
     """Headers of columns that hold only figures, which a large file may read without keeping their text."""

@@ -24,6 +24,8 @@ class Export:
     settings: Mapping[str, Any] = field(default_factory=dict)
     others: Callable[[], dict[str, pd.DataFrame]] = dict
     """Further sheets or layers. One called `bottlenecks` is placed on its segments."""
+    headline: int = 0
+    """How many of the bottlenecks a map shows."""
     warn: Callable[[str], None] = lambda text: None
 
     @property

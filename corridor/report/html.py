@@ -40,13 +40,14 @@ SEGMENT_TABLE = [
     "cause",
     "period",
 ]
-TITLES = {
-    "headroom": ("Headroom", "The growth of all demand, in per cent, at which each segment passes the target letter and capacity."),
-    "hidden": ("Hidden bottlenecks", "These segments fail at the full demand, but not while an overloaded element upstream holds traffic back. They would appear once it is fixed."),
-    "fixes": ("Fixes", "Measures that bring each bottleneck to the target, smallest first. 'next' is the weakest element afterwards."),
-    "route": ("Route", ""),
-    "counts": ("Counts", "The counts that the fitted flows meet worst."),
-}  # fmt: skip
+INTRODUCTIONS = {
+    "headroom": "The growth of all demand, in per cent, at which each segment passes the target letter and capacity.",
+    "hidden": "These segments fail at the full demand, but not while an overloaded element upstream holds traffic "
+    "back. They would appear once it is fixed.",
+    "fixes": "Measures that bring each bottleneck to the target, smallest first. 'next' is the weakest element "
+    "afterwards.",
+    "counts": "The counts that the fitted flows meet worst.",
+}
 
 
 def _grid(frame: pd.DataFrame, most: int = MOST_TABLE_ROWS) -> dict[str, Any]:
@@ -96,6 +97,7 @@ def report_html(tables: Tables, extra: Mapping[str, pd.DataFrame], path: Array) 
     if (counts := tables.counts) is not None:
         extra["counts"] = counts.nlargest(15, "geh")
     names = [name for name in SEGMENT_TABLE + summary.MEASURED + ["hours_e", "hours_f", "los_nth"] if name in segments]
+    names = [name for name in names if segments[name].notna().any()]
     leaflet = files("xstatic.pkg.leaflet") / "data"
     return render(
         "report.html",
@@ -108,7 +110,11 @@ def report_html(tables: Tables, extra: Mapping[str, pd.DataFrame], path: Array) 
         still=_picture(partial(themes.draw_result, tables)),
         strip=_picture(partial(along.draw_strip, tables, path, int(study.peak[study.ranked[0]]))),
         heat=_picture(partial(along.draw_heat_map, tables, path)) if tables.several else "",
-        extra=[(*TITLES.get(name, (name, "")), _grid(frame)) for name, frame in extra.items() if len(frame)],
+        extra=[
+            ({"hidden": "hidden bottlenecks"}.get(name, name).capitalize(), INTRODUCTIONS.get(name, ""), _grid(frame))
+            for name, frame in extra.items()
+            if len(frame)
+        ],
         data=_data(tables) | {"table": _grid(segments[names], len(segments))},
         leaflet_js=(leaflet / "leaflet.js").read_text(encoding="utf-8").split("//# sourceMappingURL")[0],
         leaflet_css=(leaflet / "leaflet.css").read_text(encoding="utf-8"),

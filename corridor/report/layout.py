@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array
+from corridor.arrays import Array, indices
 from corridor.network.model import Network
 
 ROW = 330.0
@@ -33,7 +33,7 @@ def _driving_side(net: Network, lines: list[Array | None]) -> int:
     from corridor import geo
 
     lefts = []
-    for i in np.flatnonzero((net.off >= 0) & (net.to >= 0) & ~net.collector)[:300]:
+    for i in indices((net.off >= 0) & (net.to >= 0) & ~net.collector)[:300]:
         main, ramp = lines[net.to[i]], lines[net.off[i]]
         if main is not None and ramp is not None:
             ahead, aside = (complex(*(geo.points_along(xy, geo.distances(xy), 60) - main[0])) for xy in (main, ramp))
@@ -71,7 +71,8 @@ def _schematic(net: Network) -> list[Array | None]:
         if len(waiting) == len(ramps):
             in_rows(waiting.pop(0))
         ramps = waiting
-    return lines
+    east, north = np.ptp(np.vstack([line for line in lines if line is not None]), axis=0)
+    return [None if line is None else line * (np.clip(1.3 * north / east, 1, 3), 1) for line in lines]
 
 
 def _hang(net: Network, road: list[int], lines: list[Array | None], width: Array) -> bool:
@@ -94,7 +95,7 @@ def _hang(net: Network, road: list[int], lines: list[Array | None], width: Array
     else:
         t, start, end = np.linspace(0, 1, 30)[:, None], before[-1], after[0]
         controls = start, start + (260, -200), end + (-260, -200), end
-        xy = sum(n * (1 - t) ** (3 - k) * t**k * p for k, (n, p) in enumerate(zip((1, 3, 3, 1), controls, strict=True)))
+        xy = np.hstack([(1 - t) ** 3, 3 * (1 - t) ** 2 * t, 3 * (1 - t) * t**2, t**3]) @ np.array(controls)
     marks = geo.distances(xy)
     cuts = np.concatenate([[0], np.cumsum(width[road])]) / width[road].sum() * marks[-1]
     for k, i in enumerate(road):

@@ -46,7 +46,15 @@ def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
     lines = None if net.lines is None else net.lines[net.order]
     side = {"driving_side": "left"} if lines is not None and lay_out(net).side < 0 else {}
     return Export(
-        tables.segments, lines, net.crs, "los", palette.LOS, settings=tables.options | side, others=others, warn=warn
+        tables.segments,
+        lines,
+        net.crs,
+        "los",
+        palette.LOS,
+        settings=tables.options | side,
+        others=others,
+        headline=tables.headline,
+        warn=warn,
     )
 
 

@@ -29,6 +29,7 @@ RANKED = [
 ]
 MEASURED = ["speed_mph", "density_pcmiln", "speed_kmh", "density_pckmln", "density_vehkm", "estimated"]
 HEADERS = {"los_isolated": "alone", "x_isolated": "x alone", "hbs_type": "type", "volume": "veh/h", "los": "LOS"}
+HEADERS |= {"hours_e": "h at E", "hours_f": "h at F", "los_nth": "n-th hour", "los_caused": "causes"}
 WHOLE = ("volume", "arriving", "served", "count", "fitted", "length_m", "q_", "c_")
 
 

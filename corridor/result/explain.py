@@ -45,8 +45,10 @@ def answer(tables: Tables) -> list[str]:
     elif study.settings.impedance:
         found.append("Its queue reaches no other segment.")
     if reach.worsens:
-        worsened = (f"{net.ids[i]} to {LETTERS[study.los[i, peak]]}" for i in reach.worsens)
-        found.append(f"It worsens {listing(worsened)}.")
+        victims = np.array(reach.worsens)
+        los = study.los[victims, peak]
+        worsened = (f"{listing(net.ids[victims[los == k]], 4)} to {LETTERS[k]}" for k in np.unique(los)[::-1])
+        found.append(f"It worsens {'; '.join(worsened)}.")
     if tables.several:
         found.append(f"It causes LOS {row['los_caused']} for {row['hours']:g} h.")
     if row.get("estimated"):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array, Notes, objects
+from corridor.arrays import Array, Notes, indices, objects
 from corridor.result.study import Snapshot, Study, side_by_side
 from corridor.schema import KINDS, LETTERS, MPH, RESULT_COLUMNS
 
@@ -84,7 +84,7 @@ def _joined(own: Array, notes: Notes, row: Array, column: Array) -> Array:
     texts: list[list[str]] = [[] for _ in first]
     for text, mask in notes.items():
         marks = mask[row] if mask.ndim == 1 else mask[row, column if mask.shape[1] > 1 else 0]
-        for k in np.flatnonzero(marks).tolist():
+        for k in indices(marks):
             texts[k].append(text)
     return objects("; ".join(filter(None, [*parts, mine])) for parts, mine in zip(texts, own[row], strict=True))[which]
 

@@ -17,7 +17,8 @@ from corridor.network.model import Network
 
 Progress = Callable[[str, float], None]
 """Takes the task's name and the share of it that is done."""
-Item, Outcome = TypeVar("Item"), TypeVar("Outcome")
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 DAILY_PER_LANE = 4000
 FEWEST_FOR_THREADS = 8
 

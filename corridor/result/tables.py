@@ -192,7 +192,7 @@ def user_columns(net: Network, ours: Iterable[str]) -> dict[str, Any]:
 def _cells(values: Array, name: str) -> Any:
     """A compiled column as it stands in a table: empty text is missing, whole numbers and flags are integers."""
     if values.dtype == object:
-        return np.where(values == "", None, values)
+        return objects(text or None for text in values.tolist())
     if SEGMENT_COLUMNS[name].type in ("whole", "flag"):
         return pd.arrays.IntegerArray(np.nan_to_num(values).astype(np.int64), np.isnan(values))
     return values

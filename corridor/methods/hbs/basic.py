@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from corridor.arrays import Array, Notes, fill
+from corridor.arrays import Array, Notes, fill, indices
 from corridor.network.model import Network
 from corridor.parameters import CapacityKey, CapacityRow
 from corridor.schema import BASIC, RAMP
@@ -61,7 +61,7 @@ class Mainline:
         unverified, own_table = np.zeros((2, len(net)), bool)
         known: dict[tuple[int, bool, float, str, bool], tuple[Array, set[str]]] = {}
         layout = np.column_stack([net.shown_lanes, shoulder, grade, limit, net.flag("metropolitan")]).tolist()
-        for i in np.flatnonzero(self.from_table).tolist():
+        for i in indices(self.from_table):
             lanes, has_shoulder, slope, kmh, metropolitan = layout[i]
             key = (int(lanes), bool(has_shoulder), slope, limit_class(kmh), bool(metropolitan))
             if key not in known:

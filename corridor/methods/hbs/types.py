@@ -55,7 +55,8 @@ def look_up(name: str, table: Mapping[str, JunctionType], ramp_lanes: int = 1) -
         )
     if ramp_lanes >= 3:
         remark = f"{found.remark}; ramp of three or more lanes: capacity extended from the mainline scale"
-        found = replace(found, c_ramp=carriageway_capacity(ramp_lanes), remark=remark.removeprefix("; "))
+        source = f"{found.source}; C_ramp is our extension"
+        found = replace(found, c_ramp=carriageway_capacity(ramp_lanes), source=source, remark=remark.removeprefix("; "))
     return found
 
 

@@ -55,8 +55,8 @@ def _combined(name: str, row: JunctionType, ramp: float, main: float, x: float, 
     return [
         f"{exponents}, C_ramp = {row.c_ramp:g}, C_main = {row.c_main:g} pc/h (source: {row.source})",
         *([f"trucks moved: capacities * {gain:.4f} (Sarvi, table 2)"] if gain != 1 else []),
-        f"{name} = (({ramp:.1f} / {row.c_ramp * gain:.0f})^{row.a:g} + ({main:.1f} / {row.c_main * gain:.0f})^{row.b:g})"
-        f"^(1/{row.c:g}) = {x:.3f}",
+        f"{name} = (({ramp:.1f} / {row.c_ramp * gain:.0f})^{row.a:g} + "
+        f"({main:.1f} / {row.c_main * gain:.0f})^{row.b:g})^(1/{row.c:g}) = {x:.3f}",
     ]
 
 

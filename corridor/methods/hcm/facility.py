@@ -20,7 +20,7 @@ class Recovery:
         self.distance = (plan.feet + plan.feet[source]) / 2
         slope = np.where(plan.overlap, 1.0, np.exp(-0.00162 * self.distance)) * self.linked
         offset = plan.road.ffs * (1 - slope)
-        self.passes = []
+        self.passes: list[tuple[Array, Array, Array, Array]] = []
         while len(rows := np.flatnonzero(slope > NEGLIGIBLE)) and len(self.passes) < 20:
             back = source[rows]
             self.passes.append((rows, back, slope[rows, None], offset[rows, None]))

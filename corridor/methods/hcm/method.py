@@ -49,7 +49,7 @@ class Hcm:
         x[drops] = np.maximum(x[drops], (flow[drops] - off[drops]) / plan.through_capacity[drops])
         areas = {kind: self._ramps(kind, flow, on, off) for kind in self.regular}
         for kind, rows in self.regular.items():
-            speed[rows] = np.minimum(speed[rows], areas[kind]["S"])
+            speed[rows] = np.minimum(speed[rows] + plan.alone[rows], areas[kind]["S"])
         over = x > 1 + TOLERANCE
         np.copyto(speed, np.inf, where=over)
         overlaps = np.flatnonzero(plan.overlap)

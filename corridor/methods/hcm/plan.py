@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from corridor.arrays import Array, Notes, at, fill
+from corridor.arrays import Array, Notes, at, fill, indices
 from corridor.errors import Log
 from corridor.methods.base import Settings
 from corridor.methods.hcm.equations import Ramp, Road, Weaving, ramp_capacity
@@ -57,7 +57,7 @@ class Plan:
         net, every, ramp = self.net, np.ones(len(self.net), bool), self.net.kind == RAMP
         phf = 1.0 if (settings.period_minutes or 60) < 60 else 0.94
         self.phf = self._default(net["phf"], phf, every, f"PHF {phf:g}")[:, None]
-        for i in np.flatnonzero((net["terrain"] == "mountainous") & np.isnan(net["truck_pce"])):
+        for i in indices((net["terrain"] == "mountainous") & np.isnan(net["truck_pce"])):
             log.error(f"{net.places[i]}: the HCM has no general figure for mountainous terrain. Enter truck_pce.")
         self.truck = fill(net["truck_pce"], np.where(net["terrain"] == "rolling", 3.0, 2.0))[:, None]
         self.notes["assumed level terrain"] = (net["terrain"] == "") & np.isnan(net["truck_pce"])
@@ -103,7 +103,7 @@ class Plan:
         net, weave = self.net, self.net.kind == WEAVE
         two_sided = net.flag("two_sided") | (net["weaving_lanes"] == 0)
         one_sided = weave & ~two_sided
-        for i in np.flatnonzero(one_sided & (net["weaving_lanes"] == 1)):
+        for i in indices(one_sided & (net["weaving_lanes"] == 1)):
             log.error(f"{net.places[i]}, column 'weaving_lanes': a one-sided weave has 2 or 3. Enter one of them.")
         self.weaving = Weaving(
             self._default(net["short_length_ft"], self.feet, weave, "short length = whole length"),
@@ -125,6 +125,8 @@ class Plan:
         exit_back = merge & np.isin(kind_back, (WEAVE, DIVERGE)) & (net.off_lanes[back] == 1)
         entry_back = (net.kind == DIVERGE) & (kind_back == MERGE) & (net.on_lanes[back] == 1)
         exit_ahead = (kind_ahead == DIVERGE) & (net.off_lanes[ahead] == 1)
+        # Infinite for a segment that is part of no facility, so that the basic curve does not limit its speed.
+        self.alone = np.where((net.before < 0) & (net.to < 0), np.inf, 0)[:, None]
         self.back, self.ahead = np.maximum(back, 0), np.maximum(ahead, 0)
         self.back_distance = np.select([exit_back, entry_back], [back_gap, feet[back] + back_gap + feet], np.inf)
         self.ahead_distance = np.where(exit_ahead, merge * feet + ahead_gap + feet[ahead], np.inf)

@@ -85,7 +85,7 @@ class Sheet:
             found.append(Section("Weave (chapter 13)", [layout.format(*(each[i] for each in plan.weaving)), *steps]))
         if plan.regular[i]:
             found.append(Section("Influence area (chapter 14)", self._area()))
-        if self.kind != RAMP and not self.weaves:
+        if self.kind != RAMP and not self.weaves and not (plan.regular[i] and plan.alone[i, 0]):
             found.append(Section("Basic curve (chapter 12)", self._filled(BASIC_STEPS, self.parts.curve, i)))
         return [*found, Section("Level of service", self._letter())]
 
@@ -96,8 +96,9 @@ class Sheet:
     def _capacity(self) -> list[str]:
         i, t, plan, parts = self.i, self.t, self.plan, self.parts
         heavy, flow, road = cell(self.flows.heavy, i, t), parts.flow[i, t], plan.road
+        truck = plan.truck[i, 0]
         lines = [
-            f"f_HV = 1 / (1 + {heavy:.4f} * ({plan.truck[i, 0]:g} - 1)) = {1 / (1 + heavy * (plan.truck[i, 0] - 1)):.4f}",
+            f"f_HV = 1 / (1 + {heavy:.4f} * ({truck:g} - 1)) = {1 / (1 + heavy * (truck - 1)):.4f}",
             f"v = {self.flows.volume[i, t]:.1f} / (PHF {plan.phf[i, 0]:g} * f_HV) = {flow:.1f} pc/h",
         ]
 
@@ -133,7 +134,7 @@ class Sheet:
         i, plan, net = self.i, self.plan, self.plan.net
         ramp, name = (plan.on, "L_A") if self.kind == MERGE else (plan.off, "L_D")
         lines = [
-            f"{name} = {ramp.length[i]:.0f} ft, S_FR = {ramp.ffs[i]:.0f} mi/h, {'left' if ramp.left[i] else 'right'} side"
+            f"{name} = {ramp.length[i]:.0f} ft, S_FR = {ramp.ffs[i]:.0f} mi/h" + ", on the left" * bool(ramp.left[i])
         ]
         sides = (("upstream", plan.back, plan.back_distance), ("downstream", plan.ahead, plan.ahead_distance))
         for side, index, distance in sides:
@@ -167,6 +168,7 @@ class Sheet:
         density = "D_R" if plan.regular[i] else "D = v / (N S)"
         return [
             *lines,
-            f"S = the lowest of these speeds = {speed:.2f} mi/h; {density} = {columns['density_pcmiln'][i, t]:.2f} pc/mi/ln",
+            f"S = the lowest of these speeds = {speed:.2f} mi/h",
+            f"{density} = {columns['density_pcmiln'][i, t]:.2f} pc/mi/ln",
             f"{scale_text(plan.limits[f'hcm_{scale}'])}: LOS {letter}",
         ]

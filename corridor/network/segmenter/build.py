@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from corridor import geo, limits
+from corridor.arrays import Array
 from corridor.errors import CorridorError, Log
 from corridor.network.segmenter.names import label, name_pieces, name_roads
 from corridor.network.segmenter.pieces import EPSILON, Piece, cut_road
@@ -30,7 +31,7 @@ def segment(found: Links, selection: Selection, log: Log) -> Any:
         )
     roads = name_roads(roads)
     sides = [event.left for road in roads if not road.is_ramp for event in road.events if event.left is not None]
-    keeps_left = len(sides) >= 4 and np.mean(sides) > 0.6
+    keeps_left = len(sides) >= 4 and sum(sides) > 0.6 * len(sides)
     if keeps_left:
         log.warn(
             f"{found.name}: most ramps lie on the left, so traffic keeps left. ramp_side 'right' is the near side."
@@ -101,7 +102,7 @@ def _add_road(graph: Any, road: Road, pieces: list[Piece], keeps_left: bool, cre
         inside = np.flatnonzero(overlap >= min(EPSILON, overlap.max()))
         links, longest = [road.links[k] for k in inside], road.links[int(overlap.argmax())]
         events = [event for event in (piece.on, piece.off) if event]
-        notes = [note for each in (*links, *events) for note in each.notes]
+        notes = [note for link in links for note in link.notes] + [note for event in events for note in event.notes]
         if road.is_ramp and road.leaves is not None and road.leaves is road.joins and not road.events:
             notes.append(STRAIGHT_BACK)
         data: dict[str, Any] = {
@@ -126,8 +127,9 @@ def _add_road(graph: Any, road: Road, pieces: list[Piece], keeps_left: bool, cre
         graph.add_node(piece.id, **{name: value for name, value in data.items() if value != ""})
 
 
-def _line(road: Road, marks: Any, inside: Any, piece: Piece) -> Any:
-    points, distances = [], []
+def _line(road: Road, marks: Array, inside: Array, piece: Piece) -> Any:
+    points: list[Array] = []
+    distances = []
     for k in inside:
         xy = road.links[k].xy
         assert xy is not None

@@ -14,7 +14,8 @@ def label(road: Road, field: str) -> str:
     for link in road.links:
         if text := getattr(link, field).split(";")[0].strip():
             lengths[text] += round(link.length_m)
-    return max(sorted(lengths), key=lengths.__getitem__, default="")
+    most = max(sorted(lengths), key=lengths.__getitem__, default="")
+    return most if field == "ref" or lengths[most] > road.marks[-1] / 2 else ""
 
 
 def name_roads(roads: list[Road]) -> list[Road]:

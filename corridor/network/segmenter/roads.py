@@ -55,7 +55,9 @@ class Bearings:
 
     def __init__(self, found: Links) -> None:
         drawn = [link for link in found.links if link.xy is not None]
-        lines = geo.to_plane(np.array([shapely.LineString(link.xy) for link in drawn]), found.crs) if drawn else []
+        lines: Array | list[None] = (
+            geo.to_plane(np.array([shapely.LineString(link.xy) for link in drawn]), found.crs) if drawn else []
+        )
         self.plane = {link: shapely.get_coordinates(line) for link, line in zip(drawn, lines, strict=True)}
 
     def along(self, link: Link, start: bool, metres: float = LOOK_M) -> complex:

@@ -36,7 +36,7 @@ def write_geopackage(export: Export, path: Path, existing: Path) -> None:
         if name == "bottlenecks":
             lines = pd.Series(export.lines, export.table["id"].to_numpy())[frame["id"]].to_numpy()
             layers[name] = export.geo_frame(frame, shapely.line_interpolate_point(lines, 0.5, normalized=True))
-            styles[name] = render("points.qml", shown=10)
+            styles[name] = render("points.qml", shown=export.headline)
         else:
             layers[f"corridor_{name}" if name.lower() in theirs else name] = uniform(frame)
     info = export.info | {"layers": ";".join(layers)}
@@ -53,8 +53,9 @@ def write_geopackage(export: Export, path: Path, existing: Path) -> None:
         for name, style in styles.items():
             database.execute("UPDATE layer_styles SET useAsDefault = 0 WHERE f_table_name = ?", [name])
             database.execute(
-                "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, "
-                "styleQML, styleSLD, useAsDefault, description, owner) VALUES ('', '', ?, 'geom', ?, ?, '', 1, '', '')",
+                "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, "
+                "styleName, styleQML, styleSLD, useAsDefault, description, owner) "
+                "VALUES ('', '', ?, 'geom', ?, ?, '', 1, '', '')",
                 [name, STYLE_NAME, style],
             )
 

@@ -17,7 +17,7 @@ COLOURS = np.array(list(palette.LOS.values()))
 
 
 def _kilometres(tables: Tables, path: Array) -> Array:
-    return np.concatenate([[0], np.cumsum(tables.study.net["length_m"][path])]) / 1000
+    return np.append(0, np.cumsum(tables.study.net["length_m"][path]) / 1000)
 
 
 def _spaced(places: Array, order: Any, gap: float) -> list[int]:
@@ -81,9 +81,16 @@ def draw_strip(tables: Tables, path: Array, period: int, ax: Any, ours: bool) ->
     named = _ranked(tables, path, middles, km[-1] / 9)
     for k in _ranked(tables, path, middles, km[-1] / 60):
         text = literal(f"{tables.rank[path[k]]}. {net.ids[path[k]]}", 22) if k in named else str(tables.rank[path[k]])
-        ratio.annotate(text, (middles[k], x[k]), (0, 23 if k in named else 8), textcoords="offset points", ha="center", fontsize=7.5,
-                       bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0.5},
-                       arrowprops={"arrowstyle": "-", "linewidth": 0.6})  # fmt: skip
+        ratio.annotate(
+            text,
+            (middles[k], x[k]),
+            (0, 23 if k in named else 8),
+            textcoords="offset points",
+            ha="center",
+            fontsize=7.5,
+            bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0.5},
+            arrowprops={"arrowstyle": "-", "linewidth": 0.6},
+        )
     ratio.set_ylim(0, top)
     ratio.set_ylabel("x, demand over capacity", fontsize=9)
     ratio.set_xlabel("km in driving direction", fontsize=9)
@@ -119,7 +126,7 @@ def _road(ax: Any, tables: Tables, path: Array, km: Array, los: Array, queued: A
     for has, volumes, sign, places in ((net.has_on, flows.on, 1, km[:-1]), (net.has_off, flows.off, -1, km[1:])):
         there = np.flatnonzero(has[path])
         shown = _spaced(places, there[np.argsort(-volumes[path[there], 0])], whole / 26)
-        for k in there:
+        for k in there.tolist():
             gore, far = (
                 (places[k], -lanes[k]),
                 (places[k] - sign * whole / 120, -lanes.max() - unit * (1 if sign > 0 else 1.9)),
@@ -161,7 +168,7 @@ def draw_heat_map(tables: Tables, path: Array, ax: Any, ours: bool) -> None:
         (s for s in (1, 2, 3, 4, 8, 12, 24, 48, 96, 168, 336, 672) if len(periods) / s <= 12), -(-len(periods) // 12)
     )
     ticks = np.arange(0, len(periods), step)
-    texts = [literal(periods.text(t), 22) for t in ticks]
+    texts = [literal(periods.text(t), 22) for t in ticks.tolist()]
     day = periods.text(0)[:11]
     one_day = periods.clock is not None and len(day) == 11 and periods.text(-1).startswith(day)
     ax.set_xticks(
@@ -173,8 +180,15 @@ def draw_heat_map(tables: Tables, path: Array, ax: Any, ours: bool) -> None:
     middles = (km[1:] + km[:-1]) / 2
     for k in _ranked(tables, path, middles, km[-1] / 32):
         text = literal(f"{tables.rank[path[k]]}. {net.ids[path[k]]}", 24)
-        ax.annotate(text, (len(periods), middles[k]), (9, 0), textcoords="offset points", va="center", fontsize=7.5,
-                    arrowprops={"arrowstyle": "-", "linewidth": 0.6, "shrinkB": 0, "relpos": (0, 0.5)})  # fmt: skip
+        ax.annotate(
+            text,
+            (len(periods), middles[k]),
+            (9, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=7.5,
+            arrowprops={"arrowstyle": "-", "linewidth": 0.6, "shrinkB": 0, "relpos": (0, 0.5)},
+        )
     handles = [Patch(facecolor=c, edgecolor=palette.INK, linewidth=0.5, label=name) for name, c in palette.LOS.items()]
     ax.legend(
         handles=handles,

@@ -31,7 +31,9 @@ def draw_nomograph(curves: Curves, ax: Any, ours: bool) -> None:
     limits = curves.ramp_limits(main)
     top = 1.12 * max([limits[-1, 0], *points["ramp"]])
     bands = np.vstack([0 * main, limits, np.full(len(main), top)])
-    ray = main * top / right
+    # The letters stand along the ray from the origin that keeps farthest from the junctions.
+    angles = np.arctan2(points["ramp"].to_numpy(float) / top, points["main"].to_numpy(float) / right)
+    ray = main * top / right * np.tan(max((0.8, 0.6, 1.0, 0.4), key=lambda a: np.abs(angles - a).min(initial=0.15)))
     for k, letter in enumerate(LETTERS):
         ax.fill_between(main, bands[k], bands[k + 1], facecolor=palette.LOS[letter], alpha=0.6, linewidth=0)
         inside = np.flatnonzero((ray >= bands[k]) & (ray <= bands[k + 1]))
@@ -46,8 +48,14 @@ def draw_nomograph(curves: Curves, ax: Any, ours: bool) -> None:
         spot = np.array([row.main / right, row.ramp / top])
         if all((np.abs(spot - other) > (0.14, 0.035)).any() for other in named):
             named.append(spot)
-            ax.annotate(literal(row.id, 28), (row.main, row.ramp), (6, 5), textcoords="offset points", fontsize=7.5,
-                        bbox={"facecolor": "white", "alpha": 0.85, "edgecolor": "none", "pad": 1})  # fmt: skip
+            ax.annotate(
+                literal(row.id, 28),
+                (row.main, row.ramp),
+                (6, 5),
+                textcoords="offset points",
+                fontsize=7.5,
+                bbox={"facecolor": "white", "alpha": 0.85, "edgecolor": "none", "pad": 1},
+            )
     ax.set(xlim=(0, right), ylim=(0, top))
 
 

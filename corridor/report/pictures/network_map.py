@@ -1,7 +1,7 @@
 """Draws a network: coloured lines with letters and direction, labels, a legend, a scale and a detail."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from corridor.report.pictures.canvas import Canvas, heading, literal, own_figure
 
 DETAIL_FROM = 7.0
 """Metres a point from which ramps run together, so that a detail is added."""
-OVERLAYS = {
+OVERLAYS: dict[str, tuple[str, dict[str, Any]]] = {
     "queue": ("queue from downstream", {"color": "black", "linestyle": (0, (0.01, 2.0))}),
     "estimated": ("flow is an estimate", {"color": "white", "linestyle": (0, (2.5, 2.5))}),
 }
@@ -75,9 +75,16 @@ def draw_map(net: Network, theme: Theme, ax: Any, ours: bool) -> None:
     remarks = ["Schematic: not to scale" if layout.schematic else "North is up", credit(net)]
     remarks.append(f"{missing} segments without geometry are not drawn" if missing else "")
     ax.annotate(
-        literal(" · ".join(filter(None, remarks))), (1, 0), (0, -5), "axes fraction", "offset points",
-        ha="right", va="top", fontsize=7, color=palette.MUTED,
-    )  # fmt: skip
+        literal(" · ".join(filter(None, remarks))),
+        (1, 0),
+        (0, -5),
+        "axes fraction",
+        "offset points",
+        ha="right",
+        va="top",
+        fontsize=7,
+        color=palette.MUTED,
+    )
 
 
 class Painter:
@@ -97,7 +104,7 @@ class Painter:
         samples = [self.at(i, np.linspace(0, 1, min(400, int(marks[-1] / 4)) + 2)) for i, marks in self.marks.items()]
         canvas.ink = np.unique(np.round(np.vstack(samples) / 3), axis=0) * 3
         rank = {value: k for k, value in enumerate(theme.colours)}
-        self.order = sorted(self.lines, key=lambda i: rank[theme.values[i]])
+        self.order = sorted(self.lines, key=lambda i: rank[str(theme.values[i])])
         self._strokes(self.order, self.width + 0.9 * min(self.weight, 1), 2, color=palette.INK, capstyle="round")
         colours = [theme.colours[theme.values[i]] for i in self.order]
         self._strokes(self.order, self.width, 3, color=colours, capstyle="round")  # Closes the joints.
@@ -178,16 +185,28 @@ class Painter:
         ):
             if self._free(self.at(i, share), (26, 26) if sparse else (13, 13) if self.canvas.scale < 25 else (20, 20)):
                 self.canvas.ax.text(
-                    *self.canvas.metres(self.at(i, share)), self.theme.badges[i], ha="center", va="center_baseline",
-                    fontsize=6, fontweight="bold", color=palette.ink_on(colour), zorder=7,
-                    bbox={"boxstyle": "circle,pad=0.2", "facecolor": colour, "edgecolor": palette.INK, "linewidth": 0.5},
-                )  # fmt: skip
+                    *self.canvas.metres(self.at(i, share)),
+                    self.theme.badges[i],
+                    ha="center",
+                    va="center_baseline",
+                    fontsize=6,
+                    fontweight="bold",
+                    color=palette.ink_on(colour),
+                    zorder=7,
+                    bbox={
+                        "boxstyle": "circle,pad=0.2",
+                        "facecolor": colour,
+                        "edgecolor": palette.INK,
+                        "linewidth": 0.5,
+                    },
+                )
                 return
 
     def _name(self, i: int) -> None:
         text = literal(self.net.ids[i], 18)
         for lift in (12, -12, 21) if all(label.segment != i for label in self.theme.labels) else ():
-            if self._free(centre := self.at(i, 0.5) + (0, lift), (len(text) * 3.9 + 2, 8)):
+            centre, size = self.at(i, 0.5) + (0, lift), (len(text) * 3.9 + 2, 8)
+            if not self.canvas.covers(self.canvas.box(centre, size)) and self._free(centre, size):
                 self.canvas.ax.text(
                     *self.canvas.metres(centre), text, ha="center", va="center", fontsize=6.5, color=palette.MUTED
                 )
@@ -233,9 +252,17 @@ def _legend(canvas: Canvas, theme: Theme) -> None:
             mask.any()
         )
     legend = canvas.ax.legend(
-        handles=handles, title=theme.legend_title, fontsize=7.5, title_fontsize=8, loc="lower left", borderaxespad=0,
-        labelspacing=0.3, framealpha=0.95, alignment="left", edgecolor="#b9c0c7",
-    )  # fmt: skip
+        handles=handles,
+        title=theme.legend_title,
+        fontsize=7.5,
+        title_fontsize=8,
+        loc="lower left",
+        borderaxespad=0,
+        labelspacing=0.3,
+        framealpha=0.95,
+        alignment="left",
+        edgecolor="#b9c0c7",
+    )
     box = canvas.corner(np.array(legend.get_window_extent().size) * 72 / canvas.ax.figure.dpi)
     legend.set_bbox_to_anchor(box[:2] / canvas.size)
     legend.set_zorder(10)
@@ -247,9 +274,7 @@ def _detail(canvas: Canvas, net: Network, layout: Layout, theme: Theme, focus: i
     if line is None:
         return
     sizes = [np.array([side * 1.2, side]) for side in np.minimum((290, 260, 230, 200, 170, 140), canvas.size[1] * 0.5)]
-    size = min(
-        sizes, key=lambda size: max(canvas.covers(box := canvas.corner(size, False)) + 1000 * canvas.overlaps(box), 6)
-    )
+    size = min(sizes, key=lambda size: canvas.covers(box := canvas.corner(size, False)) + 1000 * canvas.overlaps(box))
     box = canvas.corner(size, False)
     reach = max(min(1000.0, 55 * canvas.scale), float(geo.distances(line)[-1]) * 0.7)
     if canvas.covers(box) > len(canvas.ink) / 25 or canvas.overlaps(box) or 2 * reach / size[1] > canvas.scale / 2:
@@ -259,7 +284,8 @@ def _detail(canvas: Canvas, net: Network, layout: Layout, theme: Theme, focus: i
     ax = canvas.ax.inset_axes([*(box[:2] / canvas.size), *(size / canvas.size)], zorder=8)
     ax.set_position(ax.get_axes_locator()(ax, None))
     inset = Canvas(ax, np.concatenate([centre - reach, centre + reach]), 0)
-    painter = Painter(inset, net, layout, theme)
+    numbers = [label._replace(text=label.text.partition(". ")[0]) for label in theme.labels if ". " in label.text]
+    painter = Painter(inset, net, layout, replace(theme, labels=numbers))
     inset.reserve(np.array([0, size[1] - 14, 35, size[1]]))
     ax.annotate(
         "Detail",

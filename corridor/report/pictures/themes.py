@@ -35,8 +35,14 @@ def draw_result(tables: Tables, ax: Any, ours: bool) -> None:
     theme = Theme(
         f"Weakest element: {first['id']}, LOS {first['los']} (x = {first['x']:.2f})",
         " · ".join(filter(None, [net.name, tables.title, when, "numbers rank the bottlenecks"])),
-        letters, palette.LOS, "Level of service", letters, labels, overlays, labels[0].segment,
-    )  # fmt: skip
+        letters,
+        palette.LOS,
+        "Level of service",
+        letters,
+        labels,
+        overlays,
+        labels[0].segment,
+    )
     draw_map(net, theme, ax, ours)
 
 

@@ -37,9 +37,9 @@ if (DATA.placed) {
   L.control.scale({ imperial: false }).addTo(map);
 }
 const halo = L.polyline([], { color: "#b455f0", opacity: 0.6, interactive: false }).addTo(map);
-const casing = L.polyline([], { color: "#1d2329", interactive: false, lineCap: "butt" }).addTo(map);
+const casings = [...new Set(drawn.map(s => s.lanes))].map(lanes => [lanes, L.polyline([], { color: "#1d2329", interactive: false }).addTo(map)]);
 for (const s of [...drawn].sort((a, b) => a.los.localeCompare(b.los))) {
-  s.path = L.polyline(s.line, { lineCap: "butt", className: "segment" }).addTo(map).on("click", () => choose(s));
+  s.path = L.polyline(s.line, { className: "segment" }).addTo(map).on("click", () => choose(s));
   s.path.bindTooltip(() => make("span", `${s.id}: ${rating(s).los}, x = ${rating(s).x.toFixed(2)}`), { sticky: true });
   s.path.getElement().dataset.id = s.id;
 }
@@ -61,7 +61,7 @@ function shifted(line, pixels) {
 
 function thickness() {
   const metres = map.distance(map.containerPointToLatLng([0, 0]), map.containerPointToLatLng([1, 0]));
-  return { metres, weight: metres > 100 ? 0.6 : metres > 15 ? 0.85 : 1.15 };
+  return { metres, weight: metres > 100 ? 0.6 : metres > 3 ? 0.85 : 1.15 };
 }
 
 function place() {
@@ -70,7 +70,10 @@ function place() {
     s.path.setLatLngs(shifted(s.line, DATA.side * Math.max(3.6 * weight - 7 / metres, 0)));
     s.path.setStyle({ weight: weight * (2.2 + 1.2 * s.lanes) });
   }
-  casing.setLatLngs(drawn.map(s => s.path.getLatLngs())).setStyle({ weight: weight * 3.4 + 1.5 });
+  for (const [lanes, casing] of casings) {
+    casing.setLatLngs(drawn.filter(s => s.lanes === lanes).map(s => s.path.getLatLngs()));
+    casing.setStyle({ weight: weight * (2.2 + 1.2 * lanes) + 1.2 });
+  }
   paint();
 }
 
@@ -91,8 +94,8 @@ function label() {
     return map.getBounds().contains(spot) && taken.every(other => other.distanceTo(point) > gap) && taken.push(point);
   };
   for (const s of drawn.filter(s => s.rank && s.rank <= DATA.headline).sort((a, b) => a.rank - b.rank)) {
-    const spot = s.path.getBounds().isValid() && middle(s);
-    if (!spot || !free(spot, 18)) continue;
+    const spot = middle(s);
+    if (!free(spot, 18)) continue;
     const icon = L.divIcon({ className: "pin", html: make("span", s.rank), iconSize: [22, 22], iconAnchor: [-2, 24] });
     L.marker(spot, { icon, title: s.id }).on("click", () => choose(s)).addTo(marks);
   }
