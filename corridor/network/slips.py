@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corridor.arrays import Array
+from corridor.arrays import Array, indices
 from corridor.errors import Log, listing
 from corridor.network.model import Network
 from corridor.read.columns import warn_of_fractions
@@ -27,7 +27,7 @@ def _misplaced(net: Network, log: Log) -> None:
         if len(column.kinds) == len(KINDS):
             continue
         given = cells != "" if cells.dtype == object else cells > 0
-        wrong = np.flatnonzero(given & ~np.isin(net.kind, column.kinds))
+        wrong = indices(given & ~np.isin(net.kind, column.kinds))
         kinds = " or ".join(KINDS[kind] for kind in column.kinds)
         if column in VOLUMES and column.unit == "veh/h" or name == "off_pct":
             for i in wrong:
@@ -36,7 +36,7 @@ def _misplaced(net: Network, log: Log) -> None:
                     f"Make it a {kinds}, or empty the cell.",
                     (net.places[i], "kind"),
                 )
-        elif len(wrong):
+        elif wrong:
             log.warn(f"{net.name}: {name} is not used on {listing(net.ids[wrong])}; it is for a {kinds}.")
 
 

@@ -1,0 +1,118 @@
+import networkx as nx
+import pytest
+import shapely
+
+import corridor
+from tests.helpers import SMALL, assert_same, chain, rate, refusal, table, warned
+
+
+def test_all_problems_come_at_once_with_their_places(tmp_path):
+    (tmp_path / "bad.csv").write_text("""id,kind,lanes,length_m,to,volume,on_volume,off_volume
+a,basic,2,100,nowhere,1000,,
+a,basic,2,100,,1000,,
+lonely,merge,2,100,,1000,,
+b,basic,2,100,both,1000,,
+c,basic,2,100,both,1000,,
+both,basic,2,100,,,,
+start,basic,2,100,,,,
+greedy,diverge,2,100,,1000,,1200
+p,basic,2,100,q,,,
+q,basic,2,100,p,,,
+zero,basic,0,100,,100,,
+minus,basic,2,-5,,inf,,
+odd,merg,2,100,,100,,
+""")
+    with pytest.raises(corridor.CorridorError) as caught:
+        corridor.evaluate(tmp_path / "bad.csv")
+    expected = [
+        "row 2, segment 'a', column 'to': no segment has the id 'nowhere'", "row 3, segment 'a': the id is repeated",
+        "'lonely' has no second inflow", "'both' has 2 inflows (b, c)", "'start' is an entry but has no volume",
+        "'greedy': the exit takes 1200 veh/h, but only 1000 arrive", "p, q form a closed cycle",
+        "'zero', column 'lanes'", "'minus', column 'length_m'", "'minus', column 'volume'", "Did you mean 'merge'?",
+    ]  # fmt: skip
+    for text in expected:
+        assert text in str(caught.value)
+    assert len(caught.value.problems) == len(expected)
+    assert isinstance(caught.value, ValueError)
+
+
+def test_a_graph_built_in_code_works_like_a_file_and_is_left_unchanged():
+    graph = chain(
+        {"kind": "basic", "lanes": 2, "length_ft": 1500 / 0.3048, "volume": 2400, "heavy_pct": 10},
+        {"kind": "Merge", "lanes": 2, "on_volume": 700},
+        {"kind": "diverge", "lanes": "2", "off_volume": 500},
+        {"kind": "basic", "lanes": 2, "length_m": 2000},
+    )
+    graph = nx.relabel_nodes(graph, int)
+    before = graph.copy()
+    assert_same(corridor.evaluate(graph).segments, rate(SMALL))
+    assert nx.utils.graphs_equal(graph, before)
+
+
+def test_a_read_graph_can_be_edited():
+    graph = corridor.read_network(table(SMALL))
+    assert isinstance(graph, nx.DiGraph) and list(graph.edges) == [
+        ("west", "entry"),
+        ("entry", "exit"),
+        ("exit", "east"),
+    ]
+    graph.nodes["west"]["volume"] = 1000
+    assert corridor.evaluate(graph).segments.loc["east", "volume"] == 1200
+
+
+def test_the_kinds_tell_the_ramp_or_the_message_asks():
+    graph = chain({"kind": "basic", "lanes": 2, "volume": 900}, {"kind": "merge", "lanes": 2})
+    graph.add_node("side", kind="basic", lanes=2, length_m=100, volume=300)
+    graph.add_edge("side", "1")
+    assert "Name it in on_ramp" in refusal(corridor.evaluate, graph)
+    graph.nodes["side"]["kind"] = "ramp"
+    assert corridor.evaluate(graph).segments.loc["1", "on_ramp"] == "side"
+
+
+@pytest.mark.parametrize(
+    ("row", "text"),
+    [
+        ({"kind": "basic", "on_volume": 5}, "has no such ramp"),
+        ({"kind": "diverge", "off_volume": 5, "off_pct": 5}, "both off_volume and off_pct"),
+        ({"kind": "diverge"}, "has no exit flow"),
+        ({"kind": "weave", "lanes": 1, "on_volume": 5, "off_volume": 5}, "at least 2"),
+        ({"kind": "weave", "on_volume": 5, "off_volume": 9, "ramp_to_ramp": 7}, "Enter from 0 to 5"),
+        ({"kind": "diverge", "off_volume": 500, "off_heavy_pct": 50}, "250 heavy vehicles an hour, but only 90"),
+        ({"kind": "basic", "lanes": 2.5}, "a whole number"),
+        ({"kind": "basic", "to": "0"}, "leads to itself"),
+        ({"kind": "basic", "length_m": None}, "Enter its length"),
+    ],
+)
+def test_impossible_rows(row, text):
+    assert text in refusal(corridor.evaluate, chain({"lanes": 2, "volume": 900, "heavy_pct": 10} | row))
+
+
+def test_a_network_without_volumes_reads_and_is_checked_when_evaluated():
+    graph = corridor.read_network(table(SMALL).iloc[:, :4])
+    assert "'west' is an entry but has no volume" in refusal(corridor.evaluate, graph)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "text"),
+    [
+        ("2400,10", "2400,0.1", "If 10 % is meant, enter 10"),
+        ("1500", "1.5", "name the column length_km"),
+        ("heavy_pct", "heavy_ptc", "If it means 'heavy_pct'"),
+        ("2400", "24000", "look daily"),
+    ],
+)
+def test_likely_slips_get_a_warning(old, new, text):
+    assert warned(corridor.evaluate(table(SMALL.replace(old, new))), text)
+    assert not corridor.evaluate(table(SMALL)).warnings
+
+
+def test_slips_in_geometry():
+    lines = [
+        shapely.LineString([(a, 5.8e6), (b, 5.8e6)])
+        for a, b in ((5e5, 501500), (501750, 501500), (501750, 502000), (502000, 504000))
+    ]
+    result = corridor.evaluate(table(SMALL).assign(geometry=[line.wkt for line in lines]))
+    assert warned(result, "the line of entry is drawn against the traffic")
+    assert warned(result, "Name the system with --crs")
+    kilometres = table(SMALL).assign(geometry=lines, length_m=[1.5, 0.25, 0.25, 2])
+    assert warned(corridor.evaluate(kilometres, options=corridor.FileOptions(crs=25832)), "name it length_km")
