@@ -112,8 +112,22 @@ def shares_for(graph, seed=1):
 
 def assert_conserved(segments):
     """Each segment carries what its inflows bring, in all and in heavy vehicles. Uses only the result's columns."""
-    rows = segments.reindex(columns=["id", "to", "off_ramp", "volume", "heavy_pct", "in_volume", "in_hv_pct",
-                                     "on_volume", "on_heavy_pct", "off_volume", "off_pct", "off_heavy_pct"])  # fmt: skip
+    rows = segments.reindex(
+        columns=[
+            "id",
+            "to",
+            "off_ramp",
+            "volume",
+            "heavy_pct",
+            "in_volume",
+            "in_hv_pct",
+            "on_volume",
+            "on_heavy_pct",
+            "off_volume",
+            "off_pct",
+            "off_heavy_pct",
+        ]
+    )
     linked = set(rows["to"].dropna()) | set(rows["off_ramp"].dropna())
     arriving = {name: np.zeros(2) for name in rows["id"]}
     for row in rows.itertuples():

@@ -73,6 +73,16 @@ def gather(net: Network, table: DemandTable | None, factor: float, log: Log) -> 
             given["off_pct"].clear(i)
             given["off_volume"].copy_row(i, given["volume"], net.off[i])
             given["volume"].clear(net.off[i])
+    if table is not None and len(table.periods) > 1:
+        needed = {"volume": net.before < 0, "on_volume": net.on < 0, "off_volume": net.has_off}
+        fixed = [
+            f"{net.ids[i]}:{name}"
+            for name, rows in needed.items()
+            for i in indices(rows & (given[name].fixed > 0))
+            if i not in given[name].series
+        ]
+        if fixed:
+            log.warn(f"{table.name} has no figures for {listing(fixed)}: those of {net.name} hold in every period.")
     return given
 
 

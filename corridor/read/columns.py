@@ -1,6 +1,7 @@
 """Typed, checked columns from a table's cells."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -221,9 +222,14 @@ class Ids:
     def _loose(self) -> dict[str, str | None]:
         loose: dict[str, str | None] = {}
         for each in self.exact:
-            plain = "".join(each.casefold().split())
+            plain = _plain(each)
             loose[plain] = None if plain in loose else each
         return loose
 
     def find(self, text: str) -> str | None:
-        return text if text in self.exact else self._loose.get("".join(text.casefold().split()))
+        return text if text in self.exact else self._loose.get(_plain(text))
+
+
+def _plain(text: str) -> str:
+    """A separator between digits is kept, so that 1-2 is not 12."""
+    return re.sub(r"(?<!\d)_|_(?!\d)", "", re.sub(r"[\s_-]+", "_", text.casefold()))

@@ -100,7 +100,6 @@ def _read_large(name: str, text: str, delimiter: str, expected: Expected) -> Tab
             keep_default_na=False,
             na_values=[""],
             skip_blank_lines=False,
-            float_precision="round_trip",
         )
 
     try:

@@ -1,6 +1,7 @@
 """Demand and count tables in every form, read into one series over the periods for each figure."""
 
 import datetime as dt
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -223,6 +224,9 @@ class _Reader:
         for i in rest:
             header = table.headers[i]
             found = _wide_key(header, self.known, self.vocabulary)
+            if found is None and not any(re.fullmatch(r"[\d\s.,+-]+", text_of(cell)) for cell in table.cells[i][:1000]):
+                self.log.warn(f"{table.name}: column '{header}' has no figures and is not used.")
+                continue
             if found is None and not counts and not matrix:
                 self.log.error(
                     f"{table.name}: column '{header}' is neither a segment's id nor id:column. "

@@ -30,6 +30,10 @@ def decode(data: bytes, name: str, encoding: str | None, log: Log) -> str:
         if marked:
             raise CorridorError(f"{name} is cut off or damaged: it is not valid {marked}. Save it again.") from None
         _refuse_binary(data[:100_000].decode("latin-1"), name)
+        lenient = data.decode(errors="replace")
+        if not encoding and len(re.findall("[^\0-\x7f]", lenient)) > 3 * lenient.count("\ufffd"):
+            row = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+            raise CorridorError(f"{name} is UTF-8, but row {row} is not. Type it again, or give --encoding.") from None
         text = _stated(data, name, encoding) if encoding else _code_page(data, name, log)
     text = text.rstrip("\x1a")
     _refuse_binary(text, name)
@@ -63,7 +67,7 @@ def _code_page(data: bytes, name: str, log: Log) -> str:
     def oddness(page: str) -> int:
         text = readings[page]
         inside_words = set(re.findall(r"(?<=[A-Za-z])[^\0-\x7f]|[^\0-\x7f](?=[A-Za-z])", text))
-        letters = {c.lower() for c in inside_words} - set("–—’„“”\xa0°")
+        letters = {c.lower() for c in inside_words} - set("–—’„“”\xa0°äöüß")  # The same in both pages.
         unlikely = page == "cp1252" and UNLIKELY_WESTERN.search(text) is not None
         return min(len(letters - set(alphabet)) for alphabet in ALPHABETS[page]) + unlikely + 9 * ("\ufffd" in text)
 

@@ -9,10 +9,11 @@ import pandas as pd
 from corridor import limits
 from corridor.arrays import Array, indices, objects
 from corridor.errors import CorridorError, Log, listing
-from corridor.read.table import Table, text_of
+from corridor.read.table import Table, key, text_of
 from corridor.read.times import parse_moments
 
 DAY = 1440
+TOTALS = {"total", "totals", "sum", "summe", "gesamt", "average", "mean", "mittelwert"}
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,11 @@ def read_periods(
     if (codes < 0).any():
         raise CorridorError(f"{table.place(int(np.argmin(codes)))}: the period is empty. Fill it in.")
     limits.enforce(table.name, len(distinct), limits.PERIODS, "periods")
+    if distinct.dtype == object:
+        for k in indices([key(str(label)) in TOTALS for label in distinct]):
+            raise CorridorError(
+                f"{table.place(int(np.argmax(codes == k)))}: '{distinct[k]}' is no period. Delete the row."
+            )
     periods, instants = _interpret(np.asarray(distinct), table.name, date_order, keep_times, log)
     # Two spellings may be one period.
     instants, first, merged = np.unique(instants, return_index=True, return_inverse=True)
@@ -118,6 +124,8 @@ def _interpret(distinct: Array, name: str, order: str | None, keep_times: bool, 
     if len(moments) < len(texts) or len({moment.day is None for moment in moments}) > 1:
         if moments:
             odd = [text for text, moment in zip(texts, found, strict=True) if not moment]
+            if 0 < len(odd) < len(texts) / 5:
+                raise CorridorError(f"{name}: the periods are times, but not {listing(odd)}. Correct or delete that.")
             log.warn(f"{name}: the periods are taken as plain labels, as not all are times: {listing(odd or texts)}.")
         return Periods(objects(texts)), np.arange(len(texts))
     dated = moments[0].day is not None

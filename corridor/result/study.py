@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from corridor import limits
 from corridor.arrays import Array
 from corridor.demand.flows import Flows
 from corridor.demand.source import Demand, blocks
@@ -66,6 +67,7 @@ class Study:
         log.check()
         self._latest: Snapshot | None = None
         shape = len(net), len(self.periods)
+        limits.enforce(demand.name, shape[0] * shape[1], limits.CELLS, "segments times periods")
         self.x, self.los = np.empty(shape), np.empty(shape, np.int8)
         summaries = list(side_by_side(self._rate, blocks(*shape), progress, "Rating"))
         worst, count, x_peak, peak, volume = map(np.array, zip(*summaries, strict=True))

@@ -93,7 +93,7 @@ def test_each_fix_is_confirmed(network, method):
 
 
 def test_the_smallest_fix_comes_first():
-    merge = chain({"kind": "merge", "lanes": 2, "volume": 1500, "heavy_pct": 10, "on_volume": 1130})
+    merge = chain({"kind": "merge", "lanes": 2, "volume": 1500, "heavy_pct": 10, "on_volume": 1170})
     result = corridor.evaluate(merge)
     assert 0.9 < result.weakest["x"] < 0.92
     measures = list(result.fixes()["measure"])

@@ -44,8 +44,12 @@ def test_a_weave_from_l_max_on_is_basic():
 
 def test_collector_weaves_have_their_own_limits():
     weave = {"kind": "weave", "lanes": 2, "on_volume": 500, "off_volume": 500, "ffs_mph": 55, "phf": 1}
-    rows = [corridor.evaluate(chain({"kind": kind, "lanes": 1, "volume": 1450, "ffs_mph": 55}, weave), method="hcm").segments.loc["1"]
-            for kind in ("basic", "ramp")]  # fmt: skip
+    rows = [
+        corridor.evaluate(
+            chain({"kind": kind, "lanes": 1, "volume": 1450, "ffs_mph": 55}, weave), method="hcm"
+        ).segments.loc["1"]
+        for kind in ("basic", "ramp")
+    ]
     assert all(20 < row["density_pcmiln"] <= 24 for row in rows)
     assert [row["los"] for row in rows] == ["C", "B"]
 

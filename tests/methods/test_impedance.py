@@ -73,7 +73,7 @@ def plain_queue_probabilities(graph, found):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_queues_through_forks_and_cycles(seed):
-    graph = random_network(seed)
+    graph = random_network(seed, roads=6)
     found = corridor.evaluate(graph).segments
     assert list(found["queue_prob"]) == pytest.approx(plain_queue_probabilities(graph, found), abs=1e-4)
     assert found["queue_prob"].max() > 0.01

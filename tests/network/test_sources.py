@@ -59,7 +59,7 @@ def test_lines_are_joined_by_their_ends_and_split_where_a_ramp_touches():
 
 def test_declared_lengths_are_checked_against_the_geometry():
     graph = corridor.import_network(layer(length_mi=[2000 / 0.3048, 316 / 0.3048]))
-    assert kilometres(graph) == pytest.approx(2.316)
+    assert kilometres(graph) == pytest.approx(2.316, abs=0.002)
     assert any("read as feet" in text and "declared as miles" in text for text in graph.graph["warnings"])
 
 

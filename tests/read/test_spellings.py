@@ -93,6 +93,7 @@ def test_a_code_page_is_guessed_aloud_and_can_be_stated(tmp_path):
     guessed = read(tmp_path, czech)
     assert guessed.segments["name"].iloc[2] == "Přerov-Čechy" and warned(guessed, "--encoding")
     assert not read(tmp_path, czech, encoding="cp1250").warnings
+    assert "row 4 is not" in refusal(read, tmp_path, text().encode().replace(b",c,", b",\xe4,"))
 
 
 def workbook(path, *sheets):

@@ -57,7 +57,8 @@ def test_files_that_unpack_too_far_are_refused_unread(tmp_path, monkeypatch):
 
 
 JUNK = ["", "-1", "0", "1e308", "1e-300", "nan", "inf", "x", '"', "1,5", "merge", "weave", "ramp", "diverge", "100", "16",
-        "E-in", "west", "=1+1", "POINT (1 2)", "LINESTRING (0 0, 0 0)", "٣", "2025-01-01", "1000000"]  # fmt: skip
+        "E-in", "west", "=1+1", "POINT (1 2)", "LINESTRING (0 0, 0 0)", "٣", "2025-01-01",
+        "1000000"]  # fmt: skip
 
 
 def damaged(text, random):

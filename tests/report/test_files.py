@@ -43,6 +43,7 @@ def test_every_format_reads_back_with_the_same_letters_and_place(result, suffix,
     assert set(again["in_LOS"]) == {"mine"} and set(again["in_fid"]) == {3}
 
 
+@pytest.mark.filterwarnings("ignore:More than one layer")
 @pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".shp", ".fgb", ".parquet"])
 def test_other_programs_see_the_letters(result, suffix, tmp_path):
     result.write(tmp_path / f"los{suffix}")

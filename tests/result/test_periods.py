@@ -80,6 +80,16 @@ def test_gaps_and_the_change_of_clocks():
     assert corridor.evaluate(RAMP, zoned).segments["hours_a"].iloc[0] == 4
 
 
+def test_rows_and_columns_that_are_no_demand():
+    road = table(SMALL.replace("entry", "mill-entry"))
+    assert "row 3: 'Total' is no period" in refusal(corridor.evaluate, road, table("period,west\nam,1\npm,2\nTotal,3"))
+    hours = "".join(f"\n{hour}:00,900" for hour in range(9))
+    assert "but not 9:oo" in refusal(corridor.evaluate, road, table(f"period,west{hours}\n9:oo,900"))
+    found = corridor.evaluate(road, table("period,West,Mill Entry,exit,Remarks\nam,900,100,,rain\npm,800,50,,"))
+    assert list(found.periods["volume"][3::4]) == [500, 350]
+    assert warned(found, "'Remarks' has no figures") and warned(found, "no figures for exit:off_volume")
+
+
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
 def test_every_form_by_period_in_every_format(suffix, tmp_path):
     times = pd.to_datetime(["2025-03-14 07:00", "2025-03-14 07:15"])
