@@ -10,7 +10,6 @@ from corridor.demand.given import Given
 from corridor.demand.source import blocks
 from corridor.errors import Log, listing
 from corridor.network.model import Network
-from corridor.network.wiring import cycles
 from corridor.read.periods import Periods
 from corridor.schema import WEAVE
 
@@ -39,12 +38,12 @@ def require_volumes(net: Network, given: dict[str, Given], log: Log) -> None:
             place = net.places[i]
             if not any((place, other) in log.errors for other in ("kind", "inflow", column.replace("_volume", "_pct"))):
                 log.error(f"{place} {text}", (place, column))
-    for ring in cycles(net.following):
-        if not (counted | given["off_pct"].present)[ring].any():
+    for ring, anchors in net.rings:
+        if not (counted[anchors].any() or given["off_pct"].present[ring].any()):
             log.error(
                 f"{net.name}: {listing(net.ids[ring])} form a ring, and ramp volumes alone do not fix the flow that "
                 "circles it. Enter the volume of one of them, or one exit as off_pct.",
-                ("cycle", min(ring)),
+                ("cycle", int(ring.min())),
             )
 
 
@@ -126,11 +125,11 @@ def refuse_stuck(net: Network, i: int, periods: Periods, t: int, log: Log) -> No
     )
 
 
-def check_rings(net: Network, anchors: Array, gain: Array, periods: Periods, when: Array, log: Log) -> None:
+def check_rings(net: Network, anchors: Array, gain: Array, unit: str, periods: Periods, when: Array, log: Log) -> None:
     for k in indices((np.abs(gain) > 0.5).any(axis=1)):
         t = int(np.argmax(np.abs(gain[k])))
         log.error(
-            f"{net.places[anchors[k]]} lies on a ring whose entries and exits differ by {gain[k, t]:+g} veh/h"
+            f"{net.places[anchors[k]]} lies on a ring whose entries and exits differ by {gain[k, t]:+g} {unit}"
             f"{_in(periods, when[t])}. Balance them, give one exit as off_pct, or pass the volumes as --counts.",
             (net.places[anchors[k]], "ring"),
         )

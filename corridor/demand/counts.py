@@ -3,14 +3,13 @@
 from collections import defaultdict
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from corridor.arrays import Array, indices, objects, ratio
+from corridor.arrays import Array, objects, ratio
 from corridor.demand.balance import Arcs
+from corridor.demand.fitting import FAULTY_GEH, Counts, geh
 from corridor.demand.flows import Chosen, Flows
 from corridor.demand.given import Given
 from corridor.demand.propagate import Propagation
-from corridor.demand.solver import Solver
 from corridor.demand.source import Demand, blocks
 from corridor.demand.streams import Stream, as_inputs, carry, to_flows
 from corridor.errors import CorridorError, Log, listing
@@ -19,68 +18,7 @@ from corridor.read.columns import warn_of_fractions
 from corridor.read.demand import DemandTable, Key
 from corridor.schema import VOLUMES
 
-PRIOR_WEIGHT = 1e-6
 SLIVER_M = 25.0
-GOOD_GEH, FAULTY_GEH = 5.0, 10.0
-
-
-def geh(first: Array, second: Array) -> Array:
-    return np.asarray(np.sqrt(2 * (first - second) ** 2 / np.maximum(first + second, 1e-9)))
-
-
-class Counts:
-    """Counts on arcs. Rows are counts, columns periods, and NaN is a missing figure."""
-
-    def __init__(self, arcs: Arcs, arc: Array) -> None:
-        self.arcs, self.arc = arcs, arc
-        self.on_arc = csr_array((np.ones(len(arc)), (arc, np.arange(len(arc)))), shape=(arcs.count, len(arc)))
-        net = arcs.net
-        self.lanes, self.ramp = np.ones(arcs.count), np.ones(arcs.count, bool)
-        for where, rows, lanes in ((arcs.on, net.has_on, net.on_lanes), (arcs.off, net.has_off, net.off_lanes)):
-            self.lanes[where[rows]] = lanes[rows]
-        np.maximum.at(self.lanes, arcs.volume, net.shown_lanes)
-        self.ramp[arcs.volume[~net.collector]] = False
-        self.ramp[np.setdiff1d(np.arange(arcs.count), np.concatenate([arcs.volume, arcs.on, arcs.off]))] = False
-
-    def typical(self, values: Array) -> Array:
-        """Each arc's lanes times the mean counted flow a lane, on ramps or mainlines. Lacking one, a ramp lane is
-        taken to carry half a mainline lane's."""
-        per_lane, known = np.nan_to_num(values) / self.lanes[self.arc, None], ~np.isnan(values)
-        ramps = self.ramp[self.arc]
-        ramp, main = (ratio(per_lane[rows].sum(axis=0), known[rows].sum(axis=0), np.nan) for rows in (ramps, ~ramps))
-        ramp, main = np.where(np.isnan(ramp), main / 2, ramp), np.where(np.isnan(main), 2 * ramp, main)
-        return np.asarray(np.nan_to_num(self.lanes[:, None] * np.where(self.ramp[:, None], ramp, main)))
-
-    def fit(self, values: Array, prior: Array | None = None) -> Array:
-        """Plain least squares first; then again with each count weighted by 1 / flow, which minimises about the sum
-        of squared GEH. A prior a million times weaker settles what the counts leave open."""
-        flow = self.typical(values) if prior is None else prior
-        known, weights = ~np.isnan(values), np.ones(flow.shape)
-        for _ in range(2):
-            counted, weak = self.on_arc @ known.astype(float), PRIOR_WEIGHT / self.lanes[:, None]
-            target = (self.on_arc @ np.nan_to_num(values) + weak * flow) / (counted + weak)
-            flow = self.arcs.fit(target, (counted + weak) * weights)
-            weights = 1 / np.maximum(flow, 100)
-        return flow
-
-    def faulty(self, mean: Array) -> Array:
-        """Leave out, one by one, the count without which the rest agree best. Those that then lie far from what the
-        rest imply look faulty; counts that are equally to blame are marked together."""
-        values, marks = mean.copy(), np.zeros(len(mean), bool)
-        misfit = np.nan_to_num(geh(self.fit(values[:, None])[self.arc, 0], values))
-        for _ in range(min(20, len(mean) // 3)):
-            suspects = np.argsort(-misfit, kind="stable")[:12]
-            if misfit[suspects[0]] < GOOD_GEH:
-                break
-            trials = np.repeat(values[:, None], len(suspects), axis=1)
-            trials[suspects, np.arange(len(suspects))] = np.nan
-            fitted = self.fit(trials)[self.arc]
-            misfits = np.nan_to_num(geh(fitted, trials))
-            rest, apart = (misfits**2).sum(axis=0), geh(fitted[suspects, np.arange(len(suspects))], mean[suspects])
-            best = int(np.argmin(rest))
-            marks[suspects[(rest < rest[best] + 1) & (apart >= FAULTY_GEH) & (misfit[suspects] > 0.5)]] = True
-            values, misfit = trials[:, best], misfits[:, best]
-        return marks
 
 
 def from_counts(net: Network, table: DemandTable, log: Log) -> Demand:
@@ -119,16 +57,18 @@ def from_counts(net: Network, table: DemandTable, log: Log) -> Demand:
             f"{listing(_open_flows(net, arcs, unknown))}. {estimated.any(axis=1).sum()} ratings rest on "
             "an estimate and are marked in the column 'estimated'. Count there to settle them."
         )
-    if np.isnan(shares).all():
-        model = Propagation(net, _given(net, arcs.stream(total)), table.periods, log)
-        flows, notes = model.flows, model.notes()
-    else:
-        solver = Solver(len(net), *net.edges[:2])
+    model = Propagation(net, _heavy_shares(net), table.periods, log)
 
-        def flows(chosen: Chosen) -> Flows:
-            cars, trucks = (carry(net, solver, arcs.stream(each[:, chosen])) for each in (total - heavy, heavy))
-            return to_flows(net, Stream(*map(np.add, cars, trucks)), trucks)
+    def flows(chosen: Chosen) -> Flows:
+        """Carried once more, which takes the fit's rounding out of the balance."""
+        if not len(heavy):
+            return model.flows(chosen, carry(net, model.solver, arcs.stream(total[:, chosen])))
+        streams = total[:, chosen] - heavy[:, chosen], heavy[:, chosen]
+        cars, trucks = (carry(net, model.solver, arcs.stream(each)) for each in streams)
+        return to_flows(net, Stream(*map(np.add, cars, trucks)), trucks)
 
+    notes = model.notes()
+    if len(heavy):
         uncounted = arcs.undetermined(counts.on_arc @ (~np.isnan(shares).all(axis=1)).astype(float) > 0)
         notes = {"heavy share estimated from the counts' mean": uncounted[arcs.volume]}
     return Demand(
@@ -147,15 +87,10 @@ def _fit(counts: Counts, values: Array, shares: Array, classified: bool) -> tupl
     return heavy + counts.fit(np.maximum(values - heavy[counts.arc], 0), np.maximum(total - heavy, 0)), heavy
 
 
-def _given(net: Network, fitted: Stream) -> dict[str, Given]:
-    """The fitted flows as entry volumes and exit shares, beside the network's own heavy shares."""
-    given = {c.name: Given(net[c.name].copy() if "heavy" in c.name else np.full(len(net), np.nan)) for c in VOLUMES}
-    for i in indices(net.before < 0):
-        given["volume"].series[i] = np.maximum(fitted.volume[i] - (fitted.on[i] if net.has_on[i] else 0), 0)
-    given["on_volume"].series = {i: fitted.on[i] for i in indices(net.has_on & (net.on < 0))}
-    share = 100 * np.clip(ratio(fitted.off, fitted.volume[net.junctions], 0.5), 0, 1)
-    given["off_pct"].series = {i: share[i] for i in indices(net.has_off)}
-    return given
+def _heavy_shares(net: Network) -> dict[str, Given]:
+    """Of the network's own volume columns, only the heavy shares."""
+    given = {c.name: Given(net[c.name] if "heavy" in c.name else np.full(len(net), np.nan)) for c in VOLUMES}
+    return given | {"heavy_pct": Given(net.entry_heavy_pct)}
 
 
 def _locate(net: Network, arcs: Arcs, table: DemandTable, log: Log) -> dict[Key, tuple[int, int]]:

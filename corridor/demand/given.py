@@ -58,10 +58,9 @@ def gather(net: Network, table: DemandTable | None, factor: float, log: Log) -> 
         log.error(f"{net.places[i]} has both off_volume and off_pct. Keep one of them.")
     if table is not None:
         _override(net, given, table, log)
-    for i in indices((net.on >= 0) & (net.before[net.on] < 0)):
+    for i, ramp in net.ramp_entries.items():
         # Figures for an on-ramp that is an entry with a row of its own may stand on the junction.
         for own, junctions in (("volume", "on_volume"), ("heavy_pct", "on_heavy_pct")):
-            ramp = net.on[i]
             overrides = i in given[junctions].series and ramp not in given[own].series
             if overrides or np.isnan(given[own].row(ramp)).all():
                 given[own].copy_row(ramp, given[junctions], i)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from corridor.arrays import Array, fill
+from corridor.arrays import Array, fill, ratio
 from corridor.demand.flows import Chosen, Flows
 from corridor.demand.source import NO_TRUCKS, Demand
 from corridor.demand.streams import Stream, as_inputs, to_flows
@@ -34,7 +34,7 @@ def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
     origins, destinations, router = gates(net, True), gates(net, False), Router(net)
     cells: list[list[tuple[int, int]]] = [[], [], [], []]  # In the segment, on, off, and from ramp to ramp.
     volumes: list[Array] = []
-    shares, unknown, gappy = [], [], []
+    shares, unknown, gappy, inheriting = [], [], [], []
     for key in sorted(key for key, values in table.series.items() if key.column == "volume" and np.nanmax(values) > 0):
         ends = [
             _gate(net, table.name, *each, log)
@@ -56,7 +56,9 @@ def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
             found += [(row, len(volumes)) for row in rows.tolist()]
         values = table.series[key]
         share = table.series.get(key._replace(column="heavy_pct"), np.full(len(values), np.nan))
-        share = fill(share, net["on_heavy_pct" if joins else "heavy_pct"][start])
+        share = fill(share, (net["on_heavy_pct"] if joins else net.entry_heavy_pct)[start])
+        if joins:
+            inheriting.append((len(volumes), start, np.isnan(share)))
         unknown.append(bool(np.isnan(share[values > 0]).any()))
         gappy += [f"{key.id} to {key.destination}"] * bool(np.isnan(values).any())
         volumes.append(np.nan_to_num(values))
@@ -69,6 +71,13 @@ def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
     heavy = total * np.array(shares) / 100
     whole, on, off, both = (_matrix(found, len(net), len(total)) for found in cells)
     parts = whole, on[net.junctions], off[net.junctions]
+    # An on-ramp without a row or a share has that of its mainline, so those upstream are settled first.
+    place = {i: k for road in net.roads for k, i in enumerate(road)}
+    for k, start, lacking in sorted(inheriting, key=lambda each: place[each[1]]):
+        if lacking.any():
+            main = np.setdiff1d(whole[[start]].indices, on[[start]].indices)
+            heavy[k, lacking] = (total[k] * ratio(heavy[main].sum(axis=0), total[main].sum(axis=0)))[lacking]
+            unknown[k] = all(unknown[j] for j in main)
 
     def flows(chosen: Chosen) -> Flows:
         streams = (Stream(*(part @ each[:, chosen] for part in parts)) for each in (total, heavy))

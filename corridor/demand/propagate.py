@@ -8,9 +8,9 @@ from corridor.demand.flows import Chosen, Flows, denoised
 from corridor.demand.given import Given, gather
 from corridor.demand.solver import Solver
 from corridor.demand.source import NO_TRUCKS, Demand
+from corridor.demand.streams import Stream
 from corridor.errors import Log
 from corridor.network.model import Network
-from corridor.network.wiring import cycles
 from corridor.read.demand import DemandTable
 from corridor.read.periods import SINGLE, Periods
 from corridor.schema import WEAVE
@@ -53,12 +53,12 @@ class Propagation:
         self.joins = net.has_on & (net.on < 0)
         self.inherits = self.joins & ~given["on_heavy_pct"].present
         self.by_share = given["off_pct"].present
-        for ring in cycles(net.following):
-            self._anchor(np.array(ring))
+        for ring, ranked in net.rings:
+            if len(ranked):
+                self._anchor(ring, ranked)
 
-    def _anchor(self, ring: Array) -> None:
+    def _anchor(self, ring: Array, ranked: Array) -> None:
         net, given = self.net, self.given
-        ranked = ring[np.argsort(-ring)]  # Plain segments first.
         if not self.by_share[ring].any():
             counted = ranked[given["volume"].present[ranked]]
             self.starts[(counted if len(counted) else ranked)[0]] = True
@@ -77,14 +77,22 @@ class Propagation:
             "no heavy share given at some entries upstream: no trucks assumed there": unknown & partly,
         }
 
-    def flows(self, chosen: Chosen) -> Flows:
+    def flows(self, chosen: Chosen, known: Stream | None = None) -> Flows:
+        """With `known` volumes, only the heavy shares are worked out."""
         when = np.arange(len(self.periods))[chosen]
         log = Log()  # Its own, since blocks run side by side.
         log.errors = dict(self.log.errors)
-        volume, on, off = self._volumes(chosen, when, log)
+        volume, on, off = known or self._volumes(chosen, when, log)
         heavy, on_heavy, off_heavy = self._shares(chosen, volume, on, off)
         weaves = self.rows[self.net.span(WEAVE)]
         flows = Flows(volume, on, off, heavy, on_heavy, off_heavy, self.given["ramp_to_ramp"].block(weaves, chosen))
+        rings = np.flatnonzero(self.heavy_starts & (self.net.before >= 0))
+        if len(rings):
+            heavy_on, heavy_off = np.zeros((2, *volume.shape))
+            heavy_on[self.rows], heavy_off[self.rows], last = on * on_heavy, off * off_heavy, self.net.before[rings]
+            whole = volume * heavy
+            gain = whole[last] - heavy_off[last] - whole[rings] + heavy_on[rings]
+            checks.check_rings(self.net, rings, gain, "heavy vehicles an hour", self.periods, when, log)
         checks.check_flows(self.net, flows, self.periods, when, log)
         log.check()
         return flows
@@ -125,7 +133,7 @@ class Propagation:
         rings = np.flatnonzero(~live)
         if len(rings):
             gain = self._carried(rings, volume, off) - entering[np.searchsorted(starts, target[rings])]
-            checks.check_rings(net, target[rings], gain, self.periods, when, log)
+            checks.check_rings(net, target[rings], gain, "veh/h", self.periods, when, log)
         return volume, on, off
 
     def _carried(self, edges: Array, volume: Array, off: Array) -> Array:

@@ -85,19 +85,19 @@ class Solver:
     def solve(self, weights: Array, values: Array) -> list[tuple[int, int]]:
         """Turn `values` from b into v, in place. `weights` has a row for each edge, and one column or one a period.
 
-        A cycle that passes on all it gets has no single solution, and is set to zero. Returns a node and a period
-        for each such cycle into which something flows.
+        A cycle that passes on all it gets has no single solution, and is passed just once. Returns a node and a
+        period for each such cycle into which something flows.
         """
         w = np.zeros((self.edges, weights.shape[1]))
         w[: len(weights)] = weights
-        stuck = []
+        cycles = []
         for step in self.rounds:
             if step.loops.size:
                 node, edge = step.loops
                 pivot = 1 - w[edge]
                 closed = np.abs(pivot) < 1e-12
-                stuck += [(int(node[k]), int(t)) for k, t in np.argwhere(closed & (np.abs(values[node]) > 1e-6))[:20]]
-                scale = ~closed / np.where(closed, 1, pivot)
+                cycles.append((node, closed))
+                scale = 1 / np.where(closed, 1, pivot)
                 values[node] *= scale
                 if step.rescaled.size:
                     w[step.rescaled[0]] *= scale[step.rescaled[1]]
@@ -108,7 +108,10 @@ class Solver:
         for step in reversed(self.rounds):
             for pull in step.pulls:
                 _add(values, pull, w)
-        return stuck
+        stuck = (
+            (node, np.argwhere(closed & (np.abs(values[node]) > 1e-6))[:20]) for node, closed in cycles if closed.any()
+        )
+        return [(int(node[k]), int(t)) for node, cells in stuck for k, t in cells]
 
 
 def _add(values: Array, indices: Array, weights: Array) -> None:

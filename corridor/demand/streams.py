@@ -8,7 +8,6 @@ from corridor.arrays import Array, ratio
 from corridor.demand.flows import Flows, denoised
 from corridor.demand.solver import Solver
 from corridor.network.model import Network
-from corridor.network.wiring import cycles
 from corridor.schema import WEAVE
 
 
@@ -40,8 +39,12 @@ def carry(net: Network, solver: Solver, model: Stream, caps: Array | None = None
     outside[rows] = model.on
     volume = np.maximum(model.volume - outside, 0) * (net.before[:, None] < 0)
     volume[rows] += on
-    capped = np.zeros(volume.shape, bool) if caps is None else np.isfinite(caps)
-    fixed = 0.0 * volume if caps is None else np.where(capped, caps, 0)
+    caps = np.full(volume.shape, np.inf) if caps is None else caps.copy()
+    for ring, _ in net.rings:  # While no exit of a ring is used, its traffic just circles.
+        circling = ~share[ring].any(axis=0)
+        caps[ring[0], circling] = np.minimum(caps, model.volume)[ring[0], circling]
+    capped = np.isfinite(caps)
+    fixed = np.where(capped, caps, 0)
     split = np.where(by_exit[:, None], share[source], 1 - share[source])
     for links in (as_ramp, ~as_ramp):
         volume[target[links]] += split[links] * fixed[source[links]]
@@ -60,7 +63,7 @@ def as_inputs(net: Network, flows: Flows) -> dict[str, Array]:
         return np.where(where, np.round(padded, 9), np.nan)
 
     starts, joins, trucks = net.before < 0, net.has_on & (net.on < 0), bool(flows.heavy.any())
-    starts[[max(ring) for ring in cycles(net.following)]] = True
+    starts[[anchors[0] for _, anchors in net.rings if len(anchors)]] = True
     main, heavy = flows.volume.copy(), flows.volume * flows.heavy
     main[rows] -= flows.on
     heavy[rows] -= flows.on * flows.on_heavy

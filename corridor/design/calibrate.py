@@ -105,7 +105,8 @@ def fit_type(row: JunctionType, points: pd.DataFrame, capacities: bool, basis: s
     names = list(BOUNDS) if capacities else ["a"]
     if len(points) < len(names) + 2:
         raise CorridorError(
-            f"{name} gives {len(points)} points at capacity, and the fit needs {len(names) + 2}. Add more data."
+            f"{name} gives {len(points)} points at capacity, and the fit needs {len(names) + 2}. Add more data.",
+            *log.warnings,
         )
     estimates = latest = _estimate(row, points, names)
     while names and latest["looseness"].max() > 1:

@@ -7,7 +7,7 @@ import numpy as np
 
 from corridor.arrays import Array
 from corridor.network.model import Network
-from corridor.schema import BASIC, DIVERGE, FOOT, MERGE, RAMP, WEAVE
+from corridor.schema import DIVERGE, FOOT, MERGE, RAMP, WEAVE
 
 Changes = dict[str, dict[str, Any]]
 
@@ -37,7 +37,7 @@ def measures(net: Network, i: int, method: str, heavy_pct: float) -> Iterator[Me
         if not np.isnan(net["short_length_ft"][i]):
             cells["short_length_ft"] = float(net["short_length_ft"][i] + metres / FOOT)
         yield Measure(3, f"longer weave (+{metres} m)", {name: cells}, metres / 1000)
-    behind, ahead = _plain(net, i, net.previous), _plain(net, i, net.following)
+    behind, ahead = (net.plain_run(links[i], links) for links in (net.previous, net.following))
     stretch = [*(behind if kind >= DIVERGE else []), i, *(ahead if kind != DIVERGE else [])]
     if kind != RAMP and not hcm and not net.collector[i]:
         yield Measure(4, "open the hard shoulder", {net.ids[j]: {"hard_shoulder": True} for j in stretch})
@@ -59,18 +59,12 @@ def measures(net: Network, i: int, method: str, heavy_pct: float) -> Iterator[Me
         yield _widened(net, 7, "another through lane", [*behind, i, *ahead])
 
 
-def _plain(net: Network, i: int, links: Array) -> list[int]:
-    """The basic segments and ramps up to the next junction."""
-    found: list[int] = []
-    while (i := int(links[i])) >= 0 and net.kind[i] >= BASIC and i not in found:
-        found.append(i)
-    return found
-
-
 def _ramp_lane(net: Network, i: int, end: str, ramp: int, links: Array) -> Measure:
+    if ramp >= 0 and (net.off if end == "on" else net.on)[ramp] == i:  # Straight from an exit to an entry.
+        ramp = -1
     lanes = int((net.on_lanes if end == "on" else net.off_lanes)[i]) + 1
     title = f"{'second' if lanes == 2 else 'another'} lane on the {'on-ramp' if end == 'on' else 'exit ramp'}"
-    wider = _widened(net, 5, title, [ramp, *_plain(net, ramp, links)] if ramp >= 0 else [])
+    wider = _widened(net, 5, title, [ramp, *net.plain_run(links[ramp], links)] if ramp >= 0 else [])
     cells: dict[str, Any] = {} if ramp >= 0 else {f"{end}_lanes": lanes}
     if net["hbs_type"][i]:
         cells["hbs_type"] = None

@@ -35,7 +35,7 @@ def load_graph(source: Any, selection: Selection, options: FileOptions, log: Log
     if graph is None:
         table = read_table(source, ANY_TABLE, options, log)
         if _holds_links(table, options):
-            links = to_links(table, read_columns(table, options, log), selection, options.crs, log)
+            links = to_links(table, *read_columns(table, options, log), selection, options.crs, log)
             graph = _segmented(links, selection, log, stage)
         else:
             _check_renames(table, options)

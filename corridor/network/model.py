@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from corridor.arrays import Array, at, fill
+from corridor.arrays import Array, at, fill, indices
 from corridor.schema import BASIC, DIVERGE, KINDS, MERGE, RAMP, SEGMENT_COLUMNS, WEAVE
 
 
@@ -86,11 +86,45 @@ class Network:
 
     @cached_property
     def on_lanes(self) -> Array:
-        return at(self.shown_lanes, self.on, fill(self["on_lanes"], 1))
+        direct = at(self.off, self.on, -1) == np.arange(len(self))
+        return self._ramp_lanes(self.on, direct, "on_lanes", "off_lanes")
 
     @cached_property
     def off_lanes(self) -> Array:
-        return at(self.shown_lanes, self.off, fill(self["off_lanes"], 1))
+        direct = at(self.on, self.off, -1) == np.arange(len(self))
+        return self._ramp_lanes(self.off, direct, "off_lanes", "on_lanes")
+
+    def _ramp_lanes(self, ramp: Array, direct: Array, own: str, other: str) -> Array:
+        """An exit that is `direct`ly the next junction's on-ramp has no row: either of them may state its lanes."""
+        stated = fill(fill(self[own], np.where(direct, self[other][ramp], np.nan)), 1)
+        return at(self.shown_lanes, np.where(direct, -1, ramp), stated)
+
+    def plain_run(self, i: int, links: Array) -> list[int]:
+        """The basic segments and ramps from `i` on along these links, up to the next junction."""
+        found: list[int] = []
+        while i >= 0 and self.kind[i] >= BASIC and i not in found:
+            found.append(int(i))
+            i = links[i]
+        return found
+
+    @cached_property
+    def ramp_entries(self) -> dict[int, int]:
+        """The junctions whose on-ramp enters the network with rows of its own, each with the first of those."""
+        runs = {i: self.plain_run(self.on[i], self.before) for i in indices(self.on >= 0)}
+        return {i: run[-1] for i, run in runs.items() if run and self.before[run[-1]] < 0}
+
+    @cached_property
+    def entry_heavy_pct(self) -> Array:
+        """`heavy_pct`, which for such an on-ramp may also stand on its junction."""
+        shares, junctions, ramps = self["heavy_pct"].copy(), list(self.ramp_entries), list(self.ramp_entries.values())
+        shares[ramps] = fill(shares[ramps], self["on_heavy_pct"][junctions])
+        return shares
+
+    @cached_property
+    def rings(self) -> list[tuple[Array, Array]]:
+        """Each cycle that takes no exit, and the segments whose mainline it is, plain ones first."""
+        rings = [-np.sort(-np.array(ring)) for ring in cycles(self.to)]
+        return [(ring, ring[np.isin(self.previous[ring], ring)]) for ring in rings]
 
     @cached_property
     def previous(self) -> Array:
@@ -161,3 +195,18 @@ def _reached(starts: Iterable[int], *links: Array) -> Array:
     marks = np.zeros(len(steps), bool)
     marks[list(seen - {-1})] = True
     return marks
+
+
+def cycles(following: Array) -> list[list[int]]:
+    """The cycles among segments that each have at most one successor."""
+    steps, found = following.tolist(), []
+    walk: dict[int, int] = {}
+    for start in range(len(steps)):
+        path, i = [], start
+        while i >= 0 and i not in walk:
+            walk[i] = start
+            path.append(i)
+            i = steps[i]
+        if path and i >= 0 and walk[i] == start:
+            found.append(path[path.index(i) :])
+    return found

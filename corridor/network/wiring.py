@@ -4,30 +4,52 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from corridor.arrays import Array, indices
+from corridor.arrays import indices
 from corridor.errors import Log, listing, suggestion
-from corridor.network.model import Network
+from corridor.network.model import Network, cycles
 from corridor.schema import OFF, ON, RAMP
 
 
 def wire(net: Network, edges: Iterable[tuple[int, int]], log: Log) -> None:
     """Fill in the network's links. One that cannot stand is logged and left out."""
     successors: list[set[int]] = [set() for _ in net.ids]
+    fed_by_ramps = np.ones(len(net), bool)
+    linked = np.zeros(len(net), bool)
     for source, target in edges:
         successors[source].add(target)
+        linked[target] = True
+        fed_by_ramps[target] &= net.kind[source] == RAMP
     to, off, on = (_named(net, column, log) for column in ("to", "off_ramp", "on_ramp"))
     predecessors: list[list[int]] = [[] for _ in net.ids]
     for i in net.order.tolist():
         targets = (successors[i] | {to[i], off[i]}) - {-1}
         if i in targets:
             log.error(f"{net.places[i]} leads to itself, a cycle that traffic can never leave. Name the next segment.")
+        if len(targets) == 1 and net.has_off[i] and to[i] == off[i] == -1 and not (linked[i] and fed_by_ramps[i]):
+            (ramp,) = targets
+            if _narrower_ramp(net, ramp, i):
+                off[i] = ramp
+                log.warn(f"{net.places[i]}: '{net.ids[ramp]}' is taken as its exit. Name it in off_ramp, or in `to`.")
         net.to[i], net.off[i] = _outflows(net, i, sorted(targets - {i}), to[i], off[i], log)
         for target in {net.to[i], net.off[i]} - {-1}:
             predecessors[target].append(i)
-    on_row = ~np.isnan(net["volume"]) & np.isnan(net["on_volume"]) & np.isnan(net["on_lanes"])
+    entering, rowless = ~np.isnan(net["volume"]), ~(np.isnan(net["on_volume"]) & np.isnan(net["on_lanes"]))
+    on_row = entering & ~rowless
     for i in net.order.tolist():
+        lone = net.has_on[i] and on[i] < 0 and len(predecessors[i]) == 1 and not on_row[i]
+        if lone and (entering[i] or not rowless[i]) and _narrower_ramp(net, predecessors[i][0], i):
+            on[i] = predecessors[i][0]
+            log.warn(
+                f"{net.places[i]}: '{net.ids[on[i]]}' is taken as its on-ramp, so its mainline enters here. "
+                "Name it in on_ramp; or, if the on-ramp has no row, give on_lanes and no volume."
+            )
         net.before[i], net.on[i] = _inflows(net, i, predecessors[i], on[i], on_row[i], log)
     _check_cycles(net, predecessors, log)
+
+
+def _narrower_ramp(net: Network, ramp: int, junction: int) -> bool:
+    """Whether a junction's only neighbour on one side looks like its ramp, not its mainline."""
+    return bool(net.kind[ramp] == RAMP and net["lanes"][ramp] < net.shown_lanes[junction])
 
 
 def _named(net: Network, column: str, log: Log) -> list[int]:
@@ -113,18 +135,3 @@ def _check_cycles(net: Network, predecessors: list[list[int]], log: Log) -> None
             "Add an exit, or empty one `to`.",
             ("cycle", min(cycle)),
         )
-
-
-def cycles(following: Array) -> list[list[int]]:
-    """The cycles among segments that each have at most one successor."""
-    steps, found = following.tolist(), []
-    walk: dict[int, int] = {}
-    for start in range(len(steps)):
-        path, i = [], start
-        while i >= 0 and i not in walk:
-            walk[i] = start
-            path.append(i)
-            i = steps[i]
-        if path and i >= 0 and walk[i] == start:
-            found.append(path[path.index(i) :])
-    return found

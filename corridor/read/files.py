@@ -17,7 +17,7 @@ from corridor.read.delimited import read_delimited
 from corridor.read.encoding import decode
 from corridor.read.table import Expected, FileOptions, Table, from_frame
 
-GIS_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb", ".kml")
+GIS_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
 PACKED: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open}
 
 
@@ -83,6 +83,8 @@ def _read_file(path: Path, layer: str | None, expected: Expected, options: FileO
         return layers.read_layer(path, layer, expected)
     if suffix in (".parquet", ".geoparquet"):
         return layers.read_parquet(path, expected)
+    if suffix == ".kml":
+        return layers.read_kml(path, expected)
     if suffix == ".graphml":
         return layers.read_graphml(path, expected)
     return read_delimited(path.name, decode(_unpack(path, expected), path.name, options.encoding, log), expected)

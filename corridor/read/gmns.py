@@ -38,7 +38,7 @@ def read_gmns(folder: Path, selection: Selection, options: FileOptions, log: Log
 
     table = read_table(folder / "link.csv", Expected("links", LINKS.knows, limits.LINKS), options, log)
     table.name = f"{folder.resolve().name}/link.csv"
-    columns = read_columns(table, options, log)
+    columns, unit = read_columns(table, options, log)
     known, nodes, shapes = columns.known, side("node.csv"), side("geometry.csv")
     config = {name: str(cells[0]) for name, cells in side("config.csv").items()}
     if {"node_id", "x_coord", "y_coord"} <= nodes.keys() and {"from_node", "to_node"} <= known.keys():
@@ -61,6 +61,6 @@ def read_gmns(folder: Path, selection: Selection, options: FileOptions, log: Log
             log.warn(f"{table.name}: free_speed has no stated unit and is not used. See --column ffs_mph=free_speed.")
     code = config.get("crs") or None
     crs = options.crs or (f"EPSG:{code}" if code and code.isdecimal() else code)
-    found = to_links(table, columns, selection, crs, log, UNITS.get(key(config.get("long_length", ""))))
+    found = to_links(table, columns, unit or UNITS.get(key(config.get("long_length", ""))), selection, crs, log)
     found.credit = OSM_CREDIT if "osm_way_id" in columns.other else ""
     return found

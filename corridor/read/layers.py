@@ -1,8 +1,10 @@
-"""GIS layers, Parquet and GraphML."""
+"""GIS layers, Parquet, KML and GraphML."""
 
 import json
 import warnings
+import xml.etree.ElementTree as ET
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -72,9 +74,29 @@ def read_graphml(path: Path, expected: Expected) -> Table:
     import networkx as nx
 
     graph = nx.read_graphml(path)
-    limits.enforce(path.name, len(graph), expected.most_rows, f"rows of {expected.what}")
     rows = [{"id": node, **data} for node, data in graph.nodes(data=True)]
-    listed = json.loads(graph.graph.get("columns", "[]"))
+    return _from_records(path, rows, json.loads(graph.graph.get("columns", "[]")), expected)
+
+
+def read_kml(path: Path, expected: Expected) -> Table:
+    """Not by GDAL, many builds of which drop the attributes."""
+    rows = []
+    for mark in ET.parse(path).iterfind(".//{*}Placemark"):
+        row = {data.get("name", ""): data.findtext("{*}value") for data in mark.iterfind(".//{*}Data")}
+        row |= {data.get("name", ""): data.text for data in mark.iterfind(".//{*}SimpleData")}
+        points = [
+            " ".join(point.split(",")[:2])
+            for each in mark.iterfind(".//{*}LineString/{*}coordinates")
+            for point in (each.text or "").split()
+        ]
+        rows.append(
+            {"id": mark.findtext("{*}name"), **row, "geometry": f"LINESTRING ({', '.join(points)})" if points else None}
+        )
+    return _from_records(path, rows, [], expected)
+
+
+def _from_records(path: Path, rows: list[dict[str, Any]], listed: list[str], expected: Expected) -> Table:
+    limits.enforce(path.name, len(rows), expected.most_rows, f"rows of {expected.what}")
     headers = list(dict.fromkeys([*listed, *(header for row in rows for header in row)]))
     cells = [objects(clean(row.get(header)) for row in rows) for header in headers]
     return Table(path.name, headers, cells, np.arange(1, len(rows) + 1))

@@ -10,7 +10,7 @@ import numpy as np
 from corridor.arrays import Array, objects
 from corridor.errors import CorridorError, Log, listing
 from corridor.read import osm_tags
-from corridor.read.columns import Columns, convert
+from corridor.read.columns import Columns, Converter, match_headers
 from corridor.read.headers import Vocabulary
 from corridor.read.links import MOTORWAY, RAMP_CLASS, STREET, TRUNK, Link, Links, Selection
 from corridor.read.table import FileOptions, Table, key
@@ -51,8 +51,9 @@ CLASS_WORDS = choices(
 UNIT_NAMES = {"m": "metres", "km": "kilometres", "ft": "feet", "mi": "miles"}
 
 
-def read_columns(table: Table, options: FileOptions, log: Log) -> Columns:
-    """Of several columns that could name the same thing, such as type and facility_type, the likeliest is taken."""
+def read_columns(table: Table, options: FileOptions, log: Log) -> tuple[Columns, str | None]:
+    """The columns, and the unit that the header of `length` declares. Of several columns that could name the same
+    thing, such as type and facility_type, the likeliest is taken."""
     chosen = dict(options.columns)
     for ours, theirs in chosen.items():
         if not LINKS.knows(ours) or key(theirs) not in map(key, table.headers):
@@ -63,15 +64,16 @@ def read_columns(table: Table, options: FileOptions, log: Log) -> Columns:
         found = [headers[key(each)] for each in (name, *LINKS.columns[name].aliases) if key(each) in headers]
         if found and not any((match := LINKS.match(ours)) and match.column.name == name for ours in chosen):
             chosen[name] = found[0]
-    columns = convert(table, LINKS, replace(options, columns=chosen), log)
+    matches = match_headers(table, LINKS, replace(options, columns=chosen))
+    columns = Converter(table, matches, options, log).convert()
     log.check()
-    return columns
+    unit = next((match.unit for match in matches.values() if match.column.name == "length_m"), None)
+    if unit:
+        columns.known["length"] = columns.known.pop("length_m") / LENGTH_UNITS[unit]
+    return columns, unit
 
 
-def to_links(
-    table: Table, columns: Columns, selection: Selection, crs: Any, log: Log, unit: str | None = None
-) -> Links:
-    """`unit` is that of a column called just `length`, if something states it."""
+def to_links(table: Table, columns: Columns, unit: str | None, selection: Selection, crs: Any, log: Log) -> Links:
     known, blank = columns.known, np.full(len(table), "", object)
     ids = known.get("link_id", blank)
     ids = objects(name or f"row{row}" for name, row in zip(ids, table.rows, strict=True))
@@ -179,8 +181,7 @@ def _lengths(
     table: Table, known: dict[str, Array], lines: Array | None, crs: Any, unit: str | None, log: Log
 ) -> tuple[Array, str]:
     """Lengths in metres, and a note. Declared ones are used in the unit that agrees with the geometry."""
-    declared = known.get("length_m", known.get("length"))
-    unit = "m" if "length_m" in known else unit
+    declared = known.get("length")
     if lines is None:
         if declared is None or unit is None:
             raise CorridorError(

@@ -45,9 +45,16 @@ def read_osm(path: Path, selection: Selection, log: Log, stage: Callable[[str], 
     with explaining(path):
         stage("Reading the roads")
         ways = []
+        places: dict[int, tuple[float, float]] = {}
         for way in scan(osmium.osm.WAY, highways(*osm_tags.CLASSES, "construction")):
             if way.tags["highway"] != "construction" or way.tags.get("construction") in osm_tags.CLASSES:
                 ways.append(Way(way.id, dict(way.tags), [node.ref for node in way.nodes]))
+                if len(way.nodes) and way.nodes[0].location.valid():  # Overpass can put the places on the ways.
+                    places |= {
+                        n.ref: (n.lon, n.lat)
+                        for n in way.nodes
+                        if n.location.valid() and _inside(n.lon, n.lat, selection)
+                    }
                 limits.enforce(path.name, len(ways), limits.LINKS, "ways")
         classes = _classes(ways, selection.trunk)
         roads = sorted(way for way in ways if classes[way.id] != STREET)
@@ -56,7 +63,7 @@ def read_osm(path: Path, selection: Selection, log: Log, stage: Callable[[str], 
         large = path.stat().st_size > FILTER_FROM_BYTES * (15 if path.suffix.lower() in (".osm", ".xml") else 1)
         plain = large and min(wanted, default=0) >= 0
         stage("Reading their nodes")
-        places, controlled = {}, set()
+        controlled = set()
         for node in scan(osmium.osm.NODE, *[osmium.filter.IdFilter(wanted)] if plain else []):
             if node.id in wanted and node.location.valid() and _inside(node.lon, node.lat, selection):
                 places[node.id] = node.lon, node.lat

@@ -1,5 +1,6 @@
 """The periods of a table: their order, their length, gaps, and the hour that repeats when clocks change."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from corridor.read.table import Table, key, text_of
 from corridor.read.times import parse_moments
 
 DAY = 1440
+SPREADSHEET_1970 = 25569
 TOTALS = {"total", "totals", "sum", "summe", "gesamt", "average", "mean", "mittelwert"}
 
 
@@ -119,6 +121,12 @@ def _interpret(distinct: Array, name: str, order: str | None, keep_times: bool, 
     if all(text.isdecimal() and len(text) < 18 and text == str(int(text)) for text in texts):
         numbers = np.array([int(text) for text in texts])
         return Periods(numbers), numbers
+    if all(re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text) for text in texts):
+        days = np.array([float(text.replace(",", ".")) for text in texts])
+        clock = np.round((days - SPREADSHEET_1970) * DAY)
+        labels = _labels(clock, dated=True)
+        log.warn(f"{name}: the periods are read as a spreadsheet's date numbers: {texts[0]} is {labels[0]}.")
+        return Periods(labels, None, clock), clock
     found = parse_moments(texts, order, name)
     moments = [moment for moment in found if moment]
     if len(moments) < len(texts) or len({moment.day is None for moment in moments}) > 1:

@@ -95,6 +95,13 @@ def is_given(value: Any) -> bool:
     return value is not None and not (isinstance(value, float | np.floating) and np.isnan(value))
 
 
+def _needs_saying(graph: Any, name: str, target: str, columns: Columns, row: int) -> bool:
+    """Whether a stated `to` must stay on the node: by its edge alone, the ramp would be taken for the exit."""
+    alone = "off_ramp" not in columns.known or not columns.known["off_ramp"][row]
+    kinds = graph.nodes[name].get("kind"), graph.nodes[target].get("kind")
+    return "to" in columns.known and alone and kinds in (("diverge", "ramp"), ("weave", "ramp"))
+
+
 def _add_edges(graph: Any, table: Table, columns: Columns, rows: dict[str, int], log: Log) -> None:
     ids = Ids(rows)
     links = {name: columns.known[name] for name in ("to", "off_ramp", "on_ramp") if name in columns.known}
@@ -114,7 +121,7 @@ def _add_edges(graph: Any, table: Table, columns: Columns, rows: dict[str, int],
                 continue
             if column == "off_ramp" and graph.has_edge(name, target):
                 log.error(f"{place}: to and off_ramp are both '{target}'. Give the ramp a row of its own.")
-            elif column != "to":
+            elif column != "to" or _needs_saying(graph, name, target, columns, row):
                 graph.nodes[name][column] = target
             if column != "on_ramp":
                 graph.add_edge(name, target)

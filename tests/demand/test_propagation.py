@@ -129,3 +129,45 @@ def test_an_impossible_movement_is_named():
         corridor.evaluate, corridor.sample("trumpet"), table("origin,destination,volume\nE-in,W-out,5\nE-main,E-out,5")
     )
     assert "no route leads from 'E-in' to 'W-out'" in text and "'E-main' lies inside the network" in text
+
+
+def test_heavy_vehicles_must_balance_on_a_ring_too():
+    graph = ring({"off_volume": 600, "off_heavy_pct": 5}, volume=2000, heavy_pct=10)
+    graph.nodes["0"]["on_heavy_pct"] = 40
+    assert "differ by +210 heavy vehicles" in refusal(corridor.evaluate, graph)
+
+
+@pytest.mark.parametrize("feeders", range(6))
+def test_a_cycle_whose_exit_takes_nothing_is_refused_however_it_is_fed(feeders):
+    first = {"kind": "merge", "lanes": 1, "volume": 500, "on_volume": 100}
+    ramps = [{"kind": "ramp", "lanes": 1}] * (feeders + 1)
+    graph = chain(first, *ramps, {"kind": "merge", "lanes": 2}, {"kind": "diverge", "lanes": 2, "off_pct": 0})
+    graph.add_edge(*list(graph)[:-3:-1])
+    assert "can never leave" in refusal(corridor.evaluate, graph)
+
+
+def test_flow_that_only_circles_is_kept():
+    counted = corridor.evaluate(ring({}), counts=table("id,volume\n2,3000\n0:on,0\n1:off,0"))
+    assert list(counted.segments["volume"]) == pytest.approx([3000] * 3, abs=0.1)
+    loop = """id,kind,lanes,length_m,to,volume,off_volume
+        w,basic,2,99,m,1000,
+        m,merge,2,99,d,,
+        d,diverge,2,99,r,,1000
+        r,ramp,1,99,m,900,"""
+    assert list(rate(loop)["volume"]) == [1000, 1900, 1900, 900]
+
+
+def test_an_on_ramps_heavy_share_is_the_same_with_every_kind_of_demand():
+    rowless = "id,kind,lanes,length_m,heavy_pct\nw,basic,2,999,20\nm,merge,2,250,"
+    assert rate(rowless, demand=table("origin,destination,volume\nw,m,2000\nm,m,800")).loc["m", "heavy_pct"] == 20
+    rows = """id,kind,lanes,length_m,to,heavy_pct,on_heavy_pct
+        w,basic,2,999,m,20,
+        r,ramp,1,99,s,,
+        s,ramp,1,99,m,,
+        m,merge,2,250,,,30"""
+    for volumes in (
+        {"demand": table("period,w,m\nam,2000,800")},
+        {"demand": table("origin,destination,volume\nw,m,2000\nr,m,800")},
+        {"counts": table("id,volume\nw,2000\nr,800")},
+    ):
+        assert list(rate(rows, **volumes)["heavy_pct"]) == pytest.approx([20, 30, 30, 640 / 28], abs=1e-4)

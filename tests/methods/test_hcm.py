@@ -106,3 +106,11 @@ def test_a_route_by_hand():
     )
     assert first["los"] == "D" and 26 < first["density_pcmiln"] <= 35
     assert "driving order" in refusal(result.route, "s5", "s1")
+
+
+def test_a_junctions_ramp_speed_holds_on_the_ramps_row():
+    graph = chain(
+        {"kind": "ramp", "lanes": 1, "volume": 1100, "phf": 1},
+        {"kind": "merge", "lanes": 2, "volume": 900, "ramp_ffs_mph": 55},
+    )
+    assert corridor.evaluate(graph, method="hcm").segments.loc["0", "x"] == 1100 / 2200

@@ -116,3 +116,41 @@ def test_slips_in_geometry():
     assert warned(result, "Name the system with --crs")
     kilometres = table(SMALL).assign(geometry=lines, length_m=[1.5, 0.25, 0.25, 2])
     assert warned(corridor.evaluate(kilometres, options=corridor.FileOptions(crs=25832)), "name it length_km")
+
+
+@pytest.mark.parametrize(
+    "volumes",
+    [
+        {"demand": table("period,m,r\np1,2400,600")},
+        {"demand": table("id,volume\nm,2400\nr,600")},
+        {"demand": table("origin,destination,volume\nm,m,2400\nr,m,600")},
+        {"counts": table("id,volume\nm,3000\nr,600")},
+    ],
+)
+def test_a_lone_narrow_ramp_is_the_on_ramp_wherever_the_volumes_come_from(volumes):
+    result = corridor.evaluate(table("id,kind,lanes,length_m,to\nr,ramp,1,200,m\nm,merge,2,250,"), **volumes)
+    assert result.segments.loc["m", "x_junction"] == pytest.approx(
+        ((600 / 1800) ** 1.5 + 0.6**1.5) ** (1 / 1.5), abs=1e-5
+    )
+    assert warned(result, "'r' is taken as its on-ramp")
+
+
+def test_a_lone_narrow_ramp_is_the_exit_unless_it_is_stated_as_to():
+    graph = chain({"kind": "diverge", "lanes": 2, "volume": 2600, "off_volume": 400}, {"kind": "ramp", "lanes": 1})
+    result = corridor.evaluate(graph)
+    assert result.segments.loc["1", "volume"] == 400 and warned(result, "'1' is taken as its exit")
+    assert (
+        rate("id,kind,lanes,length_m,to,volume,off_volume\nd,diverge,2,99,r,2600,400\nr,ramp,1,99,,,").loc[
+            "r", "volume"
+        ]
+        == 2200
+    )
+
+
+def test_an_exit_that_is_directly_an_on_ramp_has_its_stated_lanes_or_one():
+    rows = """id,kind,lanes,length_m,to,off_ramp,volume,off_volume,off_lanes
+        d,diverge,3,250,,m,3000,900,{}
+        b,basic,3,99,m,,900,,
+        m,merge,3,250,,,,,"""
+    assert list(rate(rows.format(""))["hbs_type"].dropna()) == ["A 1-3", "E 1-3"]
+    assert list(rate(rows.format(2))["hbs_type"].dropna()) == ["A 2-3", "E 4-3"]

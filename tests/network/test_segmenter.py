@@ -157,6 +157,12 @@ def test_clipped_ways_and_construction(osm):
     assert "1 ways under construction are left out" in graph.graph["warnings"][0]
 
 
+def test_places_on_the_ways_as_overpass_gives_them(osm):
+    nodes = '<nd ref="1" lat="0" lon="0"/><nd ref="2" lat="0" lon="0.01"/>'
+    osm.path.write_text(f'<osm version="0.6"><way id="1">{nodes}<tag k="highway" v="motorway"/></way></osm>')
+    assert corridor.read_network(osm.path).nodes["road-E"]["length_m"] == pytest.approx(1113.19)
+
+
 def test_ramps_end_at_a_street(osm):
     osm.road((1000, 2), (800, 2), (1000, 2))
     osm.way((1000, 0), (1400, -80), highway="motorway_link")

@@ -56,9 +56,8 @@ def test_files_that_unpack_too_far_are_refused_unread(tmp_path, monkeypatch):
         assert "1,000,000 bytes unpacked" in refusal(corridor.evaluate, tmp_path / name)
 
 
-JUNK = ["", "-1", "0", "1e308", "1e-300", "nan", "inf", "x", '"', "1,5", "merge", "weave", "ramp", "diverge", "100", "16",
-        "E-in", "west", "=1+1", "POINT (1 2)", "LINESTRING (0 0, 0 0)", "٣", "2025-01-01",
-        "1000000"]  # fmt: skip
+JUNK = ["", "-1", "0", "1e308", "1e-300", "nan", "inf", "x", '"', "1,5", "100", "16", "1000000", "٣", "2025-01-01"]
+JUNK += ["merge", "weave", "ramp", "diverge", "E-in", "west", "=1+1", "POINT (1 2)", "LINESTRING (0 0, 0 0)"]
 
 
 def damaged(text, random):

@@ -66,6 +66,9 @@ class Plan:
         ffs = self._default(ffs, 65, ~ramp, "FFS 65 mi/h")
         self.road = Road(net["lanes"], ffs, fill(net["saf"], 1), fill(net["caf"], 1))
         own = np.where(ramp, fill(net["ramp_ffs_mph"], net["ffs_mph"]), net["ffs_mph"])
+        for i in indices(~np.isnan(net["ramp_ffs_mph"]) & (net.kind < BASIC)):  # A junction's figure is its ramps'.
+            rows = [j for j in net.plain_run(net.on[i], net.before) + net.plain_run(net.off[i], net.to) if ramp[j]]
+            own[rows] = fill(own[rows], net["ramp_ffs_mph"][i])
         self.own_ramp_ffs = self._default(own, 35, ramp, "ramp FFS 35 mi/h")
         on_ffs, off_ffs = (
             self._default(fill(net["ramp_ffs_mph"], at(own, row, np.nan)), 35, has, "ramp FFS 35 mi/h")

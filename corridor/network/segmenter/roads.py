@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -58,16 +59,17 @@ class Bearings:
         lines: Array | list[None] = (
             geo.to_plane(np.array([shapely.LineString(link.xy) for link in drawn]), found.crs) if drawn else []
         )
-        self.plane = {link: shapely.get_coordinates(line) for link, line in zip(drawn, lines, strict=True)}
+        self.plane = {link: shapely.get_coordinates(line) @ (1, 1j) for link, line in zip(drawn, lines, strict=True)}
 
     def along(self, link: Link, start: bool, metres: float = LOOK_M) -> complex:
         """The direction of travel over the first or last metres."""
-        xy = self.plane.get(link)
-        if xy is None:
-            return 0j
-        xy = xy if start else xy[::-1]
-        step = geo.points_along(xy, geo.distances(xy), metres) - xy[0]
-        return complex(*(step if start else -step))
+        points, whole = self.plane[link].tolist() if link in self.plane else [], 0j
+        for first, second in pairwise(points) if start else reversed(list(pairwise(points))):
+            step = second - first
+            if abs(step) >= metres:
+                return complex(whole + step * metres / abs(step))
+            whole, metres = whole + step, metres - abs(step)
+        return whole
 
     def turn(self, into: Link, out: Link, metres: float = LOOK_M) -> float:
         return abs(
@@ -82,7 +84,8 @@ class Bearings:
     def compass(self, links: list[Link]) -> str:
         if links[0] not in self.plane or links[-1] not in self.plane:
             return ""
-        east, north = self.plane[links[-1]][-1] - self.plane[links[0]][0]
+        whole = self.plane[links[-1]][-1] - self.plane[links[0]][0]
+        east, north = whole.real, whole.imag
         return ("E" if east > 0 else "W") if abs(east) > abs(north) else "N" if north > 0 else "S"
 
 

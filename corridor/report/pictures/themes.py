@@ -8,7 +8,8 @@ import pandas as pd
 from corridor.arrays import objects
 from corridor.network.model import Network
 from corridor.report import palette
-from corridor.report.pictures.network_map import Label, Theme, draw_map
+from corridor.report.pictures.network_map import draw_map
+from corridor.report.pictures.painter import Label, Theme
 from corridor.result.rows import QUEUE_SHOWN
 from corridor.result.tables import Tables
 from corridor.schema import WEAVE
