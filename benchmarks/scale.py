@@ -1,8 +1,9 @@
 """Time and memory as networks and periods grow, and the command's start-up. Run: python benchmarks/scale.py
 
-Each size runs in a process of its own; its peak memory includes Python and the demand DataFrame. Needs Unix.
+Each run has a process of its own; its peak memory includes Python and the demand DataFrame. Needs Unix.
 """
 
+import json
 import resource
 import statistics
 import subprocess
@@ -10,9 +11,11 @@ import sys
 import time
 
 SIZES = [(1_000, 876), (1_000, 8_760), (10_000, 876), (10_000, 8_760)]
+ROUNDS = 3
 
 
-def one(segments: int, periods: int, method: str) -> None:
+def one(segments: int, periods: int, method: str) -> list[float]:
+    """The segments, the seconds to the weakest element, those for the table after it, and the peak megabytes."""
     from made_up import branching, year
 
     import corridor
@@ -21,30 +24,40 @@ def one(segments: int, periods: int, method: str) -> None:
     demand, evaluate = year(graph, periods, peak=4600), corridor.evaluate
     start = time.perf_counter()
     result = evaluate(graph, demand, method)
-    letter, rated = result.weakest["los"], time.perf_counter()
-    share = result.segments["hours_f"].mean() / periods
+    _, rated = result.weakest, time.perf_counter()
+    count = len(result.segments)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(
-        f"{method} {len(graph):6} segments x {periods:5} periods: weakest ({letter}) in {rated - start:5.1f} s, "
-        f"table in {time.perf_counter() - rated:4.1f} s more, {megabytes:5.0f} MB, {share:.1%} of cells at F"
-    )
+    return [count, rated - start, time.perf_counter() - rated, megabytes]
+
+
+def python(*arguments: object) -> bytes:
+    return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, check=True).stdout
+
+
+def grow(method: str) -> None:
+    runs = [[json.loads(python(__file__, *size, method)) for size in SIZES] for _ in range(ROUNDS)]
+    for (_, periods), rounds in zip(SIZES, zip(*runs, strict=True), strict=True):
+        count, weakest, table, megabytes = zip(*rounds, strict=True)
+        print(
+            f"{method} {count[0]:6} segments x {periods:5} periods: weakest in {min(weakest):5.2f} s, "
+            f"table in {min(table):5.2f} s more, {max(megabytes):5.0f} MB"
+        )
 
 
 def command(*arguments: str) -> None:
     seconds = []
     for _ in range(7):
         start = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "corridor", *arguments], capture_output=True, check=True)
+        python("-m", "corridor", *arguments)
         seconds.append(time.perf_counter() - start)
     print(f"corridor {arguments[0]}: {statistics.median(seconds):.2f} s")
 
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        one(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])
+        print(json.dumps(one(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])))
     else:
-        for method in ("hbs", "hcm"):
-            for size in SIZES:
-                subprocess.run([sys.executable, __file__, *map(str, size), method], check=True)
+        grow("hbs")
+        grow("hcm")
         command("--help")
         command("evaluate", "networks/cloverleaf.csv")

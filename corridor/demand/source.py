@@ -26,8 +26,8 @@ class Demand:
     """The volume columns of a table that gives the first period again; None if the network's own do."""
 
 
-def blocks(segments: int, periods: int) -> list[slice]:
+def blocks(segments: int, periods: int, narrowest: int = 96) -> list[slice]:
     """Split the periods into blocks that take little memory, but are not too narrow to be quick."""
-    width = max(48, 250_000 // segments)
+    width = max(narrowest, 250_000 // segments)
     width = -(-periods // -(-periods // width))
     return [slice(start, min(start + width, periods)) for start in range(0, periods, width)]

@@ -117,7 +117,8 @@ class Study:
         distinct, column = np.unique(periods, return_inverse=True)
         order = np.argsort(column, kind="stable")
         bounds = np.searchsorted(column[order], np.arange(len(distinct) + 1))
-        for block in blocks(len(self.net), len(distinct)):
+        # A snapshot holds several times the arrays that a rating does, so its blocks are narrower.
+        for block in blocks(len(self.net), len(distinct), narrowest=16):
             places = order[bounds[block.start] : bounds[block.stop]]
             yield distinct[block], places, column[places] - block.start
 
