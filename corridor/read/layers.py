@@ -29,7 +29,7 @@ def read_layer(path: Path, layer: str | None, expected: Expected) -> Table:
             if int(written) > FORMAT_VERSION:
                 raise CorridorError(f"{path.name} has format version {written}. Upgrade corridor to read it.")
         chosen = _choose(path.name, layers, layer, expected)
-        name = f"{path.name}, layer '{chosen}'" if len(layers) > 1 else path.name
+        name = path.name if len(layers) == 1 or chosen == "segments" else f"{path.name}, layer '{chosen}'"
         about = pyogrio.read_info(path, layer=chosen)
         limits.enforce(name, about["features"], expected.most_rows, f"rows of {expected.what}")
         # A GeoPackage may keep the user's ids as its primary key.

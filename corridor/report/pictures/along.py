@@ -127,10 +127,9 @@ def _road(ax: Any, tables: Tables, path: Array, km: Array, los: Array, queued: A
         there = np.flatnonzero(has[path])
         shown = _spaced(places, there[np.argsort(-volumes[path[there], 0])], whole / 26)
         for k in there.tolist():
-            gore, far = (
-                (places[k], -lanes[k]),
-                (places[k] - sign * whole / 120, -lanes.max() - unit * (1 if sign > 0 else 1.9)),
-            )
+            # A ramp without room for its figure stops short, so that each figure belongs to one arrow.
+            depth = lanes.max() + unit * (1 if sign > 0 else 1.9) if k in shown else lanes[k] + 0.55 * unit
+            gore, far = (places[k], -lanes[k]), (places[k] - sign * whole / (120 if k in shown else 240), -depth)
             colour = "#2166ac" if sign > 0 else "#b4500a"
             ax.annotate(
                 "",
@@ -138,10 +137,8 @@ def _road(ax: Any, tables: Tables, path: Array, km: Array, los: Array, queued: A
                 arrowprops={"arrowstyle": "->", "color": colour, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.9},
             )
             if k in shown:
-                text, blank = (
-                    f"{'+' if sign > 0 else '-'}{volumes[path[k], 0]:.0f}",
-                    {"facecolor": "white", "linewidth": 0, "pad": 0.6},
-                )
+                change, blank = sign * round(volumes[path[k], 0]), {"facecolor": "white", "linewidth": 0, "pad": 0.6}
+                text = f"{change:+}" if change else "0"
                 ax.text(*far, text, ha="center", va="top", fontsize=7, color=colour, bbox=blank, zorder=5)
     ax.set(ylim=(-lanes.max() - 2.8 * unit, 1.6 * unit), yticks=[], xticks=[])
     ax.set_ylabel("lanes and ramps", fontsize=9)

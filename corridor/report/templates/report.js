@@ -44,7 +44,7 @@ for (const s of [...drawn].sort((a, b) => a.los.localeCompare(b.los))) {
   s.path.getElement().dataset.id = s.id;
 }
 const overlays = {
-  queue: L.polyline([], { color: "#000", weight: 3, dashArray: "0.1 7", interactive: false }).addTo(map),
+  queue: L.polyline([], { color: "#000", dashArray: "0.1 7", interactive: false }).addTo(map),
   estimated: L.polyline([], { color: "#fff", weight: 1.5, dashArray: "5 6", interactive: false }).addTo(map),
 };
 const marks = L.layerGroup().addTo(map);
@@ -74,6 +74,7 @@ function place() {
     casing.setLatLngs(drawn.filter(s => s.lanes === lanes).map(s => s.path.getLatLngs()));
     casing.setStyle({ weight: weight * (2.2 + 1.2 * lanes) + 1.2 });
   }
+  overlays.queue.setStyle({ weight: 2.8 * weight });
   paint();
 }
 
@@ -99,9 +100,11 @@ function label() {
     const icon = L.divIcon({ className: "pin", html: make("span", s.rank), iconSize: [22, 22], iconAnchor: [-2, 24] });
     L.marker(spot, { icon, title: s.id }).on("click", () => choose(s)).addTo(marks);
   }
-  for (const s of drawn) {
-    const ends = s.path.getBounds(), los = rating(s).los;
-    if (map.project(ends.getNorthWest()).distanceTo(map.project(ends.getSouthEast())) < 28 || !free(middle(s), 20)) continue;
+  // Long segments get their letter first; short ones only where the map is bare.
+  const pixels = ends => map.project(ends.getNorthWest()).distanceTo(map.project(ends.getSouthEast()));
+  for (const [size, s] of drawn.map(s => [pixels(s.path.getBounds()), s]).sort((a, b) => b[0] - a[0])) {
+    if (size < 6 || !free(middle(s), size < 28 ? 45 : 20)) continue;
+    const los = rating(s).los;
     const html = make("span", los);
     Object.assign(html.style, { background: COLOURS[los], color: INK[los] });
     L.marker(middle(s), { icon: L.divIcon({ className: "badge", html, iconSize: [14, 14] }), interactive: false, keyboard: false }).addTo(marks);
