@@ -36,7 +36,10 @@ def main(arguments: list[str]) -> int:
         install("[test]")
         return subprocess.call([str(PYTHON), "-m", "pytest", "-q", "-n", "2", *arguments[1:]], cwd=ROOT)
     install("")
-    return subprocess.call([str(PYTHON), "-m", "corridor", *arguments])
+    status = subprocess.call([str(PYTHON), "-m", "corridor", *arguments])
+    if arguments[:1] == ["demo"] and not status:
+        print(f"Until you install it with pip, type this for corridor: {Path(sys.executable).stem} {sys.argv[0]}")
+    return status
 
 
 if __name__ == "__main__":

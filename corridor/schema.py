@@ -67,8 +67,8 @@ OFF = (WEAVE, DIVERGE)
 JUNCTIONS = (MERGE, WEAVE, DIVERGE)
 KIND_WORDS = choices(
     basic="basicfreeway basicsegment strecke freiestrecke",
-    merge="einfahrt einfadelung",
-    diverge="ausfahrt ausfadelung",
+    merge="onramp einfahrt einfadelung",
+    diverge="offramp ausfahrt ausfadelung",
     weave="weaving verflechtung verflechtungsstrecke",
     ramp="connector collector rampe verteilerfahrbahn",
 )
@@ -109,7 +109,7 @@ VOLUMES = (
                   "verkehrsstaerke", "verkehrsmenge", "belastung", "kfz/h", "aadt", "adt", "dtv")),
     percent("heavy_pct", "Heavy vehicles in that flow (10, not 0.1).", default="0",
             aliases=("heavy", "heavy vehicles", "heavy vehicle", "heavy share", "trucks", "truck", "hv", "hgv", "sv",
-                     "sv anteil", "schwerverkehr", "schwerverkehrsanteil", "lkw anteil")),
+                     "sv anteil", "schwerverkehr", "schwerverkehrsanteil", "lkw", "lkw anteil")),
     flow("on_volume", "Flow of an on-ramp that has no row.", kinds=ON,
          aliases=("on ramp volume", "on ramp flow", "on ramp demand", "einfahrt", "zufluss", "einfahrende")),
     percent("on_heavy_pct", "Its heavy vehicles.", default="the mainline's", kinds=ON, short="on_hv_pct",
@@ -137,7 +137,7 @@ HBS = (
     Column("hard_shoulder", "flag", "The hard shoulder is open to traffic; `lanes` leaves it out.", default="no",
            short="shoulder", aliases=("hard shoulder running", "seitenstreifenfreigabe", "tsf")),
     Column("metered", "flag", "The on-ramp is metered.", default="no", kinds=(*ON, RAMP),
-           aliases=("ramp metering", "zuflussregelung")),
+           aliases=("metering", "ramp metering", "zuflussregelung")),
     Column("upgrade_loop", "flag", "An uphill loop, where a heavy vehicle is 2.5 cars. On a junction it marks the "
            "on-ramp, or a diverge's exit.", default="no", short="up_loop"),
     flow("capacity", "Replaces the capacity of a basic segment, a ramp or a junction's mainline check; all lanes.",

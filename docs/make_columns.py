@@ -38,7 +38,8 @@ These come after `id`, `name`, `kind`, `lanes` and `length_m`, and before the ot
 | column | meaning | shapefile |
 |---|---|---|"""
 BOTTLENECKS = """
-`bottlenecks` has one row for each cause, in the period in which it is worst, and these columns too:
+`bottlenecks` has one row for each cause, in the period in which it causes its worst letter most heavily, and these
+columns too:
 
 | column | meaning |
 |---|---|

@@ -13,6 +13,7 @@ from corridor.report import palette, write
 from corridor.report.export import Export
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
 from corridor.report.summary import table_text
+from corridor.result.explain import verdict
 
 COMPARISON_FORMATS = (*GIS, *TABLES, *PICTURES)
 
@@ -21,7 +22,7 @@ class Comparison:
     """`table` is a DataFrame with one row for each id. Its `change` counts letters from a to b: + is worse."""
 
     def __init__(self, a: Result, b: Result) -> None:
-        self._results, self._a, self._b = (a, b), a._tables, b._tables
+        self._a, self._b = a._tables, b._tables
         self.table: Any = differences(self._a, self._b)
 
     def plot(self, ax: Any = None) -> Any:
@@ -56,8 +57,8 @@ class Comparison:
 
     def __repr__(self) -> str:
         lines = [
-            f"{side}: {name}. The weakest element is {row['id']}: LOS {row['los']} at x = {row['x']:.2f}."
-            for side, name, row in zip("ab", self._names(), (result.weakest for result in self._results), strict=True)
+            f"{side}: {name}. The weakest element is {tables.weakest[0]['id']}: {verdict(tables, tables.weakest[0])}."
+            for side, name, tables in zip("ab", self._names(), (self._a, self._b), strict=True)
         ]
         counts = self.table["verdict"].value_counts()
         lines.append(

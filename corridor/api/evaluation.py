@@ -9,7 +9,7 @@ from corridor.api.arguments import one_of, parameter_tables, paths, positive, se
 from corridor.api.networks import load
 from corridor.api.results import Result
 from corridor.demand.load import Reading, load_demand
-from corridor.errors import CorridorError, Log
+from corridor.errors import CorridorError, Log, listing
 from corridor.methods.base import Settings
 from corridor.methods.registry import METHODS
 from corridor.network.compile import compile_graph
@@ -88,6 +88,12 @@ def evaluate(
     impedance = impedance and method == "hbs"
     settings = Settings(tables, method, impedance, queue_hours, queue_k, queue_density, flows.periods.minutes)
     study = Study(net, flows, settings, log, progress)
+    minutes = flows.periods.minutes or 60
+    if minutes <= 30 and not per_period and study.x.max() * 60 / minutes < 1.5:
+        log.warn(
+            f"{flows.name}: the figures are read as veh/h, but are low enough to be vehicles in {minutes:g} minutes. "
+            "If they are, give --per-period."
+        )
     files = paths(demand, counts, *several(parameters))
     queues = {"queue_hours": queue_hours, "queue_k": queue_k, "queue_density": queue_density} if impedance else {}
     given = {
@@ -100,6 +106,8 @@ def evaluate(
     recorded = {"network": net.name, "method": method, "impedance": impedance}
     recorded |= {name: "inf" if value == inf else value for name, value in (queues | given).items() if value}
     statements = [_about(study), *statements, *_origin(graph)]
+    if unused := [name for name in net.other if name not in ("road", "km")]:
+        statements.append(f"These columns are passed on but not used: {listing(unused, 12)}.")
     return Result(
         Tables(study, statements, recorded, (*graph.graph.get("paths", ()), *files), units == "metric", nth_hour)
     )

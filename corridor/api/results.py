@@ -33,7 +33,7 @@ class Result:
 
     @cached_property
     def bottlenecks(self) -> Any:
-        """A DataFrame of the segments that cause a letter, worst first, each in the period in which it is worst."""
+        """A DataFrame of the segments that cause a letter, worst first, each when it causes its worst."""
         return self._tables.bottlenecks.copy()
 
     @cached_property

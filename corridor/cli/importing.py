@@ -36,6 +36,7 @@ def import_(
     from corridor.errors import Log
     from corridor.network.compile import compile_graph
     from corridor.network.segmenter.build import summary
+    from corridor.report.backup import keeping_edits
     from corridor.report.files import GIS, TABLES, check_target
     from corridor.report.network_files import demand_template, movement_template
 
@@ -43,12 +44,14 @@ def import_(
     with console.progress(at_once=True) as progress:
         graph = corridor.import_network(source, **o.selection(given), options=o.file_options(given), progress=progress)
         progress("Writing", 0)
-        corridor.write_network(graph, path)
+        with keeping_edits(path) as kept:
+            corridor.write_network(graph, path)
         corridor.write_network(graph, path.with_suffix(".png"))
         net = compile_graph(graph, Log())
         templates = {".demand.csv": demand_template(net), ".movements.csv": movement_template(net)}
         written = [file for suffix, frame in templates.items() if (file := _template(frame, path.with_suffix(suffix)))]
     console.warn(graph.graph["warnings"])
+    console.warn(f"{path} held another table, perhaps with your corrections. That is kept as {old}." for old in kept)
     print(f"{summary(graph)}; {(net.before < 0).sum()} entries and {(net.to < 0).sum()} exits.")
     print(f"Wrote {', '.join(map(str, [path, path.with_suffix('.png'), *written]))}.")
     if written:

@@ -21,6 +21,11 @@ def _in(periods: Periods, t: int) -> str:
     return f" in period '{periods.text(t)}'" if periods.named else ""
 
 
+def _exit_row(net: Network, i: int) -> str:
+    """Demand templates give an exit's flow on its ramp."""
+    return f" The volume of '{net.ids[net.off[i]]}' serves as its off_volume." if net.off[i] >= 0 else ""
+
+
 def require_volumes(net: Network, given: dict[str, Given], log: Log) -> None:
     counted, exits = given["volume"].present, given["off_volume"].present | given["off_pct"].present
     if not log.errors and not (counted | exits | given["on_volume"].present).any() and len(net) > 12:
@@ -37,7 +42,7 @@ def require_volumes(net: Network, given: dict[str, Given], log: Log) -> None:
         for i in net.order[wrong[net.order]]:
             place = net.places[i]
             if not any((place, other) in log.errors for other in ("kind", "inflow", column.replace("_volume", "_pct"))):
-                log.error(f"{place} {text}", (place, column))
+                log.error(f"{place} {text}{_exit_row(net, i) * (column == 'off_volume')}", (place, column))
     for ring, anchors in net.rings:
         if not (counted[anchors].any() or given["off_pct"].present[ring].any()):
             log.error(
@@ -91,7 +96,7 @@ def check_flows(net: Network, flows: Flows, periods: Periods, when: Array, log: 
         for i, k, t, period in first(over & (volume >= 0), rows.start) or first(over, rows.start):
             log.error(
                 f"{net.places[i]}: the exit takes {off[k, t]:g} veh/h{period}, but only {volume[k, t]:g} arrive. "
-                "Lower its off_volume, or raise the volumes upstream.",
+                f"Lower its off_volume, or raise the volumes upstream.{_exit_row(net, i)}",
                 (net.places[i], "off_volume"),
             )
         return
@@ -172,6 +177,8 @@ def compare_counts(
         size, stated, found, t = worst[name, i]
         unit, digits = ("%", 1) if name.endswith("pct") else ("veh/h", 0)
         mend = " To set it, give on_heavy_pct or off_heavy_pct at the ramps." if digits else ""
+        if name == "volume" and not net.has_on[i]:
+            mend = " If another road starts here, add a column 'to' and leave it empty in the row before."
         log.warn(
             f"{net.places[i]}: its {name} is a count of {stated:g} {unit}{_in(periods, t)}, but {found:.{digits}f} "
             f"are carried there, a gap of {size:.{digits}f}. The carried figure is rated.{mend}"

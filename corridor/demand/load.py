@@ -33,6 +33,8 @@ def load_demand(
     if source is not None:
         ids = [*net.ids, *(filter(None, ";".join(net["source_ids"]).split(";")) if demand is None else ())]
         table = read_demand(source, ids, replace(options, layer=None), log, counts=demand is None)
+        if not table.series:
+            raise CorridorError(f"{table.name} has no volumes. Fill them in, and save it.")
         if reading.period_minutes:
             table = replace(table, periods=replace(table.periods, minutes=reading.period_minutes))
     minutes = table.periods.minutes if table else reading.period_minutes

@@ -74,7 +74,8 @@ def _holds_links(table: Table, options: FileOptions) -> bool:
     ours = {match.column.name: i for i, match in match_headers(table, SEGMENTS, options).items()}
     theirs = {match.column.name for match in match_headers(table, LINKS, options).values()}
     if "kind" in ours:
-        kinds = {KIND_WORDS.get(key(text_of(cell))) for cell in table.cells[ours["kind"]].tolist()}
+        words = {key(text_of(cell)) for cell in table.cells[ours["kind"]].tolist()}
+        kinds = {KIND_WORDS.get(word) for word in words - {"onramp", "offramp"}}  # Those are classes of links too.
         if kinds & {"basic", "weave"} or key(table.headers[ours["kind"]]) == "kind" and "from_node" not in theirs:
             return False
         if kinds & {"merge", "diverge"} and "from_node" not in theirs:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from corridor.arrays import Array, indices
+from corridor.arrays import Array, at, indices
 from corridor.errors import Log, listing
 from corridor.network.model import Network
 from corridor.read.columns import warn_of_fractions
-from corridor.schema import KINDS, RAMP, SEGMENT_COLUMNS, VOLUMES
+from corridor.schema import KINDS, RAMP, SEGMENT_COLUMNS, VOLUMES, WEAVE
 
 
 def warn_of_slips(net: Network, measured: Array, log: Log) -> None:
@@ -16,6 +16,7 @@ def warn_of_slips(net: Network, measured: Array, log: Log) -> None:
     if 0 < np.fmax.reduce(np.abs(net["grade_pct"]), initial=0) < 0.1:
         log.warn(f"{net.name}: every grade_pct is under 0.1 %. If 0.04 means 4 %, enter 4.")
     _misplaced(net, log)
+    _weaving_lanes(net, log)
     _lengths(net, measured, log)
     if net.lines is not None:
         _directions(net, net.lines, log)
@@ -38,6 +39,16 @@ def _misplaced(net: Network, log: Log) -> None:
                 )
         elif wrong:
             log.warn(f"{net.name}: {name} is not used on {listing(net.ids[wrong])}; it is for a {kinds}.")
+
+
+def _weaving_lanes(net: Network, log: Log) -> None:
+    beside = np.minimum(*(at(net.shown_lanes, links, 0) for links in (net.before, net.to)))
+    narrow = (net.kind == WEAVE) & (net["lanes"] <= beside) & ~net.flag("two_sided") & (net["weaving_lanes"] != 0)
+    if narrow.any():
+        log.warn(
+            f"{net.name}: the weave {listing(net.ids[narrow])} has no more lanes than the road on both sides, so it "
+            "is rated as a narrowing. A weave's lanes include its weaving lane: add one if that was left out."
+        )
 
 
 def _lengths(net: Network, measured: Array, log: Log) -> None:

@@ -195,7 +195,11 @@ def require(table: Table, columns: Columns, names: Iterable[str], log: Log) -> N
 
 
 def warn_of_misspellings(name: str, columns: Columns, vocabulary: Vocabulary, log: Log) -> None:
-    ours = {key(column): column for column in vocabulary.columns}
+    ours = {
+        key(spelling): column.name
+        for column in vocabulary.columns.values()
+        for spelling in (column.name, *(each for each in (*column.aliases, *column.local_aliases) if len(each) > 5))
+    }
     for header in list(columns.other)[:MOST_PER_COLUMN]:
         close = difflib.get_close_matches(key(header), ours, n=1, cutoff=0.8)
         if close and not header.startswith(("in_", "expected")):

@@ -227,6 +227,8 @@ class _Reader:
             if found is None and not any(re.fullmatch(r"[\d\s.,+-]+", text_of(cell)) for cell in table.cells[i][:1000]):
                 self.log.warn(f"{table.name}: column '{header}' has no figures and is not used.")
                 continue
+            if found is None and not counts and not matrix and header.lower().endswith((":on", ":off")):
+                found = _wide_key(f"{header}_volume", self.known, self.vocabulary)
             if found is None and not counts and not matrix:
                 self.log.error(
                     f"{table.name}: column '{header}' is neither a segment's id nor id:column. "

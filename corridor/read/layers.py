@@ -10,7 +10,7 @@ import numpy as np
 
 from corridor import limits
 from corridor.arrays import objects
-from corridor.errors import CorridorError, listing
+from corridor.errors import CorridorError
 from corridor.read.table import Expected, Table, clean, from_frame, key
 from corridor.version import FORMAT_VERSION
 
@@ -43,12 +43,12 @@ def _choose(name: str, layers: dict[str, str | None], wanted: str | None, expect
     if named:
         return named[0]
     if wanted:
-        raise CorridorError(f"{name} has no layer '{wanted}'. Give --layer one of: {listing(layers, 20)}.")
+        raise CorridorError(f"{name} has no layer '{wanted}'. {expected.how_to_choose(name, layers)}")
     usable = [layer for layer in layers if layer not in (INFO_LAYER, "layer_styles")]
     lines = [layer for layer in usable if "Line" in (layers[layer] or "")]
     found = lines if lines and expected.what == "segments" else usable
     if len(found) != 1:
-        raise CorridorError(f"{name} has no layer '{expected.what}'. Give --layer one of: {listing(usable, 20)}.")
+        raise CorridorError(f"{name} has no layer '{expected.what}'. {expected.how_to_choose(name, usable)}")
     return found[0]
 
 

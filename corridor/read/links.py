@@ -38,6 +38,8 @@ class Link:
     cells: dict[str, float] = field(default_factory=dict)
     """Values for columns of the segment table."""
     notes: tuple[str, ...] = ()
+    ending: int = 0
+    """How many of its lanes are marked as about to end."""
 
 
 @dataclass

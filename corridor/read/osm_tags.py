@@ -65,9 +65,18 @@ def speed_limit(tags: Mapping[str, str]) -> tuple[dict[str, float], str]:
     )
 
 
+def signposted(tags: Mapping[str, str]) -> str:
+    """A name for a ramp, from the first place of each kind on its sign."""
+    kinds = ("destination:ref", "destination:street", "destination", "exit_to")
+    places = [tags[kind].split(";")[0].strip() for kind in kinds if tags.get(kind)]
+    return f"to {', '.join(places)}" if places and tags.get("highway", "").endswith("_link") else ""
+
+
 def describe(tags: Mapping[str, str], forwards: bool, two_way: bool, *more: str) -> dict[str, Any]:
     """The fields of a link that follow from its tags."""
     (count, lane_note), (cells, limit_note) = lanes(tags, forwards, two_way), speed_limit(tags)
     works = "tagged as under construction but open: rated as mapped" * (tags.get("construction", "no") != "no")
     notes = tuple(filter(None, (*more, lane_note, *limit_note.split("; "), works)))
-    return {"lanes": count, "cells": cells, "notes": notes, "ref": tags.get("ref", ""), "name": tags.get("name", "")}
+    ending = sum(lane.startswith("merge_to") for lane in tags.get("turn:lanes", "").split("|")) * (not two_way)
+    names = {"ref": tags.get("ref", ""), "name": tags.get("name") or signposted(tags)}
+    return {"lanes": count, "cells": cells, "notes": notes, "ending": ending, **names}

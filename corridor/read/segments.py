@@ -55,7 +55,10 @@ def _restore_inputs(table: Table, log: Log) -> Table:
     inputs = {key(kept): name for name, kept in KEPT_INPUTS.items()}
     kept = [i for i, header in enumerate(table.headers) if header.lower() not in results]
     if len(kept) < len(table.headers):
-        log.warn(f"{table.name} is a result. Its volumes are read from in_volume and in_hv_pct: edit those.")
+        log.warn(
+            f"{table.name} is a result. Its volumes are read from in_volume and in_hv_pct: edit those. "
+            "Its method and settings are not read: give them again."
+        )
     headers = [inputs.get(key(table.headers[i]), table.headers[i]) for i in kept]
     return replace(table, headers=headers, cells=[table.cells[i] for i in kept])
 

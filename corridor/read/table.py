@@ -12,7 +12,7 @@ import pandas as pd
 
 from corridor import limits
 from corridor.arrays import Array, objects
-from corridor.errors import CorridorError
+from corridor.errors import CorridorError, listing
 
 HEADER_SEARCH_ROWS = 40
 
@@ -54,6 +54,11 @@ class Expected:
     most_rows: int = limits.ROWS
     figures: Callable[[str], bool] = lambda header: False
     """Headers of columns that hold only figures, which a large file may read without keeping their text."""
+
+    def how_to_choose(self, file: str, parts: Iterable[str]) -> str:
+        """The mend where a file has several layers or sheets. --layer is the network's alone."""
+        option = " or give --layer" * (self.what == "segments")
+        return f"Write {file}#NAME{option}, with one of: {listing(parts, 20)}."
 
     def score(self, row: Iterable[Any]) -> int:
         return sum(self.known(text) for text in {text_of(cell) for cell in row} if text)

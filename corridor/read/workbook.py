@@ -10,7 +10,7 @@ from typing import Any
 import openpyxl
 
 from corridor import limits
-from corridor.errors import CorridorError, Log, listing
+from corridor.errors import CorridorError, Log
 from corridor.read.table import HEADER_SEARCH_ROWS, Expected, Table, from_rows, header_row, key
 
 
@@ -23,7 +23,7 @@ def read_workbook(path: Path, sheet: str | None, expected: Expected, log: Log) -
         for each in book.worksheets:
             each.reset_dimensions()
         title = _choose(book, path.name, sheet, expected, log)
-        name = f"{path.name}, sheet '{title}'"
+        name = path.name if title == "segments" else f"{path.name}, sheet '{title}'"
         formulas = openpyxl.load_workbook(again, read_only=True)[title]
         formulas.reset_dimensions()
         rows, numbers = [], []
@@ -59,16 +59,16 @@ def _choose(book: Any, name: str, wanted: str | None, expected: Expected, log: L
     if named:
         return named[0]
     if wanted:
-        raise CorridorError(f"{name} has no sheet '{wanted}'. Give --layer one of: {listing(titles, 20)}.")
+        raise CorridorError(f"{name} has no sheet '{wanted}'. {expected.how_to_choose(name, titles)}")
     scores = {
         title: header_row(list(islice(book[title].values, HEADER_SEARCH_ROWS)), expected)[1][0] for title in titles
     }
     best = [title for title in titles if scores[title] == max(scores.values())]
     if len(best) > 1:
         raise CorridorError(
-            f"{name}: several sheets could hold the {expected.what}: {listing(best, 20)}. "
-            f"Choose one with --layer or as {name}#SHEET."
+            f"{name}: several sheets could hold the {expected.what}. {expected.how_to_choose(name, best)}"
         )
-    if sum(score > 1 for score in scores.values()) > 1:
-        log.warn(f"{name}: the {expected.what} were read from sheet '{best[0]}'. Choose another with --layer.")
+    if others := [title for title in titles if scores[title] > 1 and title != best[0]]:
+        mend = expected.how_to_choose(name, others)
+        log.warn(f"{name}: sheet '{best[0]}' was taken for the {expected.what}. Not that one? {mend}")
     return best[0]

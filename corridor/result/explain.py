@@ -8,6 +8,7 @@ import pandas as pd
 from corridor.arrays import Array
 from corridor.errors import listing
 from corridor.methods.base import Section, cell
+from corridor.read.periods import period_text
 from corridor.result.rows import rows
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS, SEGMENT_COLUMNS, VOLUMES
@@ -33,10 +34,12 @@ def answer(tables: Tables) -> list[str]:
     kind = row["kind"] + " segment" * (row["kind"] == "basic")
     when = f" in period {study.periods.text(peak)}" if tables.several else ""
     found = [f"The weakest element is the {kind} {row['id']}{label}: LOS {row['los']} at x = {row['x']:.2f}{when}."]
-    found.append(GOVERNS[row["governs"]] + (f" (type {row['hbs_type']})." if isinstance(row["hbs_type"], str) else "."))
     for column, unit in (("density_pcmiln", "pc/mi/ln"), ("density_pckmln", "pc/km/ln"), ("density_vehkm", "veh/km")):
         if pd.notna(row.get(column)):
             found.append(f"The letter follows from its density of {row[column]:.1f} {unit}.")
+    only_x = " x" * (row["method"] == "hcm" and row["governs"] != "density" and len(found) > 1)
+    hbs_type = f" (type {row['hbs_type']})" if isinstance(row["hbs_type"], str) else ""
+    found.append(f"{GOVERNS[row['governs']]}{only_x}{hbs_type}.")
     if row["x"] - row["x_isolated"] >= 0.005:
         source = f"the queue of {row['cause']}" if row["cause"] != row["id"] else "the queues from downstream"
         found.append(f"Without {source} it would be {row['los_isolated']} at {row['x_isolated']:.2f}.")
@@ -51,9 +54,22 @@ def answer(tables: Tables) -> list[str]:
         found.append(f"It worsens {'; '.join(worsened)}.")
     if tables.several:
         found.append(f"It causes LOS {row['los_caused']} for {row['hours']:g} h.")
+        own = tables.segments.loc[row["id"]]
+        if (own["los"], round(own["x"], 2)) != (row["los"], round(row["x"], 2)):
+            found.append(f"Its own worst period is {period_text(own['period'])}, with {own['los']} at {own['x']:.2f}.")
+    if row["los_isolated"] != "F" and len(failing := tables.top.query("los_isolated == 'F'")):
+        found.append(f"At F without any queue: {listing(failing['id'])}.")
     if row.get("estimated"):
         found.append("This rests on a flow that the counts do not determine.")
     return found
+
+
+def verdict(tables: Tables, row: "pd.Series") -> str:
+    """A bottleneck's rating in few words. Over several periods, or through its queue, it is what it causes."""
+    if tables.several:
+        return f"causes {row['los_caused']} for {row['hours']:g} h"
+    worse = f", causes {row['los_caused']}" if row["los_caused"] > row["los"] else ""
+    return f"{row['los']} at x = {row['x']:.2f}{worse}"
 
 
 def worksheets(tables: Tables, segment: Array, period: Array) -> Iterator[tuple[int, list[Section]]]:

@@ -100,7 +100,7 @@ class Tables:
         }
 
     def bottleneck_columns(self, count: int | None = None) -> tuple[dict[str, Any], list[Reach]]:
-        """The first causes, each in the period in which it is worst, and their reach."""
+        """The first causes, each in its peak period, and their reach."""
         study, ids = self.study, self.study.net.ids
         causes = study.ranked[:count]
         columns, reach = self._rated(causes, study.peak[causes]), reaches(study, causes)

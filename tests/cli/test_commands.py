@@ -97,3 +97,14 @@ def test_help_and_version_load_nothing_heavy():
     assert not any(name in done.stderr for name in (b"numpy", b"pandas", b"networkx"))
     rated = run("-X", "importtime", "-m", "corridor", "evaluate", corridor.sample("cloverleaf"))
     assert rated.returncode == 0 and not any(name in rated.stderr for name in (b"geopandas", b"matplotlib"))
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".xlsx", ".csv", ".shp"])
+def test_a_second_import_keeps_a_corrected_table(command, suffix):
+    again = "import", corridor.sample("trumpet").with_name("interchange.osm"), "-o", f"roads{suffix}"
+    assert command(*again)[0] == command(*again)[0] == 0 and not list(Path().glob("*.old*"))
+    graph = corridor.read_network(f"roads{suffix}")
+    graph.nodes["A98-E-in"]["lanes"] = 5
+    corridor.write_network(graph, f"roads{suffix}", overwrite=True)
+    assert f"kept as roads.old1{suffix}" in command(*again)[2]
+    assert [corridor.read_network(f"roads{old}{suffix}").nodes["A98-E-in"]["lanes"] for old in (".old1", "")] == [5, 3]

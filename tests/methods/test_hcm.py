@@ -5,7 +5,7 @@ import pytest
 
 import corridor
 from corridor import formulas
-from tests.helpers import CASES, chain, refusal
+from tests.helpers import CASES, chain, rate, refusal
 
 IDEAL = {"phf": 1, "ffs_mph": 65}
 
@@ -114,3 +114,12 @@ def test_a_junctions_ramp_speed_holds_on_the_ramps_row():
         {"kind": "merge", "lanes": 2, "volume": 900, "ramp_ffs_mph": 55},
     )
     assert corridor.evaluate(graph, method="hcm").segments.loc["0", "x"] == 1100 / 2200
+
+
+def test_a_fork_on_a_slow_ramp_is_rated_at_the_lowest_speed_of_the_curves():
+    rows = """id,kind,lanes,length_m,volume,off_volume,speed_limit_mph,phf
+        ramp,ramp,1,200,880,,20,1
+        fork,diverge,1,200,,300,20,1"""
+    fork = rate(rows, method="hcm").loc["fork"]
+    assert (fork["density_pcmiln"], fork["los"]) == (pytest.approx(880 / 55), "B") and "on a slow ramp" in fork["notes"]
+    assert rate(rows.replace("ramp,1", "basic,1"), method="hcm").loc["fork", "speed_mph"] == pytest.approx(25)

@@ -98,6 +98,8 @@ def test_a_network_without_volumes_reads_and_is_checked_when_evaluated():
         ("2400,10", "2400,0.1", "If 10 % is meant, enter 10"),
         ("1500", "1.5", "name the column length_km"),
         ("heavy_pct", "heavy_ptc", "If it means 'heavy_pct'"),
+        ("heavy_pct", "Schwerverkher", "If it means 'heavy_pct'"),
+        ("2000,", "2000,900", "If another road starts here, add a column 'to'"),
         ("2400", "24000", "look daily"),
     ],
 )
@@ -154,3 +156,29 @@ def test_an_exit_that_is_directly_an_on_ramp_has_its_stated_lanes_or_one():
         m,merge,3,250,,,,,"""
     assert list(rate(rows.format(""))["hbs_type"].dropna()) == ["A 1-3", "E 1-3"]
     assert list(rate(rows.format(2))["hbs_type"].dropna()) == ["A 2-3", "E 4-3"]
+
+
+def test_a_weave_without_its_weaving_lane_gets_a_warning():
+    def rated(**weave):
+        weave = {"kind": "weave", "on_volume": 300, "off_volume": 300} | weave
+        return corridor.evaluate(
+            chain({"kind": "basic", "lanes": 2, "volume": 900}, weave, {"kind": "basic", "lanes": 2})
+        )
+
+    assert warned(rated(lanes=2), "include its weaving lane")
+    assert not rated(lanes=3).warnings and not rated(lanes=2, two_sided=True).warnings
+
+
+def test_columns_that_are_not_used_are_named():
+    assert "passed on but not used: Owner." in str(corridor.evaluate(table(SMALL).assign(Owner="state")))
+
+
+def test_on_ramp_and_off_ramp_are_kinds():
+    assert_same(rate(SMALL.replace("merge", "On-Ramp").replace("diverge", "Off-Ramp")), rate(SMALL))
+
+
+def test_faults_in_a_demand_template_name_its_rows():
+    road = table("id,kind,lanes,length_m,to,off_ramp\nd,diverge,2,250,b,r\nb,basic,2,99,,\nr,ramp,1,99,,")
+    assert "has no volumes. Fill them in" in refusal(corridor.evaluate, road, table("id,volume\nd,\nr,"))
+    for volume in ("", 900):
+        assert "The volume of 'r' serves" in refusal(corridor.evaluate, road, table(f"id,volume\nd,500\nr,{volume}"))

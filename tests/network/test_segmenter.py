@@ -199,6 +199,7 @@ def test_selection(osm):
     assert roads(trunk=True) - roads() == {"B3-E", "B3-W"}
     assert roads(ref="e45") == roads(bbox=(-1, 0.03, 1, 0.06)) == {"A7-E"}
     assert "no motorway in that selection" in refusal(osm.read, ref="A 9")
+    assert "Its roads are A 1, A 7, E 45." in refusal(osm.read, ref="7")
     assert "west,south,east,north" in refusal(osm.read, bbox=(1, 2, 0, 3))
 
 
@@ -214,3 +215,16 @@ def test_every_form_of_file_and_any_order_gives_the_same_ids(osm, tmp_path, monk
         assert dict(corridor.read_network(tmp_path / f"a{suffix}").nodes(data="length_m")) == expected
     osm.ways.reverse()
     assert dict(osm.read().nodes(data="length_m")) == expected
+
+
+def test_at_the_edge_of_the_data_the_markings_tell_whether_an_extra_lane_ends(osm):
+    osm.road((1000, 2), (200, 4), (200, 3)).on(1000)
+    assert osm.main()[1] == ("merge", 3, 200) and "it may be the ramp's" in osm.read().nodes["A1-E-merge1"]["notes"]
+    osm.ways[2][1]["turn:lanes"] = "none|none|merge_to_left"
+    assert osm.main() == [("basic", 2, 1000), ("merge", 2, 200), ("basic", 2, 200)]
+    assert "it may be the ramp's" not in osm.read().nodes["A1-E-merge1"]["notes"]
+
+
+def test_a_ramp_is_named_after_its_sign(osm):
+    osm.road((1000, 2), (1000, 2)).off(1000, destination="Mill;Town", **{"destination:ref": "B 3"})
+    assert osm.read().nodes["A1-E-off1"]["name"] == "to B 3, Mill"

@@ -25,7 +25,9 @@ def test_blocks_and_threads_change_nothing(monkeypatch):
     demand, steps = random_periods(graph, 90), []
     whole = corridor.evaluate(graph, demand)
     tables = whole.segments, whole.bottlenecks, whole.periods
-    monkeypatch.setattr("corridor.result.study.blocks", lambda _, n: [slice(k, min(k + 7, n)) for k in range(0, n, 7)])
+    monkeypatch.setattr(
+        "corridor.result.study.blocks", lambda _, n, **more: [slice(k, min(k + 7, n)) for k in range(0, n, 7)]
+    )
     split = corridor.evaluate(graph, demand, progress=lambda _, done: steps.append(done))
     assert steps[-1] == 1 and len(steps) == 13
     for first, second in zip(tables, (split.segments, split.bottlenecks, split.periods), strict=True):
@@ -110,3 +112,19 @@ def test_every_form_by_period_in_every_format(suffix, tmp_path):
         found = corridor.evaluate(table(SMALL), path).periods
         assert_same(found, expected)
         assert list(found["period"].unique()) == ["2025-03-14 07:00", "2025-03-14 07:15"]
+
+
+def test_figures_low_enough_to_be_vehicles_per_period_get_a_warning():
+    quarters = table("period,west,entry:on,exit:off\n07:00,600,175,125\n07:15,500,150,100")
+    assert warned(corridor.evaluate(table(SMALL), quarters), "low enough to be vehicles in 15 minutes")
+    converted = corridor.evaluate(table(SMALL), quarters, per_period=True)
+    assert not converted.warnings and converted.segments.loc["east", "volume"] == 4 * (600 + 175 - 125)
+    assert not warned(corridor.evaluate(table(SMALL), table("period,west\n07:00,2400\n07:15,900")), "low enough")
+
+
+def test_the_answer_and_the_map_say_what_each_bottleneck_causes():
+    road = table("id,kind,lanes,length_m,to,capacity\na,basic,2,999,,1000\nb,basic,2,999,,1000")
+    result = corridor.evaluate(road, table("period,a,b\nam,1100,500\npm,1200,950"))
+    ax = result.plot()
+    assert ax.get_title("left") == "Weakest element: a, causes F for 2 h"
+    assert "2. b: causes E for 1 h" in [text.get_text() for text in ax.texts]

@@ -13,6 +13,7 @@ from corridor.schema import BASIC, DIVERGE, FOOT, MERGE, MPH, RAMP, WEAVE
 
 Columns = TypeVar("Columns", Road, Ramp, Weaving)
 INFLUENCE_FT = 1500 + 1e-6
+LOWEST_FFS = 55
 NOT_USED = ("capacity", "hard_shoulder", "metered", "upgrade_loop", "truck_shift_pct")
 
 
@@ -62,7 +63,11 @@ class Plan:
         self.truck = fill(net["truck_pce"], np.where(net["terrain"] == "rolling", 3.0, 2.0))[:, None]
         self.notes["assumed level terrain"] = (net["terrain"] == "") & np.isnan(net["truck_pce"])
         limit = net["speed_limit_kmh"] / MPH + 5
-        ffs = self._default(net["ffs_mph"], limit, ~ramp & ~np.isnan(limit), "FFS = speed limit + 5 mi/h")
+        # At a ramp's own low limit, the freeway's densities would put a half-empty fork at E.
+        slow_fork = net.collector & ((net.kind == MERGE) | (net.kind == DIVERGE)) & (limit < LOWEST_FFS)
+        limit[slow_fork] = LOWEST_FFS
+        self._default(net["ffs_mph"], limit, slow_fork, f"FFS {LOWEST_FFS} mi/h on a slow ramp (our rule)")
+        ffs = self._default(net["ffs_mph"], limit, ~ramp & ~slow_fork & ~np.isnan(limit), "FFS = speed limit + 5 mi/h")
         ffs = self._default(ffs, 65, ~ramp, "FFS 65 mi/h")
         self.road = Road(net["lanes"], ffs, fill(net["saf"], 1), fill(net["caf"], 1))
         own = np.where(ramp, fill(net["ramp_ffs_mph"], net["ffs_mph"]), net["ffs_mph"])
@@ -95,7 +100,7 @@ class Plan:
             & ~lane_change,
             "a ramp gets only the capacity check, with the letter on the HBS limits (our rule)": ramp,
             "FFS outside the HCM's 55 to 75 mi/h: the curves are extended": ~ramp
-            & ((ffs < 55 - 1e-6) | (ffs > 75 + 1e-6)),
+            & ((ffs < LOWEST_FFS - 1e-6) | (ffs > 75 + 1e-6)),
             "the HCM's basic curve is for two or more lanes": (net.kind == BASIC) & (net["lanes"] == 1),
             "grade_pct is not used by this method: give terrain or truck_pce": (net["grade_pct"] > 2)
             & self.notes["assumed level terrain"],

@@ -9,7 +9,7 @@ import shapely
 
 from corridor import geo, limits
 from corridor.arrays import Array
-from corridor.errors import CorridorError, Log
+from corridor.errors import CorridorError, Log, listing
 from corridor.network.segmenter.names import label, name_pieces, name_roads
 from corridor.network.segmenter.pieces import EPSILON, Piece, cut_road
 from corridor.network.segmenter.roads import Road, find_roads
@@ -22,12 +22,17 @@ STRAIGHT_BACK = "leads straight back to its road: a rest area, or a junction who
 
 
 def segment(found: Links, selection: Selection, log: Log) -> Any:
+    refs = sorted(
+        {ref.strip() for link in found.links if link.grade > RAMP_CLASS for ref in link.ref.split(";")} - {""}
+    )
     _select(found, selection)
     roads = _with_a_mainline(find_roads(found), found.name, log) if found.links else []
     if not roads:
         raise CorridorError(
             f"{found.name} has no motorway{' in that selection' * bool(selection.bbox or selection.refs)}. "
             "Check --bbox (west, south, east, north) and --ref, or give --trunk."
+            + f" Its roads are {listing(refs, 20)}."
+            * bool(refs)
         )
     roads = name_roads(roads)
     sides = [event.left for road in roads if not road.is_ramp for event in road.events if event.left is not None]

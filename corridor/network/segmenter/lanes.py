@@ -68,21 +68,19 @@ class Profile:
         stop = min(
             [len(lanes), *(n for n, event in zip(nodes, events, strict=True) if event.joins != joins and n > start)]
         )
-        ends = [n for n in range(start + 1, stop) if marks[n] - marks[start] <= SPEED_CHANGE_M]
-        ends = [n for n in ends if lanes[start:n].min() > max(lanes[start - 1], lanes[n])]
+        # Where the data end, only the markings tell how many lanes go on.
+        cut_off = stop == len(lanes) and (self.road.joins if joins else self.road.leaves) is None
+        onward = np.append(lanes, lanes[-1] - (self.road.links[-1].ending if joins else 0))
+        ends = [n for n in range(start + 1, stop + cut_off) if marks[n] - marks[start] <= SPEED_CHANGE_M]
+        ends = [n for n in ends if lanes[start:n].min() > max(lanes[start - 1], onward[n])]
         if ends:
-            lanes[start : ends[-1]] = max(lanes[start - 1], lanes[ends[-1]])
+            lanes[start : ends[-1]] = max(lanes[start - 1], onward[ends[-1]])
             word = "accel" if joins else "decel"
             events[k].cells[f"{word}_length_ft"] = round((marks[ends[-1]] - marks[start]) / FOOT, 1)
             events[k].notes += (f"the extra lane at the ramp is taken as its {word}eration lane",)
-        elif (
-            stop == len(lanes)
-            and marks[stop] - marks[start] <= SPEED_CHANGE_M
-            and lanes[start:].min() > lanes[start - 1]
-        ):
-            events[k].notes += (
-                "the extra lane runs to the road's end: taken as a full lane, but it may be the ramp's",
-            )
+        if stop == len(lanes) and marks[stop] - marks[start] <= WEAVE_M and lanes[start:].min() > lanes[start - 1]:
+            reach = "to the edge of the data" if cut_off else "along the rest of this branch"
+            events[k].notes += (f"an extra lane runs {reach}: taken as a full lane, but it may be the ramp's",)
 
     def _weaves(self) -> list[tuple[Event, Event]]:
         """Rule 5. On a collector road without lane counts, a close pair is a weave too, as in a cloverleaf."""

@@ -11,13 +11,15 @@ from corridor.report import palette
 from corridor.report.pictures.canvas import heading, literal, own_figure
 from corridor.result.rows import QUEUE_SHOWN
 from corridor.result.tables import Tables
-from corridor.schema import LETTERS
+from corridor.schema import LETTERS, MILE
 
 COLOURS = np.array(list(palette.LOS.values()))
 
 
-def _kilometres(tables: Tables, path: Array) -> Array:
-    return np.append(0, np.cumsum(tables.study.net["length_m"][path]) / 1000)
+def _distances(tables: Tables, path: Array) -> tuple[Array, str]:
+    """The ends of the segments, and their unit."""
+    metres, unit = (MILE, "miles") if tables.study.settings.method == "hcm" and not tables.metric else (1000, "km")
+    return np.append(0, np.cumsum(tables.study.net["length_m"][path]) / metres), unit
 
 
 def _spaced(places: Array, order: Any, gap: float) -> list[int]:
@@ -37,7 +39,7 @@ def _ranked(tables: Tables, path: Array, middles: Array, gap: float) -> list[int
 
 
 def draw_strip(tables: Tables, path: Array, period: int, ax: Any, ours: bool) -> None:
-    study, net, km = tables.study, tables.study.net, _kilometres(tables, path)
+    study, net, (marks, unit) = tables.study, tables.study.net, _distances(tables, path)
     _, flows, rating, details = study.snapshot(np.array([period]))
     if ours:
         own_figure(ax, 11, 6.8, 0.85, 0.35, 0.55)
@@ -48,16 +50,16 @@ def draw_strip(tables: Tables, path: Array, period: int, ax: Any, ours: bool) ->
     ax.set_axis_off()
     road, volume, ratio = (ax.inset_axes([0, low, 1, size]) for low, size in ((0.66, 0.33), (0.46, 0.17), (0, 0.43)))
     for each in (road, volume, ratio):
-        each.set_xlim(-0.015 * km[-1], 1.015 * km[-1])
+        each.set_xlim(-0.015 * marks[-1], 1.015 * marks[-1])
         each.tick_params(labelsize=8, labelbottom=each is ratio)
         each.spines[["top", "right"]].set_visible(False)
     queued = details.columns["queue_prob"][path, 0] >= QUEUE_SHOWN if "queue_prob" in details.columns else path < 0
-    _road(road, tables, path, km, rating.los[path, 0], queued, flows)
-    volume.stairs(flows.volume[path, 0], km, fill=True, facecolor="#dfe3e7", edgecolor=palette.MUTED, linewidth=1)
+    _road(road, tables, path, marks, rating.los[path, 0], queued, flows)
+    volume.stairs(flows.volume[path, 0], marks, fill=True, facecolor="#dfe3e7", edgecolor=palette.MUTED, linewidth=1)
     volume.set_ylabel("veh/h", fontsize=9)
     x, top = rating.x[path, 0], max(1.2, rating.x[path, 0].max() * 1.3)
     if study.settings.method in ("hcm", "rural"):  # Their letters follow from density, not from x.
-        ratio.bar(km[:-1], x, np.diff(km), align="edge", color=COLOURS[rating.los[path, 0]])
+        ratio.bar(marks[:-1], x, np.diff(marks), align="edge", color=COLOURS[rating.los[path, 0]])
         ratio.axhline(1, color=palette.LOS["F"], linewidth=1, linestyle="--")
     else:
         limits = [0, *study.settings.parameters.limits["hbs"], top]
@@ -71,15 +73,15 @@ def draw_strip(tables: Tables, path: Array, period: int, ax: Any, ours: bool) ->
                 va="center",
                 fontsize=8,
             )
-    ratio.stairs(x, km, baseline=None, color=palette.INK, linewidth=1.6, label="x")
+    ratio.stairs(x, marks, baseline=None, color=palette.INK, linewidth=1.6, label="x")
     if (x > rating.x_isolated[path, 0] + 0.005).any():
         ratio.stairs(
-            rating.x_isolated[path, 0], km, baseline=None, color=palette.INK, linestyle=":", label="without queues"
+            rating.x_isolated[path, 0], marks, baseline=None, color=palette.INK, linestyle=":", label="without queues"
         )
         ratio.legend(fontsize=8, loc="lower left", ncols=2)
-    middles = (km[1:] + km[:-1]) / 2
-    named = _ranked(tables, path, middles, km[-1] / 9)
-    for k in _ranked(tables, path, middles, km[-1] / 60):
+    middles = (marks[1:] + marks[:-1]) / 2
+    named = _ranked(tables, path, middles, marks[-1] / 9)
+    for k in _ranked(tables, path, middles, marks[-1] / 60):
         text = literal(f"{tables.rank[path[k]]}. {net.ids[path[k]]}", 22) if k in named else str(tables.rank[path[k]])
         ratio.annotate(
             text,
@@ -93,19 +95,19 @@ def draw_strip(tables: Tables, path: Array, period: int, ax: Any, ours: bool) ->
         )
     ratio.set_ylim(0, top)
     ratio.set_ylabel("x, demand over capacity", fontsize=9)
-    ratio.set_xlabel("km in driving direction", fontsize=9)
+    ratio.set_xlabel(f"{unit} in driving direction", fontsize=9)
 
 
-def _road(ax: Any, tables: Tables, path: Array, km: Array, los: Array, queued: Array, flows: Any) -> None:
-    net, whole = tables.study.net, km[-1]
-    lanes, middles, widths = net["lanes"][path], (km[1:] + km[:-1]) / 2, np.diff(km)
+def _road(ax: Any, tables: Tables, path: Array, marks: Array, los: Array, queued: Array, flows: Any) -> None:
+    net, whole = tables.study.net, marks[-1]
+    lanes, middles, widths = net["lanes"][path], (marks[1:] + marks[:-1]) / 2, np.diff(marks)
     unit = max(lanes.max(), 3) / 4
-    ax.bar(km[:-1], -lanes, widths, align="edge", color=COLOURS[los], edgecolor=palette.INK, linewidth=0.4)
+    ax.bar(marks[:-1], -lanes, widths, align="edge", color=COLOURS[los], edgecolor=palette.INK, linewidth=0.4)
     for lane in range(1, int(lanes.max())):
         ax.hlines(
             [-lane] * int((lanes > lane).sum()),
-            km[:-1][lanes > lane],
-            km[1:][lanes > lane],
+            marks[:-1][lanes > lane],
+            marks[1:][lanes > lane],
             "white",
             (0, (4, 4)),
             linewidth=0.6,
@@ -115,15 +117,15 @@ def _road(ax: Any, tables: Tables, path: Array, km: Array, los: Array, queued: A
     if queued.any():
         ax.hlines(
             [1.25 * unit] * int(queued.sum()),
-            km[:-1][queued],
-            km[1:][queued],
+            marks[:-1][queued],
+            marks[1:][queued],
             "black",
             (0, (1, 1)),
             linewidth=2,
             label="queue from downstream",
         )
         ax.legend(fontsize=7.5, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0)
-    for has, volumes, sign, places in ((net.has_on, flows.on, 1, km[:-1]), (net.has_off, flows.off, -1, km[1:])):
+    for has, volumes, sign, places in ((net.has_on, flows.on, 1, marks[:-1]), (net.has_off, flows.off, -1, marks[1:])):
         there = np.flatnonzero(has[path])
         shown = _spaced(places, there[np.argsort(-volumes[path[there], 0])], whole / 26)
         for k in there.tolist():
@@ -146,7 +148,7 @@ def _road(ax: Any, tables: Tables, path: Array, km: Array, los: Array, queued: A
 
 
 def draw_heat_map(tables: Tables, path: Array, ax: Any, ours: bool) -> None:
-    study, net, periods, km = tables.study, tables.study.net, tables.study.periods, _kilometres(tables, path)
+    study, net, periods, (marks, unit) = tables.study, tables.study.net, tables.study.periods, _distances(tables, path)
     if ours:
         own_figure(ax, 11, 6.4, 0.75, 1.6, 0.95)
     heading(
@@ -159,7 +161,7 @@ def draw_heat_map(tables: Tables, path: Array, ax: Any, ours: bool) -> None:
     starts = np.arange(0, len(periods), group)
     los = np.maximum.reduceat(study.los[path], starts, axis=1)
     ax.pcolormesh(
-        np.append(starts, len(periods)), km, los, cmap=ListedColormap(COLOURS), vmin=-0.5, vmax=5.5, rasterized=True
+        np.append(starts, len(periods)), marks, los, cmap=ListedColormap(COLOURS), vmin=-0.5, vmax=5.5, rasterized=True
     )
     step = next(
         (s for s in (1, 2, 3, 4, 8, 12, 24, 48, 96, 168, 336, 672) if len(periods) / s <= 12), -(-len(periods) // 12)
@@ -172,10 +174,10 @@ def draw_heat_map(tables: Tables, path: Array, ax: Any, ours: bool) -> None:
         ticks + 0.5 * (periods.clock is None), [text[11:] if one_day else text.replace(" ", "\n", 1) for text in texts]
     )
     ax.set_xlabel((day if one_day else "period") + f" (each column: the worst of {group})" * (group > 1), fontsize=9)
-    ax.set_ylabel("km in driving direction (upwards)", fontsize=9)
+    ax.set_ylabel(f"{unit} in driving direction (upwards)", fontsize=9)
     ax.tick_params(labelsize=8)
-    middles = (km[1:] + km[:-1]) / 2
-    for k in _ranked(tables, path, middles, km[-1] / 32):
+    middles = (marks[1:] + marks[:-1]) / 2
+    for k in _ranked(tables, path, middles, marks[-1] / 32):
         text = literal(f"{tables.rank[path[k]]}. {net.ids[path[k]]}", 24)
         ax.annotate(
             text,

@@ -10,6 +10,7 @@ from corridor.network.model import Network
 from corridor.report import palette
 from corridor.report.pictures.network_map import draw_map
 from corridor.report.pictures.painter import Label, Theme
+from corridor.result.explain import verdict
 from corridor.result.rows import QUEUE_SHOWN
 from corridor.result.tables import Tables
 from corridor.schema import WEAVE
@@ -21,20 +22,26 @@ def _short(text: str) -> str:
     return text if len(text) <= 28 else f"{text[:27]}…"
 
 
+def _called(net: Network, i: int) -> str:
+    """The id. A bare number would run into the rank before it."""
+    return f"no. {net.ids[i]} {net['name'][i]}".strip() if net.ids[i].isdigit() else str(net.ids[i])
+
+
 def draw_result(tables: Tables, ax: Any, ours: bool) -> None:
     study, net = tables.study, tables.study.net
     segments, top = tables.segments.loc[net.ids], tables.top
-    labels = [
-        Label(net.index[row.id], f"{row.rank}. {_short(row.id)}: {row.los} {row.x:.2f}", palette.LOS[row.los])
-        for row in top.itertuples()
-    ]
-    first, letters = top.iloc[0], segments["los"].to_numpy(object)
+    first, letters, labels = top.iloc[0], segments["los"].to_numpy(object), []
+    for _, row in top.iterrows():
+        i, rating = net.index[row["id"]], verdict(tables, row).replace("at x = ", "")
+        if tables.several and letters[i] != row["los_caused"]:
+            rating = f"{letters[i]}, {rating}"
+        labels.append(Label(i, f"{row['rank']}. {_short(_called(net, i))}: {rating}", palette.LOS[letters[i]]))
     overlays = {"queue": segments["queue_prob"].to_numpy() >= QUEUE_SHOWN}
     if "estimated" in segments:
         overlays["estimated"] = segments["estimated"].to_numpy()
     when = f"worst of {len(study.periods)} periods" if tables.several else study.periods.text(0)
     theme = Theme(
-        f"Weakest element: {first['id']}, LOS {first['los']} (x = {first['x']:.2f})",
+        f"Weakest element: {_called(net, labels[0].segment)}, {'LOS ' * (not tables.several)}{verdict(tables, first)}",
         " · ".join(filter(None, [net.name, tables.title, when, "numbers rank the bottlenecks"])),
         letters,
         palette.LOS,
