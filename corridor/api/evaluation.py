@@ -18,6 +18,8 @@ from corridor.read.table import FileOptions
 from corridor.result.study import Study
 from corridor.result.tables import Tables
 
+MOST_COUNTED = 1.25
+
 
 def evaluate(
     graph: Any,
@@ -88,12 +90,7 @@ def evaluate(
     impedance = impedance and method == "hbs"
     settings = Settings(tables, method, impedance, queue_hours, queue_k, queue_density, flows.periods.minutes)
     study = Study(net, flows, settings, log, progress)
-    minutes = flows.periods.minutes or 60
-    if minutes <= 30 and not per_period and study.x.max() * 60 / minutes < 1.5:
-        log.warn(
-            f"{flows.name}: the figures are read as veh/h, but are low enough to be vehicles in {minutes:g} minutes. "
-            "If they are, give --per-period."
-        )
+    _warn_of_odd_ratios(study, per_period, log)
     files = paths(demand, counts, *several(parameters))
     queues = {"queue_hours": queue_hours, "queue_k": queue_k, "queue_density": queue_density} if impedance else {}
     given = {
@@ -111,6 +108,21 @@ def evaluate(
     return Result(
         Tables(study, statements, recorded, (*graph.graph.get("paths", ()), *files), units == "metric", nth_hour)
     )
+
+
+def _warn_of_odd_ratios(study: Study, per_period: bool, log: Log) -> None:
+    name, minutes = study.demand.name, study.periods.minutes or 60
+    if minutes <= 30 and not per_period and study.x.max() * 60 / minutes < 1.5:
+        log.warn(
+            f"{name}: the figures are read as veh/h, but are low enough to be vehicles in {minutes:g} minutes. "
+            "If they are, give --per-period."
+        )
+    beyond = study.ranked[study.x_peak[study.ranked] > MOST_COUNTED]
+    if study.demand.counts is not None and len(beyond):
+        log.warn(
+            f"{name}: the counts put {listing(study.net.ids[beyond])} at over {MOST_COUNTED:.0%} of capacity, which "
+            "measured traffic hardly reaches. Check the lanes there, and the counts nearby."
+        )
 
 
 def _about(study: Study) -> str:

@@ -66,6 +66,11 @@ def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
     log.check()
     if not volumes:
         raise CorridorError(f"{table.name}: no movement has a volume. Fill in the volume column.")
+    if blank := [key for key in table.series if key._replace(column="volume") not in table.series]:
+        named = listing(f"{key.id} to {key.destination}" for key in blank)
+        log.warn(
+            f"{table.name}: {named} has a heavy_pct but no volume, and carries nothing. If that is meant, enter 0."
+        )
     total, weaves = np.array(volumes), net.span(WEAVE)
     warn_of_fractions(table.name, "heavy_pct", np.array(shares), log)
     heavy = total * np.array(shares) / 100

@@ -94,3 +94,9 @@ def test_i95_from_its_own_daily_counts():
     folder = data("gmns/i95_virginia")
     assert warned(corridor.evaluate(folder, counts=folder / "link.csv"), "look daily")
     assert_conserved(corridor.evaluate(folder, counts=folder / "link.csv", design_hour_factor=0.07).segments)
+
+
+def test_counts_far_above_capacity_get_a_warning():
+    # Two lanes without trucks carry 3,700 veh/h, and 125 % of that is 4,625.
+    road = table("id,kind,lanes,length_m\na,basic,2,999")
+    assert warned(counted(road, a=4700), "put a at over 125% of capacity") and not counted(road, a=4600).warnings

@@ -171,3 +171,9 @@ def test_an_on_ramps_heavy_share_is_the_same_with_every_kind_of_demand():
         {"counts": table("id,volume\nw,2000\nr,800")},
     ):
         assert list(rate(rows, **volumes)["heavy_pct"]) == pytest.approx([20, 30, 30, 640 / 28], abs=1e-4)
+
+
+def test_a_movement_whose_volume_was_forgotten_gets_a_warning():
+    road = table("id,kind,lanes,length_m\nw,basic,2,999\nd,diverge,2,250\ne,basic,2,999")
+    result = corridor.evaluate(road, table("origin,destination,volume,heavy_pct\nw,e,,8\nw,d,300,8"))
+    assert "w to e has a heavy_pct but no volume" in result.warnings[0]

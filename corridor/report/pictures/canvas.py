@@ -8,6 +8,7 @@ from corridor.arrays import Array
 from corridor.report import palette
 
 LETTER_WIDTH = 0.6
+CROWDED = 100
 
 
 def literal(text: str, longest: int = 200) -> str:
@@ -74,9 +75,8 @@ class Canvas:
         best = min(boxes, key=lambda box: 1000 * self.overlaps(box) + self.covers(box))
         return self.reserve(best) if take else best
 
-    def call_out(self, anchor: Array, text: str, colour: str, size: float = 8, bold: bool = False) -> None:
-        """A label with a leader line, in the nearest place that is free."""
-        extent = np.array([len(text) * size * LETTER_WIDTH * (1.1 if bold else 1) + 8, size + 9])
+    def _place(self, anchor: Array, extent: Array) -> tuple[Array, float]:
+        """The nearest free place for a label, and its cost: the distance, plus whatever it or its leader crosses."""
         best, least = anchor, np.inf
         for reach in (10, 22, 38, 58, 85, 120):
             for turn in np.exp(1j * np.pi / 8 * np.arange(16)) if reach < least else ():
@@ -87,19 +87,27 @@ class Canvas:
                     leader = np.linspace(anchor, centre, 12)[2:, None]
                     cost += 40 * ((leader > self.boxes[:, :2]) & (leader < self.boxes[:, 2:])).all(axis=2).sum()
                     best, least = (centre, cost) if cost < least else (best, least)
+        return best, least
+
+    def call_out(self, anchor: Array, texts: list[str], colour: str, size: float = 8, bold: bool = False) -> None:
+        """A label with a leader line. Where the place is crowded, it takes a later and shorter one of the texts."""
+        for text in texts:
+            extent = np.array([len(text) * size * LETTER_WIDTH * (1.1 if bold else 1) + 8, size + 9])
+            best, cost = self._place(anchor, extent)
+            if cost <= CROWDED:
+                break
         self.reserve(self.box(best, extent))
         self.ink = np.vstack([self.ink, np.linspace(anchor, best, 10)])
-        self.ax.annotate(
+        self.ax.plot(*self.metres([anchor, best]).T, color=palette.INK, linewidth=0.7, zorder=6.5)
+        self.ax.text(
+            *self.metres(best),
             literal(text),
-            self.metres(anchor),
-            self.metres(best),
             ha="center",
             va="center",
             fontsize=size,
             fontweight="bold" if bold else "normal",
             color=palette.ink_on(colour),
             bbox={"boxstyle": "round,pad=0.3", "facecolor": colour, "edgecolor": palette.INK, "linewidth": 0.6},
-            arrowprops={"arrowstyle": "-", "color": palette.INK, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 1},
             zorder=9,
         )
 

@@ -102,7 +102,7 @@ def _detail(canvas: Canvas, net: Network, layout: Layout, theme: Theme, focus: i
     ax = canvas.ax.inset_axes([*(box[:2] / canvas.size), *(size / canvas.size)], zorder=8)
     ax.set_position(ax.get_axes_locator()(ax, None))
     inset = Canvas(ax, np.concatenate([centre - reach, centre + reach]), 0)
-    numbers = [label._replace(text=label.text.partition(". ")[0]) for label in theme.labels if ". " in label.text]
+    numbers = [label._replace(text=label.number) for label in theme.labels if label.number]
     painter = Painter(inset, net, layout, replace(theme, labels=numbers))
     inset.reserve(np.array([0, size[1] - 14, 35, size[1]]))
     ax.annotate(

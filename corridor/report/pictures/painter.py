@@ -25,6 +25,8 @@ class Label(NamedTuple):
     text: str
     colour: str
     along: float = 0.5
+    number: str = ""
+    """Stands for the text where there is no room for it."""
 
 
 @dataclass
@@ -112,9 +114,9 @@ class Painter:
         canvas, theme = self.canvas, self.theme
         for label in theme.labels:
             if label.segment in self.lines and canvas.holds(anchor := self.at(label.segment, label.along), 0):
-                canvas.call_out(
-                    anchor, label.text, label.colour, 8 if len(theme.labels) < 20 else 6, theme.focus == label.segment
-                )
+                first = theme.focus == label.segment
+                texts = [label.text, *[label.number] * bool(label.number and not first)]
+                canvas.call_out(anchor, texts, label.colour, 8 if len(theme.labels) < 20 else 6, first)
         longest = sorted(self.lines, key=lambda i: -self.marks[i][-1])
         for label in theme.labels:  # A badge must not hide the segment that a label points at.
             if label.segment in self.lines and self.marks[label.segment][-1] < 14:

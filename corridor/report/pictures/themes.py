@@ -35,7 +35,8 @@ def draw_result(tables: Tables, ax: Any, ours: bool) -> None:
         i, rating = net.index[row["id"]], verdict(tables, row).replace("at x = ", "")
         if tables.several and letters[i] != row["los_caused"]:
             rating = f"{letters[i]}, {rating}"
-        labels.append(Label(i, f"{row['rank']}. {_short(_called(net, i))}: {rating}", palette.LOS[letters[i]]))
+        text = f"{row['rank']}. {_short(_called(net, i))}: {rating}"
+        labels.append(Label(i, text, palette.LOS[letters[i]], number=str(row["rank"])))
     overlays = {"queue": segments["queue_prob"].to_numpy() >= QUEUE_SHOWN}
     if "estimated" in segments:
         overlays["estimated"] = segments["estimated"].to_numpy()
