@@ -34,9 +34,6 @@ class Flows:
         names = ("volume", "on", "off", "ramp_to_ramp")
         return replace(self, **{name: getattr(self, name) * factor for name in names})
 
-    def take(self, chosen: Chosen) -> "Flows":
-        return Flows(**{name: part if part.shape[1] == 1 else part[:, chosen] for name, part in vars(self).items()})
-
     def through_heavy(self, rows: slice) -> Array:
         """The heavy share of the flow that stays on the road at these junctions."""
         heavy, off_heavy = self.heavy[rows], self.off_heavy[rows]

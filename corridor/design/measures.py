@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from corridor.arrays import Array
+from corridor.methods.hcm.plan import SPEED_CHANGE
 from corridor.network.model import Network
 from corridor.schema import DIVERGE, FOOT, MERGE, RAMP, WEAVE
 
@@ -27,9 +28,9 @@ def measures(net: Network, i: int, method: str, heavy_pct: float) -> Iterator[Me
         yield Measure(1, "ramp metering", {name: {"metered": True}})
         if (points := min(10.0, float(np.floor(heavy_pct)))) > np.nan_to_num(net["truck_shift_pct"][i]):
             yield Measure(2, f"move trucks to the far lane ({points:g} points)", {name: {"truck_shift_pct": points}})
-    if hcm and kind in (MERGE, DIVERGE):
-        column, word = ("accel_length_ft", "acceleration") if kind == MERGE else ("decel_length_ft", "deceleration")
-        feet = np.nan_to_num(net[column][i], nan=800 if kind == MERGE else 400)
+    if hcm and kind in SPEED_CHANGE:
+        column, word, default = SPEED_CHANGE[kind]
+        feet = np.nan_to_num(net[column][i], nan=default)
         if feet < 1500:
             yield Measure(3, f"longer {word} lane (1500 ft)", {name: {column: 1500.0}}, (1500 - feet) * FOOT / 1000)
     for metres in (100, 250, 500) if kind == WEAVE else ():

@@ -59,7 +59,7 @@ class Rural(Overlay):
         speeds = fill(speeds, at(speeds, np.where(net.kind == DIVERGE, net.off, net.on), np.nan))
         self.main_speed = self.require("main_speed_kmh", net["main_speed_kmh"], log)
         self.ramp_speed = self.require("ramp_speed_kmh", speeds, log)
-        wide = np.where(net.kind == DIVERGE, net.off_lanes, net.on_lanes) > 1
+        wide = net.ramp_lanes > 1
         self.notes = {
             "rural type inferred: a single carriageway": covered & ~stated & (lanes == 1),
             "rural type inferred: a dual carriageway (RQ 21), not 2+1": covered & ~stated & (lanes == 2),

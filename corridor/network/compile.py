@@ -10,7 +10,7 @@ import numpy as np
 from corridor import limits
 from corridor.arrays import Array, indices, objects
 from corridor.errors import CorridorError, Log, listing, suggestion
-from corridor.network.model import Network
+from corridor.network.model import Network, noted
 from corridor.network.slips import warn_of_slips
 from corridor.network.wiring import wire
 from corridor.read.columns import convert, warn_of_misspellings
@@ -114,7 +114,7 @@ def _filled(net: Network, name: str, values: Array, note: str) -> Network:
     taken = empty[0] & ~empty[1]
     if not taken.any():
         return net
-    notes = np.where(taken, objects(f"{text}; {note}".removeprefix("; ") for text in net["notes"]), net["notes"])
+    notes = noted(net["notes"], taken, note)
     return replace(net, columns={**net.columns, name: np.where(taken, values, net[name]), "notes": notes})
 
 

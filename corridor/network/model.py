@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from corridor.arrays import Array, at, fill, indices
+from corridor.arrays import Array, at, fill, indices, objects
 from corridor.schema import BASIC, DIVERGE, KINDS, MERGE, RAMP, SEGMENT_COLUMNS, WEAVE
 
 
@@ -87,14 +87,19 @@ class Network:
     @cached_property
     def on_lanes(self) -> Array:
         direct = at(self.off, self.on, -1) == np.arange(len(self))
-        return self._ramp_lanes(self.on, direct, "on_lanes", "off_lanes")
+        return self._end_lanes(self.on, direct, "on_lanes", "off_lanes")
 
     @cached_property
     def off_lanes(self) -> Array:
         direct = at(self.on, self.off, -1) == np.arange(len(self))
-        return self._ramp_lanes(self.off, direct, "off_lanes", "on_lanes")
+        return self._end_lanes(self.off, direct, "off_lanes", "on_lanes")
 
-    def _ramp_lanes(self, ramp: Array, direct: Array, own: str, other: str) -> Array:
+    @cached_property
+    def ramp_lanes(self) -> Array:
+        """Those of a diverge's exit, and of the on-ramp of a merge or weave."""
+        return np.where(self.kind == DIVERGE, self.off_lanes, self.on_lanes)
+
+    def _end_lanes(self, ramp: Array, direct: Array, own: str, other: str) -> Array:
         """An exit that is `direct`ly the next junction's on-ramp has no row: either of them may state its lanes."""
         stated = fill(fill(self[own], np.where(direct, self[other][ramp], np.nan)), 1)
         return at(self.shown_lanes, np.where(direct, -1, ramp), stated)
@@ -183,6 +188,11 @@ class Network:
 def blank(name: str, count: int) -> Array:
     text = SEGMENT_COLUMNS[name].type in ("text", "choice", "raw")
     return np.full(count, "", object) if text else np.full(count, np.nan)
+
+
+def noted(notes: Array, where: Array, text: str) -> Array:
+    """A column of notes with one more on some rows."""
+    return np.where(where, objects(f"{each}; {text}".removeprefix("; ") for each in notes), notes)
 
 
 def _reached(starts: Iterable[int], *links: Array) -> Array:

@@ -29,6 +29,11 @@ def lay_out(net: Network) -> Layout:
     return Layout(lines, False, _driving_side(net, lines))
 
 
+def side_setting(net: Network) -> dict[str, str]:
+    """What an export records where traffic keeps left, so that its style follows."""
+    return {"driving_side": "left"} if net.lines is not None and lay_out(net).side < 0 else {}
+
+
 def _driving_side(net: Network, lines: list[Array | None]) -> int:
     from corridor import geo
 

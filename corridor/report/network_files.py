@@ -7,7 +7,7 @@ from corridor.demand.movements import gates
 from corridor.network.model import Network
 from corridor.report import palette
 from corridor.report.export import Export
-from corridor.report.layout import lay_out
+from corridor.report.layout import side_setting
 from corridor.result.tables import input_columns, user_columns
 
 MOST_MOVEMENTS = 3000
@@ -19,8 +19,7 @@ def network_export(net: Network) -> Export:
     columns = {name: columns[name] for name in dict.fromkeys(["id", *["name"] * ("name" in columns), *columns])}
     table = pd.DataFrame(columns | user_columns(net, columns)).iloc[net.order]
     lines = None if net.lines is None else net.lines[net.order]
-    side = {"driving_side": "left"} if lay_out(net).side < 0 else {}
-    return Export(table, lines, net.crs, "kind", palette.KIND, settings=side)
+    return Export(table, lines, net.crs, "kind", palette.KIND, settings=side_setting(net))
 
 
 def demand_template(net: Network) -> pd.DataFrame:

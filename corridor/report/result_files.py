@@ -9,7 +9,7 @@ import pandas as pd
 from corridor.errors import listing
 from corridor.report import palette
 from corridor.report.export import Export, records
-from corridor.report.layout import lay_out
+from corridor.report.layout import side_setting
 from corridor.result.tables import Tables
 from corridor.version import FORMAT_VERSION, VERSION
 
@@ -29,14 +29,12 @@ def assumption_table(tables: Tables) -> pd.DataFrame:
 def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
     study, net = tables.study, tables.study.net
 
-    def warn(text: str) -> None:
-        if text not in study.warnings:
-            study.warnings.append(text)
-
     def others() -> dict[str, pd.DataFrame]:
         found = {"bottlenecks": tables.bottlenecks, "assumptions": assumption_table(tables)}
         if tables.several and len(net) * len(study.periods) > MOST_PERIOD_ROWS:
-            warn(f"The table of periods is left out of files: it has over {MOST_PERIOD_ROWS:,} rows. See --between.")
+            study.warn(
+                f"The table of periods is left out of files: it has over {MOST_PERIOD_ROWS:,} rows. See --between."
+            )
         elif tables.several:
             found["periods"] = tables.periods.drop(columns=PERIOD_COLUMNS_LEFT_OUT)
         if (counts := tables.counts) is not None:
@@ -44,17 +42,16 @@ def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
         return found | dict(extra)
 
     lines = None if net.lines is None else net.lines[net.order]
-    side = {"driving_side": "left"} if lines is not None and lay_out(net).side < 0 else {}
     return Export(
         tables.segments,
         lines,
         net.crs,
         "los",
         palette.LOS,
-        settings=tables.options | side,
+        settings=tables.options | side_setting(net),
         others=others,
         headline=tables.headline,
-        warn=warn,
+        warn=study.warn,
     )
 
 

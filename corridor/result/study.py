@@ -62,7 +62,7 @@ class Study:
     ) -> None:
         log.check()
         self.net, self.demand, self.settings, self.progress = net, demand, settings, progress
-        self.periods, self.warnings = demand.periods, log.warnings
+        self.periods, self.warnings, self.warn = demand.periods, log.warnings, log.warn
         self.method = METHODS[settings.method](net, settings, log)
         log.check()
         self._latest: Snapshot | None = None

@@ -12,7 +12,7 @@ import pandas as pd
 from corridor.arrays import Array, at, objects
 from corridor.errors import CorridorError
 from corridor.methods.base import F
-from corridor.network.model import Network
+from corridor.network.model import Network, noted
 from corridor.result.rows import ESTIMATED, LETTER_NAMES, Reach, reaches, rows
 from corridor.result.study import Study
 from corridor.schema import KEPT_INPUTS, LETTERS, RESULT_COLUMNS, SEGMENT_COLUMNS
@@ -92,8 +92,7 @@ class Tables:
         if demand.inputs and not self.several:
             given |= demand.inputs()
             if demand.estimated is not None:
-                marked = objects(f"{text}; {ESTIMATED}".removeprefix("; ") for text in net["notes"])
-                given["notes"] = np.where(demand.estimated[:, 0], marked, net["notes"])
+                given["notes"] = noted(net["notes"], demand.estimated[:, 0], ESTIMATED)
         found = input_columns(net, given, ("to", "volume", "heavy_pct"))
         return {
             KEPT_INPUTS.get(name, name): v for name, v in found.items() if name not in ("name", "lanes", "length_m")

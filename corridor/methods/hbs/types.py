@@ -85,8 +85,7 @@ def junction_types(net: Network, table: Mapping[str, JunctionType], log: Log) ->
                 notes[text] = np.zeros(len(net), bool)
             notes[text][i] = True
 
-    ramps = np.where(net.kind == DIVERGE, net.off_lanes, net.on_lanes)
-    layout = np.column_stack([net.kind, net["lanes"], net.through_lanes, ramps, net.off_lanes]).astype(int)
+    layout = np.column_stack([net.kind, net["lanes"], net.through_lanes, net.ramp_lanes, net.off_lanes]).astype(int)
     exponents = np.column_stack([net[f"exponent_{letter}"] for letter in "abc"])
     general, lengths, statements = ~np.isnan(exponents).all(axis=1), net["length_m"], net["hbs_type"]
     for i, (kind, lanes, through, ramp, off_lanes) in enumerate(layout[net.junctions].tolist()):
@@ -120,7 +119,6 @@ def junction_types(net: Network, table: Mapping[str, JunctionType], log: Log) ->
 
 def _stated(net: Network, i: int, text: str, table: Mapping[str, JunctionType], log: Log) -> JunctionType | None:
     name, where = type_name(text), f"{net.places[i]}, column 'hbs_type'"
-    ramp_lanes = net.off_lanes[i] if net.kind[i] == DIVERGE else net.on_lanes[i]
     row = look_up(name, table)
     if row is None:
         log.error(
@@ -130,5 +128,5 @@ def _stated(net: Network, i: int, text: str, table: Mapping[str, JunctionType], 
     elif row.role not in ROLES[net.kind[i]]:
         log.error(f"{where}: {name} is a {row.role} type, but this is a {net.kind_name(i)}. Correct one of them.")
     elif row.c_ramp > 3000 and not row.remark.startswith("parameters"):
-        return look_up(name, table, int(ramp_lanes))
+        return look_up(name, table, int(net.ramp_lanes[i]))
     return row

@@ -14,6 +14,8 @@ from corridor.schema import BASIC, DIVERGE, FOOT, MERGE, MPH, RAMP, WEAVE
 Columns = TypeVar("Columns", Road, Ramp, Weaving)
 INFLUENCE_FT = 1500 + 1e-6
 LOWEST_FFS = 55
+SPEED_CHANGE = {MERGE: ("accel_length_ft", "acceleration", 800), DIVERGE: ("decel_length_ft", "deceleration", 400)}
+"""Each junction's speed-change lane: its column, its name and its default in feet."""
 NOT_USED = ("capacity", "hard_shoulder", "metered", "upgrade_loop", "truck_shift_pct")
 
 
@@ -81,10 +83,11 @@ class Plan:
         )
         left, through = net["ramp_side"] == "left", net.through_lanes
         simple = (through == net["lanes"]) & (through >= 2) & (through <= 5)
-        ramp_lanes = np.where(net.kind == MERGE, net.on_lanes, net.off_lanes)
-        self.regular = ((net.kind == MERGE) | (net.kind == DIVERGE)) & simple & (ramp_lanes <= 2)
-        accel = self._default(net["accel_length_ft"], 800, self.regular & net.has_on, "acceleration lane 800 ft")
-        decel = self._default(net["decel_length_ft"], 400, self.regular & net.has_off, "deceleration lane 400 ft")
+        self.regular = ((net.kind == MERGE) | (net.kind == DIVERGE)) & simple & (net.ramp_lanes <= 2)
+        accel, decel = (
+            self._default(net[column], feet, self.regular & (net.kind == kind), f"{word} lane {feet} ft")
+            for kind, (column, word, feet) in SPEED_CHANGE.items()
+        )
         self.on, self.off = Ramp(net.on_lanes, on_ffs, accel, left), Ramp(net.off_lanes, off_ffs, decel, left)
         self.on_capacity, self.off_capacity = (
             ramp_capacity(each.ffs, each.lanes, self.road.caf)[:, None] for each in (self.on, self.off)
@@ -93,7 +96,7 @@ class Plan:
         self.capacity = np.where(ramp, ramp_row, self.road.lane_capacity * net["lanes"])[:, None]
         self.through_capacity = (self.road.lane_capacity * through)[:, None]
         irregular = ((net.kind == MERGE) | (net.kind == DIVERGE)) & ~self.regular
-        lane_change = irregular & (through == net["lanes"] - 1) & (ramp_lanes == 1) & (through >= 2)
+        lane_change = irregular & (through == net["lanes"] - 1) & (net.ramp_lanes == 1) & (through >= 2)
         self.notes |= {
             "a lane is added or dropped: rated as basic, with the ramp's capacity check": lane_change,
             "a layout that the HCM leaves out: capacity checks, and the letter from the basic curve": irregular
