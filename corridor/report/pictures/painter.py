@@ -60,9 +60,8 @@ class Painter:
                 self.lines[i] = points if layout.schematic else _offset(points, layout.side * self._shift(i))
         self.marks = {i: geo.distances(line) for i, line in self.lines.items()}
         samples = [self.at(i, np.linspace(0, 1, min(400, int(marks[-1] / 4)) + 2)) for i, marks in self.marks.items()]
-        canvas.ink = np.unique(np.round(np.vstack(samples) / 3), axis=0) * 3
-        mains = [points for i, points in zip(self.marks, samples, strict=True) if not net.collector[i]]
-        self.mains = np.vstack([np.zeros((0, 2)), *mains])
+        self.samples, self.sampled = np.vstack(samples), np.repeat(list(self.marks), list(map(len, samples)))
+        canvas.ink = np.unique(np.round(self.samples / 3), axis=0) * 3
         rank = {value: k for k, value in enumerate(theme.colours)}
         self.order = sorted(self.lines, key=lambda i: rank[str(theme.values[i])])
         self._strokes(self.order, self.width + 0.9 * min(self.weight, 1), 2, color=palette.INK, capstyle="round")
@@ -135,6 +134,12 @@ class Painter:
         self.canvas.reserve(box)
         return True
 
+    def _hides_worse(self, i: int, centre: Array) -> bool:
+        """Whether a ramp's letter there would be read as that of a mainline whose own is worse."""
+        assert self.theme.badges is not None
+        near = self.sampled[np.abs(self.samples - centre).max(axis=1) < 3.5]
+        return bool((self.theme.badges[near[~self.net.collector[near]]] > self.theme.badges[i]).any())
+
     def _badge(self, i: int) -> None:
         assert self.theme.badges is not None
         colour, sparse = self.theme.colours[self.theme.values[i]], self.canvas.scale > 100
@@ -143,8 +148,8 @@ class Painter:
             if self.marks[i][-1] >= (9 if sparse else 14 if self.canvas.scale < 25 else 4) and self.theme.badges[i]
             else ()
         ):
-            if self.net.collector[i] and (np.abs(self.mains - self.at(i, share)).max(axis=1) < 3.5).any():
-                continue  # It would be read as the mainline's letter.
+            if self.net.collector[i] and self._hides_worse(i, self.at(i, share)):
+                continue
             if self._free(self.at(i, share), (26, 26) if sparse else (13, 13) if self.canvas.scale < 25 else (20, 20)):
                 self.canvas.ax.text(
                     *self.canvas.metres(self.at(i, share)),
