@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from corridor.api.networks import import_network, read_network, sample, write_network
     from corridor.api.nomographs import Nomograph, nomograph
     from corridor.api.results import Result
-    from corridor.read.table import FileOptions
+    from corridor.read.tables.table import FileOptions
 
 __all__ = [
     "Calibration",
@@ -51,7 +51,7 @@ _HOMES = {
     "api.networks": ("import_network", "read_network", "sample", "write_network"),
     "api.nomographs": ("Nomograph", "nomograph"),
     "api.results": ("Result",),
-    "read.table": ("FileOptions",),
+    "read.tables.table": ("FileOptions",),
 }
 
 

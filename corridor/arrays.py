@@ -1,37 +1,69 @@
-"""Array types and the few helpers that every layer uses."""
+"""Array types, and the few helpers that every layer uses."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[Any]
-Notes = dict[str, Array]
-"""A note's text, and the mask of segments (or of segments by periods) that it applies to."""
+Array = NDArray[Any]  # TEMPORARY: goes once nothing uses it.
+Floats = NDArray[np.float64]
+"""Figures, with NaN for an empty cell."""
+Ints = NDArray[np.int64]
+"""Whole numbers, and positions in other arrays."""
+Mask = NDArray[np.bool_]
+"""Yes or no for each segment, period or row."""
+Objects = NDArray[np.object_]
+"""Text or geometries. An empty text cell is ""."""
+Letters = NDArray[np.int8]
+"""Levels of service, from 0 for A to 5 for F."""
+Cells = NDArray[np.generic]
+"""A column whose type is known only when it is read."""
+
+Notes = dict[str, Mask]
+"""A note's text, and the segments (or segments by periods) that it applies to."""
+
+Element = TypeVar("Element", bound=np.generic)
 
 
-def fill(values: Array, default: Array | float) -> Array:
-    """Put `default` where `values` is NaN."""
+def with_default(values: Floats, default: Floats | float) -> Floats:
+    """Put `default` in the empty cells.
+
+    >>> with_default(np.array([1.0, np.nan]), 5).tolist()
+    [1.0, 5.0]
+    """
     return np.where(np.isnan(values), default, values)
 
 
-def ratio(top: Array, bottom: Array, empty: Array | float = 0.0) -> Array:
-    """Divide, giving `empty` where `bottom` is not positive."""
+def is_stated(values: Cells) -> Mask:
+    """Which cells of a column of figures or of text hold something."""
+    if values.dtype == object:
+        return np.asarray(values != "")
+
+    return np.asarray(~np.isnan(values))
+
+
+def safe_divide(top: Floats, bottom: Floats, if_empty: Floats | float = 0.0) -> Floats:
+    """Divide, giving `if_empty` where `bottom` is not positive."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(bottom > 0, top / bottom, empty)
+        return np.where(bottom > 0, top / bottom, if_empty)
 
 
-def objects(items: Iterable[Any]) -> Array:
-    """A flat object array, even if the items are sequences."""
+def object_array(items: Iterable[object]) -> Objects:
+    """A flat array of these items, even if they are sequences themselves."""
     return np.fromiter(items, dtype=object)
 
 
-def at(values: Array, index: Array, missing: Any) -> Array:
-    """Look up `values[index]`, where an index of -1 gives `missing`."""
-    return np.where(index >= 0, values[index], missing)
+def look_up(values: NDArray[Element], positions: Ints, missing: float | str | None) -> NDArray[Element]:
+    """`values[positions]`, where a position of -1 stands for none and gives `missing`.
+
+    >>> look_up(np.array([2.0, 3.0]), np.array([1, -1]), 0).tolist()
+    [3.0, 0.0]
+    """
+    return np.where(positions >= 0, values[positions], np.asarray(missing))
 
 
-def indices(mask: Any) -> list[int]:
-    """Where a mask is set, to loop over."""
-    return list(np.flatnonzero(mask).tolist())
+def where_true(mask: Cells | Iterable[bool]) -> list[int]:
+    """The positions at which a mask is set, to loop over."""
+    positions: list[int] = np.flatnonzero(np.asarray(mask)).tolist()
+    return positions

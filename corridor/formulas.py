@@ -17,7 +17,7 @@ from corridor.methods.base import cell
 from corridor.methods.hbs.equations import queue_tail, truck_gain
 from corridor.methods.hcm.worksheet import Parts
 from corridor.read.parameters import built_in
-from corridor.read.segments import SEGMENTS
+from corridor.read.roads.segment_table import SEGMENTS
 from corridor.report.export import plain
 from corridor.schema import RESULT_COLUMNS
 

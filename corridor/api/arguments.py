@@ -7,9 +7,9 @@ from typing import Any
 
 from corridor.errors import CorridorError, Log, listing, suggestion
 from corridor.parameters import Parameters
-from corridor.read.files import locate
 from corridor.read.parameters import read_parameters
-from corridor.read.table import FileOptions
+from corridor.read.tables.files import locate
+from corridor.read.tables.table import FileOptions
 from corridor.schema import LETTERS
 
 Target = str | os.PathLike[str]

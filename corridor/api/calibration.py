@@ -8,8 +8,8 @@ from corridor.api.arguments import Target, parameter_tables, paths, positive, se
 from corridor.design.calibrate import Fit, breakdowns, fit_type, linear_points
 from corridor.design.nomograph import find_type
 from corridor.errors import CorridorError, Log
-from corridor.read.measurements import in_passenger_cars, read_measurements
-from corridor.read.table import FileOptions
+from corridor.read.tables.table import FileOptions
+from corridor.read.traffic.measurements import in_passenger_cars, read_measurements
 from corridor.report import write
 from corridor.report.summary import table_text
 

@@ -13,8 +13,8 @@ from corridor.errors import CorridorError, Log, listing
 from corridor.methods.base import Settings
 from corridor.methods.registry import METHODS
 from corridor.network.compile import compile_graph
-from corridor.read.links import Selection
-from corridor.read.table import FileOptions
+from corridor.read.roads.links import Selection
+from corridor.read.tables.table import FileOptions
 from corridor.result.study import Study
 from corridor.result.tables import Tables
 

@@ -9,8 +9,8 @@ from corridor.api.arguments import Target, positive, several
 from corridor.errors import CorridorError, Log, listing
 from corridor.network.compile import compile_graph
 from corridor.network.load import load_graph
-from corridor.read.links import Selection
-from corridor.read.table import FileOptions
+from corridor.read.roads.links import Selection
+from corridor.read.tables.table import FileOptions
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
 
 NETWORK_FORMATS = (*GIS, *TABLES, ".graphml", *PICTURES)

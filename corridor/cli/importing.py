@@ -52,7 +52,7 @@ def import_(
         written = [file for suffix, frame in templates.items() if (file := _template(frame, path.with_suffix(suffix)))]
     console.warn(graph.graph["warnings"])
     console.warn(f"{path} held another table, perhaps with your corrections. That is kept as {old}." for old in kept)
-    print(f"{summary(graph)}; {(net.before < 0).sum()} entries and {(net.to < 0).sum()} exits.")
+    print(f"{summary(graph)}; {(net.feeder < 0).sum()} entries and {(net.to < 0).sum()} exits.")
     print(f"Wrote {', '.join(map(str, [path, path.with_suffix('.png'), *written]))}.")
     if written:
         print(f"Check the map, fill in one template, then run: corridor evaluate {path} --demand {written[-1]}")

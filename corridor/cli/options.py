@@ -68,7 +68,7 @@ def assignments(name: str, texts: list[str] | None) -> dict[str, str]:
 
 
 def file_options(given: dict[str, Any]) -> Any:
-    from corridor.read.table import FileOptions
+    from corridor.read.tables.table import FileOptions
 
     plain: dict[str, Any] = {name: given.get(name) for name in ("encoding", "decimal", "date_order", "layer", "crs")}
     return FileOptions(**plain, columns=assignments("column", given.get("column")))

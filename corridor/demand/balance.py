@@ -20,16 +20,16 @@ class Arcs:
     def __init__(self, net: Network) -> None:
         count, own = len(net), np.arange(len(net))
         whole, main_in, on, main_out, off = (own + k * count for k in range(5))
-        source, target, by_exit, as_ramp = net.edges
+        source, target, by_exit, as_ramp = net.links
         links = np.where(by_exit, off[source], main_out[source]), np.where(as_ramp, on[target], main_in[target])
         # A ramp that a segment does not have is tied to its whole flow, and never looked at.
-        same = [links, *((whole[~net.has_on], each[~net.has_on]) for each in (main_in, on))]
-        same += [(whole[~net.has_off], each[~net.has_off]) for each in (main_out, off)]
+        same = [links, *((whole[~net.has_on_ramp], each[~net.has_on_ramp]) for each in (main_in, on))]
+        same += [(whole[~net.has_exit], each[~net.has_exit]) for each in (main_out, off)]
         first, second = (np.concatenate(side).astype(np.int32) for side in zip(*same, strict=True))
         ties = csr_array((np.ones(len(first)), (first, second)), shape=(5 * count, 5 * count))
         self.count, arc = connected_components(ties, directed=False)
         self.volume, self.on, self.off = arc[whole], arc[on], arc[off]
-        joins, forks = np.flatnonzero(net.has_on), np.flatnonzero(net.has_off)
+        joins, forks = np.flatnonzero(net.has_on_ramp), np.flatnonzero(net.has_exit)
         self.points = len(joins) + len(forks)
         self.tail, self.head = np.full((2, self.count), self.points)
         at_join, at_fork = np.arange(len(joins)), len(joins) + np.arange(len(forks))
@@ -51,7 +51,7 @@ class Arcs:
 
     def stream(self, flow: Array) -> Stream:
         net, rows = self.net, self.net.junctions
-        on, off = flow[self.on[rows]] * net.has_on[rows, None], flow[self.off[rows]] * net.has_off[rows, None]
+        on, off = flow[self.on[rows]] * net.has_on_ramp[rows, None], flow[self.off[rows]] * net.has_exit[rows, None]
         return Stream(flow[self.volume], on, off)
 
     def fit(self, target: Array, weight: Array) -> Array:

@@ -4,14 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from corridor.arrays import Array, indices
+from corridor.arrays import Array, where_true
 from corridor.demand.flows import Chosen, Flows
 from corridor.demand.given import Given
 from corridor.demand.source import blocks
 from corridor.errors import Log, listing
 from corridor.network.model import Network
-from corridor.read.periods import Periods
-from corridor.schema import WEAVE
+from corridor.read.traffic.periods import Periods
 
 SLACK = 1e-4
 MOST_GAPS = 12
@@ -23,7 +22,7 @@ def _in(periods: Periods, t: int) -> str:
 
 def _exit_row(net: Network, i: int) -> str:
     """Demand templates give an exit's flow on its ramp."""
-    return f" The volume of '{net.ids[net.off[i]]}' serves as its off_volume." if net.off[i] >= 0 else ""
+    return f" The volume of '{net.ids[net.off_ramp[i]]}' serves as its off_volume." if net.off_ramp[i] >= 0 else ""
 
 
 def require_volumes(net: Network, given: dict[str, Given], log: Log) -> None:
@@ -32,11 +31,11 @@ def require_volumes(net: Network, given: dict[str, Given], log: Log) -> None:
         log.error(f"{net.name} has no volume at any entry. Fill in its volume column, or give --demand or --counts.")
         log.check()
     lacks = {
-        "volume": ((net.before < 0) & ~counted, "is an entry but has no volume. Enter its volume, or link it to the "
+        "volume": ((net.feeder < 0) & ~counted, "is an entry but has no volume. Enter its volume, or link it to the "
                    "segment before."),
-        "on_volume": (net.has_on & (net.on < 0) & ~given["on_volume"].present, "has no second inflow. Enter its "
+        "on_volume": (net.has_on_ramp & (net.on_ramp < 0) & ~given["on_volume"].present, "has no second inflow. Enter its "
                       "on_volume, or lead a ramp to it (and name that in on_ramp if the mainline enters here)."),
-        "off_volume": (net.has_off & ~exits, "has no exit flow. Enter its off_volume or off_pct."),
+        "off_volume": (net.has_exit & ~exits, "has no exit flow. Enter its off_volume or off_pct."),
     }  # fmt: skip
     for column, (wrong, text) in lacks.items():
         for i in net.order[wrong[net.order]]:
@@ -57,7 +56,7 @@ def complete_periods(
 ) -> Array:
     """The periods in which every needed figure is there. The others are reported and left out."""
     missing, where = np.zeros(len(periods), bool), []
-    needed = {"volume": starts, "on_volume": net.on < 0, "off_volume": net.has_off, "off_pct": net.has_off}
+    needed = {"volume": starts, "on_volume": net.on_ramp < 0, "off_volume": net.has_exit, "off_pct": net.has_exit}
     for column, rows in needed.items():
         for i, values in given[column].series.items():
             if rows[i] and np.isnan(values.sum()):
@@ -73,7 +72,7 @@ def complete_periods(
     if missing.any():
         log.warn(
             f"{name}: {missing.sum()} of {len(periods)} periods are not rated, as {listing(where)} is empty in them: "
-            f"{listing(map(periods.text, indices(missing)), 4)}."
+            f"{listing(map(periods.text, where_true(missing)), 4)}."
         )
     for column in ("heavy_pct", "on_heavy_pct", "off_heavy_pct"):
         gappy = [net.ids[i] for i, values in given[column].series.items() if np.isnan(values[~missing]).any()]
@@ -84,11 +83,11 @@ def complete_periods(
 
 def check_flows(net: Network, flows: Flows, periods: Periods, when: Array, log: Log) -> None:
     """Refuse exits above the arriving flow, and a ramp-to-ramp flow that the ramps do not allow."""
-    rows = slice(net.span(WEAVE).start, net.junctions.stop)
+    rows = slice(net.weaves.start, net.junctions.stop)
     volume, off = flows.volume[rows], flows.off[rows]
 
     def first(wrong: Array, offset: int) -> list[tuple[int, int, int, str]]:
-        found = [(k, int(np.argmax(wrong[k]))) for k in indices(wrong.any(axis=1))]
+        found = [(k, int(np.argmax(wrong[k]))) for k in where_true(wrong.any(axis=1))]
         return [(k + offset, k, t, _in(periods, when[t])) for k, t in found]
 
     over = off - volume > SLACK
@@ -110,7 +109,7 @@ def check_flows(net: Network, flows: Flows, periods: Periods, when: Array, log: 
                     (net.places[i], "off_heavy_pct"),
                 )
     if not np.isnan(flows.ramp_to_ramp).all():
-        rows = net.span(WEAVE)
+        rows = net.weaves
         on, off, stated = np.broadcast_arrays(flows.on[rows], flows.off[rows], flows.ramp_to_ramp)
         low, high = np.maximum(on + off - flows.volume[rows], 0), np.minimum(on, off)
         for i, k, t, period in first((stated < low - SLACK) | (stated > high + SLACK), rows.start):
@@ -131,7 +130,7 @@ def refuse_stuck(net: Network, i: int, periods: Periods, t: int, log: Log) -> No
 
 
 def check_rings(net: Network, anchors: Array, gain: Array, unit: str, periods: Periods, when: Array, log: Log) -> None:
-    for k in indices((np.abs(gain) > 0.5).any(axis=1)):
+    for k in where_true((np.abs(gain) > 0.5).any(axis=1)):
         t = int(np.argmax(np.abs(gain[k])))
         log.error(
             f"{net.places[anchors[k]]} lies on a ring whose entries and exits differ by {gain[k, t]:+g} {unit}"
@@ -150,7 +149,12 @@ def compare_counts(
     log: Log,
 ) -> None:
     """Report where a figure that starts no flow differs from the flow carried there."""
-    unused = {"volume": ~starts, "on_volume": net.on >= 0, "heavy_pct": ~heavy_starts, "on_heavy_pct": net.on >= 0}
+    unused = {
+        "volume": ~starts,
+        "on_volume": net.on_ramp >= 0,
+        "heavy_pct": ~heavy_starts,
+        "on_heavy_pct": net.on_ramp >= 0,
+    }
     counted = {name: rows for name in unused if len(rows := np.flatnonzero(unused[name] & given[name].present))}
     worst: dict[tuple[str, int], tuple[float, float, float, int]] = {}
     for block in blocks(len(net), len(periods)) if counted else ():
@@ -165,7 +169,7 @@ def compare_counts(
             count, carried = np.broadcast_arrays(given[name].block(rows, block), parts[name][rows])
             carried = carried * (100 if name.endswith("pct") else 1)
             if name == "volume":  # On a merge, the count may be of the mainline alone.
-                merges = np.flatnonzero(net.has_on[rows])
+                merges = np.flatnonzero(net.has_on_ramp[rows])
                 main = carried[merges] - flows.on[rows[merges]]
                 carried[merges] = np.where(np.abs(count[merges] - main) < 0.5, main, carried[merges])
             gap = np.nan_to_num(np.abs(count - carried))
@@ -177,7 +181,7 @@ def compare_counts(
         size, stated, found, t = worst[name, i]
         unit, digits = ("%", 1) if name.endswith("pct") else ("veh/h", 0)
         mend = " To set it, give on_heavy_pct or off_heavy_pct at the ramps." if digits else ""
-        if name == "volume" and not net.has_on[i]:
+        if name == "volume" and not net.has_on_ramp[i]:
             mend = " If another road starts here, add a column 'to' and leave it empty in the row before."
         log.warn(
             f"{net.places[i]}: its {name} is a count of {stated:g} {unit}{_in(periods, t)}, but {found:.{digits}f} "

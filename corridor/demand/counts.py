@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from corridor.arrays import Array, objects, ratio
+from corridor.arrays import Array, object_array, safe_divide
 from corridor.demand.balance import Arcs
 from corridor.demand.fitting import FAULTY_GEH, Counts, geh
 from corridor.demand.flows import Chosen, Flows
@@ -14,8 +14,8 @@ from corridor.demand.source import Demand, blocks
 from corridor.demand.streams import Stream, as_inputs, carry, to_flows
 from corridor.errors import CorridorError, Log, listing
 from corridor.network.model import Network
-from corridor.read.columns import warn_of_fractions
-from corridor.read.demand import DemandTable, Key
+from corridor.read.tables.columns import warn_of_fractions
+from corridor.read.traffic.demand import DemandTable, Key
 from corridor.schema import VOLUMES
 
 SLIVER_M = 25.0
@@ -36,7 +36,7 @@ def from_counts(net: Network, table: DemandTable, log: Log) -> Demand:
     if len(when) < len(table.periods):
         log.warn(f"{table.name}: {len(table.periods) - len(when)} periods have no count at all and are not rated.")
     keys, values, table = [keys[k] for k in rows], values[rows][:, when], table.take(when)
-    if not np.isnan(net["volume"]).all():
+    if not np.isnan(net.numbers("volume")).all():
         log.warn(f"The volumes in {net.name} are not used: the flows are fitted to {table.name} alone.")
     counts = Counts(arcs, np.array([located[key][0] for key in keys]))
     missing = np.full(len(when), np.nan)
@@ -82,21 +82,21 @@ def _fit(counts: Counts, values: Array, shares: Array, classified: bool) -> tupl
     if not classified:
         return total, total[:0]
     trucks = values * shares
-    mean = ratio(np.nansum(trucks, axis=0), np.nansum(values * ~np.isnan(shares), axis=0))
+    mean = safe_divide(np.nansum(trucks, axis=0), np.nansum(values * ~np.isnan(shares), axis=0))
     heavy = counts.fit(trucks, total * mean)
     return heavy + counts.fit(np.maximum(values - heavy[counts.arc], 0), np.maximum(total - heavy, 0)), heavy
 
 
 def _heavy_shares(net: Network) -> dict[str, Given]:
     """Of the network's own volume columns, only the heavy shares."""
-    given = {c.name: Given(net[c.name] if "heavy" in c.name else np.full(len(net), np.nan)) for c in VOLUMES}
+    given = {c.name: Given(net.column(c.name) if "heavy" in c.name else np.full(len(net), np.nan)) for c in VOLUMES}
     return given | {"heavy_pct": Given(net.entry_heavy_pct)}
 
 
 def _locate(net: Network, arcs: Arcs, table: DemandTable, log: Log) -> dict[Key, tuple[int, int]]:
     """Each count's arc and segment."""
     sources = defaultdict(list)
-    for i, text in enumerate(net["source_ids"].tolist()):
+    for i, text in enumerate(net.texts("source_ids").tolist()):
         for source in filter(None, text.split(";")):
             sources[source.strip()].append(i)
     found, strangers, ambiguous = {}, [], []
@@ -104,12 +104,12 @@ def _locate(net: Network, arcs: Arcs, table: DemandTable, log: Log) -> dict[Key,
         name, _, end = key.id.rpartition(":")
         i, rows = net.index.get(name, -1), [net.index[key.id]] if key.id in net.index else sources.get(key.id, [])
         if len(set(arcs.volume[rows])) > 1:
-            rows = [row for row in rows if net["length_m"][row] > SLIVER_M] or rows
+            rows = [row for row in rows if net.length_m[row] > SLIVER_M] or rows
         if len(set(arcs.volume[rows])) > 1:
             ambiguous.append(key.id)
         elif rows:
             found[key] = int(arcs.volume[rows[0]]), rows[0]
-        elif i >= 0 and (end == "on" and net.has_on[i] or end == "off" and net.has_off[i]):
+        elif i >= 0 and (end == "on" and net.has_on_ramp[i] or end == "off" and net.has_exit[i]):
             found[key] = int((arcs.on if end == "on" else arcs.off)[i]), i
         else:
             strangers.append(key.id)
@@ -151,7 +151,7 @@ def _report(
     fitted = total[counts.arc]
     # Means over different periods would not add up, so each count's mean misfit is laid on the mean flow.
     faulty = counts.faulty(np.maximum(fitted.mean(axis=1) + np.nanmean(values - fitted, axis=1), 0))
-    names = objects(key.id for key in keys)
+    names = object_array(key.id for key in keys)
     if faulty.any():
         log.warn(
             f"{table.name}: the counts at {listing(names[faulty], 12)} look faulty, with GEH {FAULTY_GEH:g} or more "

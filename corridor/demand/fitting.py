@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from corridor.arrays import Array, ratio
+from corridor.arrays import Array, safe_divide
 from corridor.demand.balance import Arcs
 
 PRIOR_WEIGHT = 1e-6
@@ -22,10 +22,10 @@ class Counts:
         self.on_arc = csr_array((np.ones(len(arc)), (arc, np.arange(len(arc)))), shape=(arcs.count, len(arc)))
         net = arcs.net
         self.lanes, self.ramp = np.ones(arcs.count), np.ones(arcs.count, bool)
-        for where, rows, lanes in ((arcs.on, net.has_on, net.on_lanes), (arcs.off, net.has_off, net.off_lanes)):
+        for where, rows, lanes in ((arcs.on, net.has_on_ramp, net.on_lanes), (arcs.off, net.has_exit, net.off_lanes)):
             self.lanes[where[rows]] = lanes[rows]
-        np.maximum.at(self.lanes, arcs.volume, net.shown_lanes)
-        self.ramp[arcs.volume[~net.collector]] = False
+        np.maximum.at(self.lanes, arcs.volume, net.carriageway_lanes)
+        self.ramp[arcs.volume[~net.is_collector]] = False
         self.ramp[np.setdiff1d(np.arange(arcs.count), np.concatenate([arcs.volume, arcs.on, arcs.off]))] = False
 
     def typical(self, values: Array) -> Array:
@@ -33,7 +33,9 @@ class Counts:
         taken to carry half a mainline lane's."""
         per_lane, known = np.nan_to_num(values) / self.lanes[self.arc, None], ~np.isnan(values)
         ramps = self.ramp[self.arc]
-        ramp, main = (ratio(per_lane[rows].sum(axis=0), known[rows].sum(axis=0), np.nan) for rows in (ramps, ~ramps))
+        ramp, main = (
+            safe_divide(per_lane[rows].sum(axis=0), known[rows].sum(axis=0), np.nan) for rows in (ramps, ~ramps)
+        )
         ramp, main = np.where(np.isnan(ramp), main / 2, ramp), np.where(np.isnan(main), 2 * ramp, main)
         return np.asarray(np.nan_to_num(self.lanes[:, None] * np.where(self.ramp[:, None], ramp, main)))
 

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from corridor.arrays import Array, ratio
+from corridor.arrays import Array, safe_divide
 from corridor.network.model import Network
-from corridor.schema import WEAVE
 
 Chosen = slice | Array
 """Some of the periods."""
@@ -40,11 +39,11 @@ class Flows:
         if np.array_equal(heavy, off_heavy):
             return heavy
         volume, off = self.volume[rows], self.off[rows]
-        return np.asarray(np.clip(heavy + ratio((heavy - off_heavy) * off, volume - off), 0, 1))
+        return np.asarray(np.clip(heavy + safe_divide((heavy - off_heavy) * off, volume - off), 0, 1))
 
     def weaving(self, net: Network) -> Array:
         """Each weave's ramp-to-ramp flow; by default on-ramp and mainline traffic exit in the same proportion."""
-        rows, unknown = net.span(WEAVE), np.isnan(self.ramp_to_ramp)
+        rows, unknown = net.weaves, np.isnan(self.ramp_to_ramp)
         if not unknown.any():
             return self.ramp_to_ramp
         default = self.on[rows] * self.off[rows] / np.maximum(self.volume[rows], NOTHING)

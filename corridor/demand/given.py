@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from corridor.arrays import Array, fill, indices
+from corridor.arrays import Array, where_true, with_default
 from corridor.demand.flows import Chosen
 from corridor.errors import Log, listing, suggestion
 from corridor.network.model import Network
-from corridor.read.columns import warn_of_fractions
-from corridor.read.demand import DemandTable
+from corridor.read.tables.columns import warn_of_fractions
+from corridor.read.traffic.demand import DemandTable
 from corridor.schema import BASIC, DIVERGE, MERGE, SEGMENT_COLUMNS, VOLUMES
 
 
@@ -40,21 +40,21 @@ class Given:
 
     def block(self, rows: Array, chosen: Chosen, empty: float = np.nan) -> Array:
         """These rows in these periods; a single column if none of them changes."""
-        values = fill(self.fixed[rows], empty)[:, None]
+        values = with_default(self.fixed[rows], empty)[:, None]
         varying = [(k, self.series[i][chosen]) for k, i in enumerate(rows.tolist()) if i in self.series]
         if varying:
             values = np.repeat(values, len(varying[0][1]), axis=1)
             for k, series in varying:
                 values[k] = series
             if empty == empty and np.isnan(values.sum()):
-                values = fill(values, empty)
+                values = with_default(values, empty)
         return values
 
 
 def gather(net: Network, table: DemandTable | None, factor: float, log: Log) -> dict[str, Given]:
     """`factor` converts the segment table's own volumes to veh/h."""
-    given = {c.name: Given(net[c.name] * (factor if c.unit == "veh/h" else 1.0)) for c in VOLUMES}
-    for i in indices(given["off_volume"].present & given["off_pct"].present):
+    given = {c.name: Given(net.column(c.name) * (factor if c.unit == "veh/h" else 1.0)) for c in VOLUMES}
+    for i in where_true(given["off_volume"].present & given["off_pct"].present):
         log.error(f"{net.places[i]} has both off_volume and off_pct. Keep one of them.")
     if table is not None:
         _override(net, given, table, log)
@@ -66,18 +66,18 @@ def gather(net: Network, table: DemandTable | None, factor: float, log: Log) -> 
                 given[own].copy_row(ramp, given[junctions], i)
                 given[junctions].clear(i)
     exits = given["off_volume"].present | given["off_pct"].present
-    for i in indices((net.off >= 0) & (net.on[net.off] != np.arange(len(net)))):
-        fresh = net.off[i] in given["volume"].series and not any(i in given[c].series for c in OTHER_EXIT)
+    for i in where_true((net.off_ramp >= 0) & (net.on_ramp[net.off_ramp] != np.arange(len(net)))):
+        fresh = net.off_ramp[i] in given["volume"].series and not any(i in given[c].series for c in OTHER_EXIT)
         if fresh or not exits[i]:
             given["off_pct"].clear(i)
-            given["off_volume"].copy_row(i, given["volume"], net.off[i])
-            given["volume"].clear(net.off[i])
+            given["off_volume"].copy_row(i, given["volume"], net.off_ramp[i])
+            given["volume"].clear(net.off_ramp[i])
     if table is not None and len(table.periods) > 1:
-        needed = {"volume": net.before < 0, "on_volume": net.on < 0, "off_volume": net.has_off}
+        needed = {"volume": net.feeder < 0, "on_volume": net.on_ramp < 0, "off_volume": net.has_exit}
         fixed = [
             f"{net.ids[i]}:{name}"
             for name, rows in needed.items()
-            for i in indices(rows & (given[name].fixed > 0))
+            for i in where_true(rows & (given[name].fixed > 0))
             if i not in given[name].series
         ]
         if fixed:
@@ -112,8 +112,8 @@ def _override(net: Network, given: dict[str, Given], table: DemandTable, log: Lo
             if other is not None:
                 if (~np.isnan(values + other)).any():
                     log.error(f"{table.name}: '{net.ids[i]}' has both off_volume and off_pct. Keep one of them.")
-            elif not np.isnan(net[column][i]) and np.isnan(values).any():
-                values = fill(values, given[column].fixed[i])
+            elif not np.isnan(net.column(column)[i]) and np.isnan(values).any():
+                values = with_default(values, given[column].fixed[i])
                 patched.append(f"{net.ids[i]}:{column}")
             if column in OTHER_EXIT and other is None:
                 given[OTHER_EXIT[column]].clear(i)
@@ -131,15 +131,15 @@ def _meaning(net: Network, i: int, table: DemandTable, log: Log) -> str:
         return "volume"
     ramp = {MERGE: "on_volume", DIVERGE: "off_volume"}.get(int(net.kind[i]))
     if ramp:
-        others = {key.column for key in table.series if key.id == name} if net.before[i] < 0 else {"volume"}
+        others = {key.column for key in table.series if key.id == name} if net.feeder[i] < 0 else {"volume"}
         if "volume" in others:
             return ramp
-        if ramp in others or "off_pct" in others or net.on[i] >= 0:
+        if ramp in others or "off_pct" in others or net.on_ramp[i] >= 0:
             return "volume"
-        if not np.isnan(net["volume"][i]):
+        if not np.isnan(net.numbers("volume")[i]):
             log.warn(f"{table.name}: column '{name}' is read as its {ramp}. For its mainline, write '{name}:volume'.")
             return ramp
-    elif net.before[i] < 0 and any(key.id == name and key.column == "on_volume" for key in table.series):
+    elif net.feeder[i] < 0 and any(key.id == name and key.column == "on_volume" for key in table.series):
         return "volume"
     forms = [f"'{name}:{c.name}'" for c in VOLUMES if c.name.endswith("volume") and net.kind[i] in c.kinds]
     log.error(f"{table.name}: column '{name}' could mean more than one flow. Name it {' or '.join(forms)}.")

@@ -7,8 +7,8 @@ from corridor.demand.propagate import by_segment
 from corridor.demand.source import Demand
 from corridor.errors import CorridorError, Log
 from corridor.network.model import Network
-from corridor.read.demand import read_demand
-from corridor.read.table import FileOptions
+from corridor.read.tables.table import FileOptions
+from corridor.read.traffic.demand import read_demand
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def load_demand(
     source, factor, said = counts if demand is None else demand, reading.design_hour_factor or 1.0, []
     table = None
     if source is not None:
-        ids = [*net.ids, *(filter(None, ";".join(net["source_ids"]).split(";")) if demand is None else ())]
+        ids = [*net.ids, *(filter(None, ";".join(net.texts("source_ids")).split(";")) if demand is None else ())]
         table = read_demand(source, ids, replace(options, layer=None), log, counts=demand is None)
         if not table.series:
             raise CorridorError(f"{table.name} has no volumes. Fill them in, and save it.")

@@ -3,16 +3,15 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from corridor.arrays import Array, fill, ratio
+from corridor.arrays import Array, safe_divide, with_default
 from corridor.demand.flows import Chosen, Flows
 from corridor.demand.source import NO_TRUCKS, Demand
 from corridor.demand.streams import Stream, as_inputs, to_flows
 from corridor.errors import CorridorError, Log, listing, suggestion
 from corridor.network.model import Network
 from corridor.network.routes import Router
-from corridor.read.columns import warn_of_fractions
-from corridor.read.demand import DemandTable
-from corridor.schema import WEAVE
+from corridor.read.tables.columns import warn_of_fractions
+from corridor.read.traffic.demand import DemandTable
 
 Gate = tuple[int, bool]
 """A segment, and whether traffic passes by its ramp."""
@@ -20,7 +19,11 @@ Gate = tuple[int, bool]
 
 def gates(net: Network, entries: bool) -> dict[str, Gate]:
     """The names of the places where traffic enters, or leaves. A ramp without a row is `id:on` or `id:off`."""
-    main, ramps = (net.before < 0, net.has_on & (net.on < 0)) if entries else (net.to < 0, net.has_off & (net.off < 0))
+    main, ramps = (
+        (net.feeder < 0, net.has_on_ramp & (net.on_ramp < 0))
+        if entries
+        else (net.to < 0, net.has_exit & (net.off_ramp < 0))
+    )
     found: dict[str, Gate] = {}
     for i in net.order[(main | ramps)[net.order]].tolist():
         found[net.ids[i]] = i, not main[i]
@@ -51,12 +54,15 @@ def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
             )
             continue
         route = np.array(path)
-        on, off = np.append(joins, net.on[route[1:]] == route[:-1]), np.append(net.off[route[:-1]] == route[1:], leaves)
+        on, off = (
+            np.append(joins, net.on_ramp[route[1:]] == route[:-1]),
+            np.append(net.off_ramp[route[:-1]] == route[1:], leaves),
+        )
         for found, rows in zip(cells, (route, route[on], route[off], route[on & off]), strict=True):
             found += [(row, len(volumes)) for row in rows.tolist()]
         values = table.series[key]
         share = table.series.get(key._replace(column="heavy_pct"), np.full(len(values), np.nan))
-        share = fill(share, (net["on_heavy_pct"] if joins else net.entry_heavy_pct)[start])
+        share = with_default(share, (net.numbers("on_heavy_pct") if joins else net.entry_heavy_pct)[start])
         if joins:
             inheriting.append((len(volumes), start, np.isnan(share)))
         unknown.append(bool(np.isnan(share[values > 0]).any()))
@@ -71,7 +77,7 @@ def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
         log.warn(
             f"{table.name}: {named} has a heavy_pct but no volume, and carries nothing. If that is meant, enter 0."
         )
-    total, weaves = np.array(volumes), net.span(WEAVE)
+    total, weaves = np.array(volumes), net.weaves
     warn_of_fractions(table.name, "heavy_pct", np.array(shares), log)
     heavy = total * np.array(shares) / 100
     whole, on, off, both = (_matrix(found, len(net), len(total)) for found in cells)
@@ -81,7 +87,7 @@ def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
     for k, start, lacking in sorted(inheriting, key=lambda each: place[each[1]]):
         if lacking.any():
             main = np.setdiff1d(whole[[start]].indices, on[[start]].indices)
-            heavy[k, lacking] = (total[k] * ratio(heavy[main].sum(axis=0), total[main].sum(axis=0)))[lacking]
+            heavy[k, lacking] = (total[k] * safe_divide(heavy[main].sum(axis=0), total[main].sum(axis=0)))[lacking]
             unknown[k] = all(unknown[j] for j in main)
 
     def flows(chosen: Chosen) -> Flows:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corridor.arrays import Array, Notes, fill, ratio
+from corridor.arrays import Array, Notes, safe_divide, with_default
 from corridor.demand import checks
 from corridor.demand.flows import Chosen, Flows, denoised
 from corridor.demand.given import Given, gather
@@ -11,9 +11,8 @@ from corridor.demand.source import NO_TRUCKS, Demand
 from corridor.demand.streams import Stream
 from corridor.errors import Log
 from corridor.network.model import Network
-from corridor.read.demand import DemandTable
-from corridor.read.periods import SINGLE, Periods
-from corridor.schema import WEAVE
+from corridor.read.traffic.demand import DemandTable
+from corridor.read.traffic.periods import SINGLE, Periods
 
 
 def by_segment(net: Network, table: DemandTable | None, factor: float, log: Log) -> Demand:
@@ -47,10 +46,10 @@ class Propagation:
 
     def __init__(self, net: Network, given: dict[str, Given], periods: Periods, log: Log) -> None:
         self.net, self.given, self.periods, self.log = net, given, periods, log
-        self.solver = Solver(len(net), *net.edges[:2])
+        self.solver = Solver(len(net), *net.links[:2])
         self.rows = np.arange(net.junctions.stop)
-        self.starts, self.heavy_starts = net.before < 0, net.before < 0
-        self.joins = net.has_on & (net.on < 0)
+        self.starts, self.heavy_starts = net.feeder < 0, net.feeder < 0
+        self.joins = net.has_on_ramp & (net.on_ramp < 0)
         self.inherits = self.joins & ~given["on_heavy_pct"].present
         self.by_share = given["off_pct"].present
         for ring, ranked in net.rings:
@@ -62,8 +61,8 @@ class Propagation:
         if not self.by_share[ring].any():
             counted = ranked[given["volume"].present[ranked]]
             self.starts[(counted if len(counted) else ranked)[0]] = True
-        unfixed = (self.inherits | ~net.has_on)[ring].all()
-        if unfixed or (given["off_heavy_pct"].present | ~net.has_off)[ring].all():
+        unfixed = (self.inherits | ~net.has_on_ramp)[ring].all()
+        if unfixed or (given["off_heavy_pct"].present | ~net.has_exit)[ring].all():
             counted = ranked[given["heavy_pct"].present[ranked]]
             self.heavy_starts[(counted if len(counted) else ranked)[0]] = True
 
@@ -84,12 +83,12 @@ class Propagation:
         log.errors = dict(self.log.errors)
         volume, on, off = known or self._volumes(chosen, when, log)
         heavy, on_heavy, off_heavy = self._shares(chosen, volume, on, off)
-        weaves = self.rows[self.net.span(WEAVE)]
+        weaves = self.rows[self.net.weaves]
         flows = Flows(volume, on, off, heavy, on_heavy, off_heavy, self.given["ramp_to_ramp"].block(weaves, chosen))
-        rings = np.flatnonzero(self.heavy_starts & (self.net.before >= 0))
+        rings = np.flatnonzero(self.heavy_starts & (self.net.feeder >= 0))
         if len(rings):
             heavy_on, heavy_off = np.zeros((2, *volume.shape))
-            heavy_on[self.rows], heavy_off[self.rows], last = on * on_heavy, off * off_heavy, self.net.before[rings]
+            heavy_on[self.rows], heavy_off[self.rows], last = on * on_heavy, off * off_heavy, self.net.feeder[rings]
             whole = volume * heavy
             gain = whole[last] - heavy_off[last] - whole[rings] + heavy_on[rings]
             checks.check_rings(self.net, rings, gain, "heavy vehicles an hour", self.periods, when, log)
@@ -99,14 +98,14 @@ class Propagation:
 
     def _volumes(self, chosen: Chosen, when: Array, log: Log) -> tuple[Array, Array, Array]:
         net, rows, given = self.net, self.rows, self.given
-        source, target, by_exit, as_ramp = net.edges
+        source, target, by_exit, as_ramp = net.links
         unknown = np.nan if log.errors else 0.0
         volume, on, off = (np.zeros((count, len(when))) for count in (len(net), len(rows), len(rows)))
         starts, joins = np.flatnonzero(self.starts), np.flatnonzero(self.joins)
         volume[starts] = entering = given["volume"].block(starts, chosen)
         on[joins] = given["on_volume"].block(joins, chosen)
         volume[: len(rows)] += on
-        exits, shared = np.flatnonzero(net.has_off & ~self.by_share), np.flatnonzero(self.by_share & net.has_off)
+        exits, shared = np.flatnonzero(net.has_exit & ~self.by_share), np.flatnonzero(self.by_share & net.has_exit)
         off[exits] = given["off_volume"].block(exits, chosen, unknown)
         off[shared] = given["off_volume"].block(shared, chosen, 0.0)
         stated = given["off_pct"].block(shared, chosen, 0.0) / 100
@@ -116,7 +115,7 @@ class Propagation:
         weights = np.where(by_exit[:, None], share[source], 1 - share[source]) * live[:, None]
         for ramp in (False, True):
             for leaving in (False, True):
-                edges = np.flatnonzero(live & net.has_off[source] & (as_ramp == ramp) & (by_exit == leaving))
+                edges = np.flatnonzero(live & net.has_exit[source] & (as_ramp == ramp) & (by_exit == leaving))
                 if leaving:
                     volume[target[edges]] += off[source[edges]]
                 else:
@@ -138,8 +137,8 @@ class Propagation:
 
     def _carried(self, edges: Array, volume: Array, off: Array) -> Array:
         """The flow on these links."""
-        source, by_exit = self.net.edges[0][edges], self.net.edges[2][edges]
-        flow, forks = volume[source], np.flatnonzero(self.net.has_off[source])
+        source, by_exit = self.net.links[0][edges], self.net.links[2][edges]
+        flow, forks = volume[source], np.flatnonzero(self.net.has_exit[source])
         leaving = off[source[forks]]
         flow[forks] = np.where(by_exit[forks, None], leaving, flow[forks] - leaving)
         return denoised(flow)
@@ -149,34 +148,34 @@ class Propagation:
         starts, joins = np.flatnonzero(self.heavy_starts), np.flatnonzero(self.joins)
         entering = self.given["heavy_pct"].block(starts, chosen, 0.0) / 100
         joining = self.given["on_heavy_pct"].block(joins, chosen) / 100
-        leaving = np.where(net.has_off[rows, None], self.given["off_heavy_pct"].block(rows, chosen) / 100, np.nan)
+        leaving = np.where(net.has_exit[rows, None], self.given["off_heavy_pct"].block(rows, chosen) / 100, np.nan)
         if len(entering) and not any(
             ((each < entering[0]) | (each > entering[0])).any() for each in (entering, joining, leaving)
         ):
             heavy = np.repeat(entering[:1], len(net), axis=0)
             return heavy, heavy[rows], heavy[rows]
-        source, target, by_exit, as_ramp = net.edges
+        source, target, by_exit, as_ramp = net.links
         # What arrives over a link is `gain` times its source's share, plus `offset`.
         gain, offset = np.ones((len(source), volume.shape[1])), np.zeros((len(source), volume.shape[1]))
-        edges = np.flatnonzero((self.given["off_heavy_pct"].present & net.has_off)[source])
+        edges = np.flatnonzero((self.given["off_heavy_pct"].present & net.has_exit)[source])
         stated, out = leaving[source[edges]], off[source[edges]]
-        excess = np.where(by_exit[edges, None], -1, ratio(out, denoised(volume[source[edges]] - out))) * ~np.isnan(
-            stated
-        )
-        gain[edges], offset[edges] = 1 + excess, -excess * fill(stated, 0)
+        excess = np.where(
+            by_exit[edges, None], -1, safe_divide(out, denoised(volume[source[edges]] - out))
+        ) * ~np.isnan(stated)
+        gain[edges], offset[edges] = 1 + excess, -excess * with_default(stated, 0)
         # The part of each junction's share that its on-ramp sets.
         part = np.zeros(volume.shape)
-        part[rows] = ratio(on, volume[rows])
+        part[rows] = safe_divide(on, volume[rows])
         part[joins] *= ~np.isnan(joining)
         mix = np.where(as_ramp[:, None], part[target], (1 - part[target]) * ~self.heavy_starts[target, None])
         heavy = np.zeros(volume.shape)
         heavy[starts] = (1 - part[starts]) * entering
-        heavy[joins] += part[joins] * fill(joining, 0)
+        heavy[joins] += part[joins] * with_default(joining, 0)
         for ramp in (False, True):
             some = edges[as_ramp[edges] == ramp]
             heavy[target[some]] += mix[some] * offset[some]
         self.solver.solve(mix * gain, heavy)
         on_heavy = heavy[rows]
-        on_heavy[joins] = fill(joining, heavy[joins])
+        on_heavy[joins] = with_default(joining, heavy[joins])
         on_heavy[target[as_ramp]] = gain[as_ramp] * heavy[source[as_ramp]] + offset[as_ramp]
-        return np.clip(heavy, 0, 1), np.clip(on_heavy, 0, 1), fill(leaving, np.clip(heavy[rows], 0, 1))
+        return np.clip(heavy, 0, 1), np.clip(on_heavy, 0, 1), with_default(leaving, np.clip(heavy[rows], 0, 1))

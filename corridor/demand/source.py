@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from corridor.arrays import Array, Notes
 from corridor.demand.flows import Chosen, Flows
-from corridor.read.periods import Periods
+from corridor.read.traffic.periods import Periods
 
 NO_TRUCKS = "no heavy share given: no trucks assumed"
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array, ratio
+from corridor.arrays import Array, safe_divide
 from corridor.demand.flows import Flows, denoised
 from corridor.demand.solver import Solver
 from corridor.network.model import Network
@@ -20,7 +20,7 @@ class Stream(NamedTuple):
 
 
 def to_flows(net: Network, total: Stream, heavy: Stream, ramp_to_ramp: Array | None = None) -> Flows:
-    shares = [np.clip(ratio(part, whole), 0, 1) for part, whole in zip(heavy, total, strict=True)]
+    shares = [np.clip(safe_divide(part, whole), 0, 1) for part, whole in zip(heavy, total, strict=True)]
     unknown = np.full((int((net.kind == WEAVE).sum()), 1), np.nan)
     return Flows(*total, shares[0], shares[1], shares[2], unknown if ramp_to_ramp is None else ramp_to_ramp)
 
@@ -31,13 +31,13 @@ def carry(net: Network, solver: Solver, model: Stream, caps: Array | None = None
     A segment with a finite cap passes on exactly that. The result holds what arrives in each segment and from each
     on-ramp, and what leaves by each exit.
     """
-    source, target, by_exit, as_ramp = net.edges
+    source, target, by_exit, as_ramp = net.links
     rows = net.junctions
     share, outside = np.zeros((2, *model.volume.shape))
-    share[rows] = np.clip(ratio(model.off, model.volume[rows]), 0, 1)
-    on = model.on * (net.on[rows, None] < 0)
+    share[rows] = np.clip(safe_divide(model.off, model.volume[rows]), 0, 1)
+    on = model.on * (net.on_ramp[rows, None] < 0)
     outside[rows] = model.on
-    volume = np.maximum(model.volume - outside, 0) * (net.before[:, None] < 0)
+    volume = np.maximum(model.volume - outside, 0) * (net.feeder[:, None] < 0)
     volume[rows] += on
     caps = np.full(volume.shape, np.inf) if caps is None else caps.copy()
     for ring, _ in net.rings:  # While no exit of a ring is used, its traffic just circles.
@@ -62,20 +62,20 @@ def as_inputs(net: Network, flows: Flows) -> dict[str, Array]:
         padded = np.append(values[:, 0], np.zeros(count - len(values)))
         return np.where(where, np.round(padded, 9), np.nan)
 
-    starts, joins, trucks = net.before < 0, net.has_on & (net.on < 0), bool(flows.heavy.any())
+    starts, joins, trucks = net.feeder < 0, net.has_on_ramp & (net.on_ramp < 0), bool(flows.heavy.any())
     starts[[anchors[0] for _, anchors in net.rings if len(anchors)]] = True
     main, heavy = flows.volume.copy(), flows.volume * flows.heavy
     main[rows] -= flows.on
     heavy[rows] -= flows.on * flows.on_heavy
     both = np.full(count, np.nan)
-    both[net.span(WEAVE)] = flows.ramp_to_ramp[:, 0]
+    both[net.weaves] = flows.ramp_to_ramp[:, 0]
     return {
         "volume": column(np.maximum(main, 0), starts),
-        "heavy_pct": column(100 * np.clip(ratio(heavy, main), 0, 1), starts & trucks),
+        "heavy_pct": column(100 * np.clip(safe_divide(heavy, main), 0, 1), starts & trucks),
         "on_volume": column(flows.on, joins),
         "on_heavy_pct": column(100 * flows.on_heavy, joins & trucks),
-        "off_volume": column(flows.off, net.has_off),
+        "off_volume": column(flows.off, net.has_exit),
         "off_pct": np.full(count, np.nan),
-        "off_heavy_pct": column(100 * flows.off_heavy, net.has_off & trucks),
+        "off_heavy_pct": column(100 * flows.off_heavy, net.has_exit & trucks),
         "ramp_to_ramp": both,
     }

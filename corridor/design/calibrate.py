@@ -12,7 +12,7 @@ from corridor.errors import CorridorError, Log
 from corridor.methods.hbs.equations import combined_ratio
 from corridor.methods.linear import CAPACITY
 from corridor.parameters import JunctionType
-from corridor.read.measurements import Measurements
+from corridor.read.traffic.measurements import Measurements
 
 BOUNDS = {"a": (0.5, 20.0), "c_ramp": (100.0, 50_000.0), "c_main": (100.0, 50_000.0)}
 WIDEST = {"a": 2.0, "c_ramp": 1.6, "c_main": 1.6}

@@ -71,7 +71,7 @@ def _junctions(study: Study, name: str) -> list[tuple[str, float, float, float]]
     net, method, found = study.net, study.method, []
     if not isinstance(method, Hbs):
         raise CorridorError(f"{name} is a freeway type: plot a result of --method hbs on it.")
-    first = net.span(WEAVE).start
+    first = net.weaves.start
     for i, row in enumerate(method.plan.types.rows):
         end = net.kind[i] == WEAVE and method.plan.exits.rows[i - first].name == name
         if row.name == name or end:

@@ -21,10 +21,12 @@ class Linear(Overlay):
 
     def prepare(self, log: Log) -> None:
         net = self.net
-        covered = (net.kind == MERGE) | net.has_on & ~(np.isnan(net["linear_a"]) & np.isnan(net["linear_b"]))
+        covered = (net.kind == MERGE) | net.has_on_ramp & ~(
+            np.isnan(net.numbers("linear_a")) & np.isnan(net.numbers("linear_b"))
+        )
         self.rows = np.flatnonzero(covered)
-        self.a, self.b = (self.require(name, net[name], log) for name in ("linear_a", "linear_b"))
-        unlike = (net.on_lanes > 1) | (net.kind == MERGE) & (net.through_lanes < net["lanes"])
+        self.a, self.b = (self.require(name, net.column(name), log) for name in ("linear_a", "linear_b"))
+        unlike = (net.on_lanes > 1) | (net.kind == MERGE) & (net.through_lanes < net.lanes)
         self.notes = {
             "linear model with your a and b": covered,
             "the linear model is for a one-lane ramp that adds no lane": covered & unlike,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from corridor.arrays import Array, at, fill
+from corridor.arrays import Array, look_up, with_default
 from corridor.demand.flows import Flows
 from corridor.errors import Log, listing
 from corridor.methods.base import letters, scale_text
@@ -40,14 +40,14 @@ class Rural(Overlay):
     title = "HBS 2015 for rural highways"
 
     def prepare(self, log: Log) -> None:
-        net, stated = self.net, self.net["rural_type"] != ""
+        net, stated = self.net, self.net.texts("rural_type") != ""
         junction, lanes = net.kind < BASIC, net.through_lanes
         covered = junction & ((lanes <= 2) | stated)
         self.rows = np.flatnonzero(covered)
         self.types = []
         for i in self.rows:
             own = [name for name in TYPES if name[0] == PREFIXES[net.kind[i]]]
-            name = type_name(net["rural_type"][i]) or own[0 if lanes[i] == 1 else 2]
+            name = type_name(net.texts("rural_type")[i]) or own[0 if lanes[i] == 1 else 2]
             if name not in own:
                 log.error(f"{net.places[i]}, column 'rural_type': '{name}' does not fit. Enter one of {listing(own)}.")
             self.types.append(name if name in own else own[0])
@@ -55,9 +55,9 @@ class Rural(Overlay):
         self.ramp_limits = limits["rural_lane"]
         self.both_limits = np.array([sum_limits(name, limits) for name in self.types]).reshape(-1, 5).T[:, :, None]
         self.exits = (net.kind == DIVERGE)[self.rows, None]
-        speeds = net["ramp_speed_kmh"]
-        speeds = fill(speeds, at(speeds, np.where(net.kind == DIVERGE, net.off, net.on), np.nan))
-        self.main_speed = self.require("main_speed_kmh", net["main_speed_kmh"], log)
+        speeds = net.numbers("ramp_speed_kmh")
+        speeds = with_default(speeds, look_up(speeds, np.where(net.kind == DIVERGE, net.off_ramp, net.on_ramp), np.nan))
+        self.main_speed = self.require("main_speed_kmh", net.numbers("main_speed_kmh"), log)
         self.ramp_speed = self.require("ramp_speed_kmh", speeds, log)
         wide = net.ramp_lanes > 1
         self.notes = {

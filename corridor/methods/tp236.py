@@ -23,7 +23,7 @@ class Tp236(Overlay):
     title = "TP 236"
 
     def prepare(self, log: Log) -> None:
-        net, length = self.net, self.net["length_m"]
+        net, length = self.net, self.net.length_m
         weave = net.kind == WEAVE
         self.rows = np.flatnonzero(weave)
         self.notes = {

@@ -8,14 +8,14 @@ import networkx as nx
 import numpy as np
 
 from corridor import limits
-from corridor.arrays import Array, indices, objects
+from corridor.arrays import Array, object_array, where_true
 from corridor.errors import CorridorError, Log, listing, suggestion
-from corridor.network.model import Network, noted
-from corridor.network.slips import warn_of_slips
+from corridor.network.likely_mistakes import warn_of_slips
+from corridor.network.model import Network, with_note
 from corridor.network.wiring import wire
-from corridor.read.columns import convert, warn_of_misspellings
-from corridor.read.segments import SEGMENTS
-from corridor.read.table import FileOptions, Table, clean, text_of
+from corridor.read.roads.segment_table import SEGMENTS
+from corridor.read.tables.columns import convert, warn_of_misspellings
+from corridor.read.tables.table import FileOptions, Table, clean, text_of
 from corridor.schema import BASIC, KINDS, RAMP, SEGMENT_COLUMNS, WEAVE
 
 WIRING = ("id", "kind", "to", "off_ramp", "on_ramp", "geometry")
@@ -34,18 +34,18 @@ def compile_graph(graph: Any, log: Log, defaults: Mapping[str, Any] | None = Non
     warn_of_misspellings(name, columns, SEGMENTS, log)
     lines = crs = None
     if "geometry" in columns.known:
-        from corridor.read.lines import read_lines
+        from corridor.read.tables.lines import read_lines
 
         lines, crs = read_lines(table, columns.known.pop("geometry"), None, log)
     kinds = columns.known.pop("kind", np.full(len(table), "", object))
-    for row in indices(kinds == ""):
+    for row in where_true(kinds == ""):
         log.error(f"{table.place(row)} has no kind. Enter one of {listing(KINDS)}.", (table.place(row), "kind"))
     kind = np.array([KINDS.index(text) if text else BASIC for text in kinds])
     rows = np.array(sorted(range(len(table)), key=list(zip(kind.tolist(), table.ids, strict=True)).__getitem__))
     order = np.argsort(rows)
     to, off, before, on = np.full((4, len(rows)), -1)
     known, other = ({c: cells[rows] for c, cells in each.items()} for each in (columns.known, columns.other))
-    ids, places = objects(table.ids)[rows], objects(table.places)[rows]
+    ids, places = object_array(table.ids)[rows], object_array(table.places)[rows]
     net = Network(name, ids, places, order, kind[rows], to, off, before, on, known, other)
     index = dict(zip(graph, order.tolist(), strict=True))
     wire(net, ((index[source], index[target]) for source, target in graph.edges()), log)
@@ -79,13 +79,13 @@ def _table(graph: Any, name: str) -> Table:
         values = [data.get(header) for data in nodes]
         column = SEGMENT_COLUMNS.get(header)
         plain = column and column.numeric and set(map(type, values)) <= {int, float, type(None)}
-        cells.append(np.array(values, float) if plain else objects(map(clean, values)))
+        cells.append(np.array(values, float) if plain else object_array(map(clean, values)))
     rows = np.arange(1, len(ids) + 1)
     return Table(name, [str(header) for header in headers], cells, rows, graph.graph.get("crs"), "", ids, places)
 
 
 def _with_defaults(net: Network, defaults: Mapping[str, Any], log: Log) -> Network:
-    cells = [objects([clean(value)]) for value in defaults.values()]
+    cells = [object_array([clean(value)]) for value in defaults.values()]
     table = Table("--default", list(defaults), cells, np.ones(1, int), places=["--default"])
     given = convert(table, SEGMENTS, FileOptions(), log)
     for name in [*given.other, *(name for name in given.known if name in WIRING)]:
@@ -94,10 +94,10 @@ def _with_defaults(net: Network, defaults: Mapping[str, Any], log: Log) -> Netwo
         if name not in WIRING:
             applies = np.isin(net.kind, SEGMENT_COLUMNS[name].kinds)
             if name in ("volume", "heavy_pct"):
-                applies = net.before < 0
+                applies = net.feeder < 0
             elif name in ("ffs_mph", "speed_limit_kmh"):
                 applies = net.kind != RAMP
-            values = net[name].copy()
+            values = net.column(name).copy()
             values[applies] = value
             net = _filled(
                 net,
@@ -110,19 +110,19 @@ def _with_defaults(net: Network, defaults: Mapping[str, Any], log: Log) -> Netwo
 
 def _filled(net: Network, name: str, values: Array, note: str) -> Network:
     """Fill a column's empty cells, and note that on their rows."""
-    empty = [cells == "" if cells.dtype == object else np.isnan(cells) for cells in (net[name], values)]
+    empty = [cells == "" if cells.dtype == object else np.isnan(cells) for cells in (net.column(name), values)]
     taken = empty[0] & ~empty[1]
     if not taken.any():
         return net
-    notes = noted(net["notes"], taken, note)
-    return replace(net, columns={**net.columns, name: np.where(taken, values, net[name]), "notes": notes})
+    notes = with_note(net.texts("notes"), taken, note)
+    return replace(net, columns={**net.columns, name: np.where(taken, values, net.column(name)), "notes": notes})
 
 
 def _check_required(net: Network, log: Log) -> None:
     for name, mend in (("lanes", "Enter its lanes."), ("length_m", "Enter its length, or give it a geometry.")):
-        for i in net.order[np.isnan(net[name])[net.order]] if name not in log.errors else ():
+        for i in net.order[np.isnan(net.column(name))[net.order]] if name not in log.errors else ():
             log.error(f"{net.places[i]}, column '{name}' is empty. {mend}", (net.places[i], name))
-    for i in indices((net.kind == WEAVE) & (net["lanes"] < 2)):
+    for i in where_true((net.kind == WEAVE) & (net.lanes < 2)):
         log.error(
             f"{net.places[i]}, column 'lanes': a weave counts its weaving lane, so it has at least 2. Enter them."
         )

@@ -9,12 +9,12 @@ import networkx as nx
 
 from corridor import limits
 from corridor.errors import CorridorError, Log, listing
-from corridor.read.columns import match_headers
-from corridor.read.files import locate, read_table
-from corridor.read.link_table import LINKS, read_columns, to_links
-from corridor.read.links import Links, Selection
-from corridor.read.segments import SEGMENTS, to_graph
-from corridor.read.table import Expected, FileOptions, Table, key, text_of
+from corridor.read.roads.link_table import LINKS, read_columns, to_links
+from corridor.read.roads.links import Links, Selection
+from corridor.read.roads.segment_table import SEGMENTS, to_graph
+from corridor.read.tables.columns import match_headers
+from corridor.read.tables.files import locate, read_table
+from corridor.read.tables.table import Expected, FileOptions, Table, key, text_of
 from corridor.schema import KIND_WORDS
 
 OSM_SUFFIXES = (".osm", ".pbf", ".osm.gz", ".osm.bz2", ".osm.xml")
@@ -27,7 +27,7 @@ def load_graph(source: Any, selection: Selection, options: FileOptions, log: Log
     if isinstance(source, nx.Graph):
         if not source.is_multigraph() or any(kind for _, kind in source.nodes(data="kind")):
             return source
-        from corridor.read.osm import from_osmnx
+        from corridor.read.roads.osm import from_osmnx
 
         return _segmented(from_osmnx(source, selection), selection, log, stage)
     paths = [locate(source)[0]] if isinstance(source, str | os.PathLike) else []
@@ -50,11 +50,11 @@ def load_graph(source: Any, selection: Selection, options: FileOptions, log: Log
 
 def _from_path(path: Path, selection: Selection, options: FileOptions, log: Log, stage: Callable[[str], None]) -> Any:
     if path.is_dir():
-        from corridor.read.gmns import read_gmns
+        from corridor.read.roads.gmns import read_gmns
 
         return _segmented(read_gmns(path, selection, options, log), selection, log, stage)
     if path.name.lower().endswith(OSM_SUFFIXES):
-        from corridor.read.osm import read_osm
+        from corridor.read.roads.osm import read_osm
 
         return _segmented(read_osm(path, selection, log, stage), selection, log, stage)
     return None

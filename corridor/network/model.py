@@ -3,220 +3,433 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array, at, fill, indices, objects
+from corridor.arrays import Cells, Floats, Ints, Mask, Objects, look_up, object_array, where_true, with_default
 from corridor.schema import BASIC, DIVERGE, KINDS, MERGE, RAMP, SEGMENT_COLUMNS, WEAVE
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+NO_SEGMENT = -1
+"""Stands in a link that leads nowhere. `link >= 0` asks whether there is a segment."""
+
+CellValue = float | str | bool | None
+Changes = dict[str, dict[str, CellValue]]
+"""New cells, as {id: {column: value}}. None empties a cell."""
+
+
+class Links(NamedTuple):
+    """One entry for each link from a segment to the next."""
+
+    source: Ints
+    target: Ints
+    by_exit: Mask
+    """It leaves its source by the exit."""
+    as_on_ramp: Mask
+    """It joins its target as the on-ramp."""
+
+
+class Ring(NamedTuple):
+    """A ring road: a cycle that takes no exit."""
+
+    segments: Ints
+    anchors: Ints
+    """The segments at which the circling flow can be stated, basic segments first."""
 
 
 @dataclass(frozen=True)
 class Network:
-    """Segments sorted by kind and id, so that each kind is a slice and the order of the rows changes nothing.
+    """Every array has one entry for each segment, and a segment is known by its position in them.
 
-    Links are indices, with -1 for none: `to` and `off` lead on from a segment; `before` is the mainline that leads to
-    it and `on` its on-ramp. `order` lists the segments as the user gave them.
+    Segments are sorted by kind and id, so the order of the user's rows changes nothing. It also puts each kind in one
+    block of rows, such as `weaves`, with the junctions first: an array for the junctions alone has the same positions.
     """
 
     name: str
-    ids: Array
-    places: Array
-    order: Array
-    kind: Array
-    to: Array
-    off: Array
-    before: Array
-    on: Array
-    columns: Mapping[str, Array]
-    other: Mapping[str, Array]
-    lines: Array | None = None
-    crs: Any = None
+    ids: Objects
+    places: Objects
+    """How messages name each segment, such as "road.csv, row 3, segment 'entry'"."""
+    order: Ints
+    """The segments in the order of the user's rows."""
+    kind: Ints
+    to: Ints
+    """The next segment."""
+    off_ramp: Ints
+    """The segment that the exit leads to."""
+    feeder: Ints
+    """The mainline segment that leads here."""
+    on_ramp: Ints
+    """The segment that joins here."""
+    columns: Mapping[str, Cells]
+    """The schema's columns that were given. Read them with `numbers`, `texts` and `flag`."""
+    other: Mapping[str, Cells]
+    """The user's own columns."""
+    lines: Objects | None = None
+    crs: "CRS | str | None" = None
 
     def __len__(self) -> int:
         return len(self.ids)
 
-    def __getitem__(self, name: str) -> Array:
-        """A column of the schema; all empty if it was not given."""
-        if name in self.columns:
-            return self.columns[name]
-        return blank(name, len(self))
-
-    def flag(self, name: str) -> Array:
-        return np.asarray(self[name] == 1)
-
-    def span(self, first: int, last: int | None = None) -> slice:
-        """The segments of one kind, or of the kinds from `first` to `last`."""
-        start, stop = np.searchsorted(self.kind, [first, (first if last is None else last) + 1]).tolist()
-        return slice(start, stop)
-
-    def changed(self, changes: Mapping[str, Mapping[str, Any]]) -> "Network":
-        """A copy with other values in some cells, given as {id: {column: value}}."""
-        columns = dict(self.columns) | {name: self[name].copy() for cells in changes.values() for name in cells}
-        for segment, cells in changes.items():
-            for name, value in cells.items():
-                columns[name][self.index[segment]] = blank(name, 1)[0] if value is None else value
-        return replace(self, columns=columns)
-
     @cached_property
     def index(self) -> dict[str, int]:
-        return {name: i for i, name in enumerate(self.ids.tolist())}
+        """Each id's position."""
+        return {segment_id: segment for segment, segment_id in enumerate(self.ids.tolist())}
+
+    # Columns
+
+    def column(self, name: str) -> Cells:
+        """Any column of the schema; all empty if it was not given."""
+        if name in self.columns:
+            return self.columns[name]
+
+        return empty_column(name, len(self))
+
+    def numbers(self, name: str) -> Floats:
+        """A column of figures, with NaN for an empty cell."""
+        return np.asarray(self.column(name), np.float64)
+
+    def texts(self, name: str) -> Objects:
+        """A column of text, with "" for an empty cell."""
+        return np.asarray(self.column(name), np.object_)
+
+    def flag(self, name: str) -> Mask:
+        """A column of yes or no; an empty cell is no."""
+        return np.asarray(self.numbers(name) == 1)
+
+    @property
+    def lanes(self) -> Floats:
+        return self.numbers("lanes")
+
+    @property
+    def length_m(self) -> Floats:
+        return self.numbers("length_m")
+
+    def changed(self, changes: Changes) -> "Network":
+        """A copy with other values in some cells."""
+        copies: dict[str, Cells] = {}
+        for segment_id, cells in changes.items():
+            for name, value in cells.items():
+                if name not in copies:
+                    copies[name] = self.column(name).copy()
+
+                copies[name][self.index[segment_id]] = empty_column(name, 1)[0] if value is None else value
+
+        return replace(self, columns={**self.columns, **copies})
+
+    # Kinds, as masks over all segments
+
+    def kind_name(self, segment: int) -> str:
+        return KINDS[int(self.kind[segment])]
+
+    def _is_kind(self, *kinds: int) -> Mask:
+        return np.isin(self.kind, kinds)
+
+    @cached_property
+    def is_merge(self) -> Mask:
+        return self._is_kind(MERGE)
+
+    @cached_property
+    def is_weave(self) -> Mask:
+        return self._is_kind(WEAVE)
+
+    @cached_property
+    def is_diverge(self) -> Mask:
+        return self._is_kind(DIVERGE)
+
+    @cached_property
+    def is_basic(self) -> Mask:
+        return self._is_kind(BASIC)
+
+    @cached_property
+    def is_ramp(self) -> Mask:
+        return self._is_kind(RAMP)
+
+    @cached_property
+    def is_junction(self) -> Mask:
+        return self._is_kind(MERGE, WEAVE, DIVERGE)
+
+    @cached_property
+    def is_plain(self) -> Mask:
+        """Basic segments and ramps, where nothing joins or leaves."""
+        return self._is_kind(BASIC, RAMP)
+
+    @cached_property
+    def has_on_ramp(self) -> Mask:
+        return self._is_kind(MERGE, WEAVE)
+
+    @cached_property
+    def has_exit(self) -> Mask:
+        return self._is_kind(WEAVE, DIVERGE)
+
+    # Kinds, as blocks of rows: taking these from an array copies nothing
+
+    def _block(self, first_kind: int, last_kind: int) -> slice:
+        start = int(np.searchsorted(self.kind, first_kind, side="left"))
+        stop = int(np.searchsorted(self.kind, last_kind, side="right"))
+        return slice(start, stop)
+
+    @cached_property
+    def merges(self) -> slice:
+        return self._block(MERGE, MERGE)
+
+    @cached_property
+    def weaves(self) -> slice:
+        return self._block(WEAVE, WEAVE)
+
+    @cached_property
+    def diverges(self) -> slice:
+        return self._block(DIVERGE, DIVERGE)
+
+    @cached_property
+    def ramps(self) -> slice:
+        return self._block(RAMP, RAMP)
 
     @cached_property
     def junctions(self) -> slice:
-        return self.span(MERGE, DIVERGE)
+        return self._block(MERGE, DIVERGE)
 
     @cached_property
-    def has_on(self) -> Array:
-        return self.kind <= WEAVE
+    def merges_and_weaves(self) -> slice:
+        return self._block(MERGE, WEAVE)
 
     @cached_property
-    def has_off(self) -> Array:
-        return np.asarray((self.kind == WEAVE) | (self.kind == DIVERGE))
+    def weaves_and_diverges(self) -> slice:
+        return self._block(WEAVE, DIVERGE)
+
+    # Where traffic enters and leaves
 
     @cached_property
-    def shown_lanes(self) -> Array:
-        """The lanes that a segment shows to its neighbours: a weave's weaving lane ends with it."""
-        return np.asarray(self["lanes"] - (self.kind == WEAVE))
+    def is_entry(self) -> Mask:
+        """The mainline enters the network here."""
+        return np.asarray(self.feeder == NO_SEGMENT)
 
     @cached_property
-    def through_lanes(self) -> Array:
-        neighbour = np.select([self.kind == MERGE, self.kind == DIVERGE], [self.before, self.to], -1)
-        return np.asarray(np.minimum(self.shown_lanes, at(self.shown_lanes, neighbour, np.inf)))
+    def is_end(self) -> Mask:
+        """The mainline leaves the network here."""
+        return np.asarray(self.to == NO_SEGMENT)
 
     @cached_property
-    def on_lanes(self) -> Array:
-        direct = at(self.off, self.on, -1) == np.arange(len(self))
-        return self._end_lanes(self.on, direct, "on_lanes", "off_lanes")
+    def has_rowless_on_ramp(self) -> Mask:
+        """The junction's on-ramp has no row: its traffic enters the network here."""
+        return self.has_on_ramp & np.asarray(self.on_ramp == NO_SEGMENT)
 
     @cached_property
-    def off_lanes(self) -> Array:
-        direct = at(self.on, self.off, -1) == np.arange(len(self))
-        return self._end_lanes(self.off, direct, "off_lanes", "on_lanes")
-
-    @cached_property
-    def ramp_lanes(self) -> Array:
-        """Those of a diverge's exit, and of the on-ramp of a merge or weave."""
-        return np.where(self.kind == DIVERGE, self.off_lanes, self.on_lanes)
-
-    def _end_lanes(self, ramp: Array, direct: Array, own: str, other: str) -> Array:
-        """An exit that is `direct`ly the next junction's on-ramp has no row: either of them may state its lanes."""
-        stated = fill(fill(self[own], np.where(direct, self[other][ramp], np.nan)), 1)
-        return at(self.shown_lanes, np.where(direct, -1, ramp), stated)
-
-    def plain_run(self, i: int, links: Array) -> list[int]:
-        """The basic segments and ramps from `i` on along these links, up to the next junction."""
-        found: list[int] = []
-        while i >= 0 and self.kind[i] >= BASIC and i not in found:
-            found.append(int(i))
-            i = links[i]
-        return found
+    def has_rowless_exit(self) -> Mask:
+        """The junction's exit has no row: its traffic leaves the network here."""
+        return self.has_exit & np.asarray(self.off_ramp == NO_SEGMENT)
 
     @cached_property
     def ramp_entries(self) -> dict[int, int]:
-        """The junctions whose on-ramp enters the network with rows of its own, each with the first of those."""
-        runs = {i: self.plain_run(self.on[i], self.before) for i in indices(self.on >= 0)}
-        return {i: run[-1] for i, run in runs.items() if run and self.before[run[-1]] < 0}
+        """The junctions whose on-ramp enters the network with rows of its own, each with the first of those rows."""
+        entries = {}
+        for junction in where_true(self.on_ramp >= 0):
+            ramp_rows = self.plain_run(self.on_ramp[junction], self.feeder)
+            if ramp_rows and self.is_entry[ramp_rows[-1]]:
+                entries[junction] = ramp_rows[-1]
+
+        return entries
 
     @cached_property
-    def entry_heavy_pct(self) -> Array:
+    def entry_heavy_pct(self) -> Floats:
         """`heavy_pct`, which for such an on-ramp may also stand on its junction."""
-        shares, junctions, ramps = self["heavy_pct"].copy(), list(self.ramp_entries), list(self.ramp_entries.values())
-        shares[ramps] = fill(shares[ramps], self["on_heavy_pct"][junctions])
+        shares, junctions, ramps = (
+            self.numbers("heavy_pct").copy(),
+            list(self.ramp_entries),
+            list(self.ramp_entries.values()),
+        )
+        shares[ramps] = with_default(shares[ramps], self.numbers("on_heavy_pct")[junctions])
         return shares
 
-    @cached_property
-    def rings(self) -> list[tuple[Array, Array]]:
-        """Each cycle that takes no exit, and the segments whose mainline it is, plain ones first."""
-        rings = [-np.sort(-np.array(ring)) for ring in cycles(self.to)]
-        return [(ring, ring[np.isin(self.previous[ring], ring)]) for ring in rings]
+    # Lanes
 
     @cached_property
-    def previous(self) -> Array:
-        """The segment before, where this is its `to` and so the same road goes on."""
-        return np.where(at(self.to, self.before, -1) == np.arange(len(self)), self.before, -1)
+    def carriageway_lanes(self) -> Floats:
+        """The lanes that a segment shows to its neighbours: a weave's weaving lane ends with it."""
+        return np.where(self.is_weave, self.lanes - 1, self.lanes)
 
     @cached_property
-    def following(self) -> Array:
-        """The next segment, unless this one joins it as its on-ramp."""
-        return np.where(at(self.before, self.to, -1) == np.arange(len(self)), self.to, -1)
+    def through_lanes(self) -> Floats:
+        """The lesser of a junction's own lanes and those before a merge or after a diverge."""
+        neighbour = np.full(len(self), NO_SEGMENT)
+        neighbour[self.merges] = self.feeder[self.merges]
+        neighbour[self.diverges] = self.to[self.diverges]
+
+        neighbours_lanes = look_up(self.carriageway_lanes, neighbour, missing=np.inf)
+        return np.minimum(self.carriageway_lanes, neighbours_lanes)
 
     @cached_property
-    def edges(self) -> tuple[Array, Array, Array, Array]:
-        """Each link's source and target, whether it leaves by an exit, and whether it arrives as an on-ramp."""
-        main, ramp = np.flatnonzero(self.before >= 0), np.flatnonzero(self.on >= 0)
-        source, target = np.concatenate([self.before[main], self.on[ramp]]), np.concatenate([main, ramp])
-        return source, target, self.off[source] == target, np.arange(len(source)) >= len(main)
+    def on_ramp_is_an_exit(self) -> Mask:
+        """The on-ramp is the exit of another junction, with no row between them."""
+        return np.asarray(look_up(self.off_ramp, self.on_ramp, NO_SEGMENT) == np.arange(len(self)))
+
+    @cached_property
+    def exit_is_an_on_ramp(self) -> Mask:
+        """The exit is the on-ramp of another junction, with no row between them."""
+        return np.asarray(look_up(self.on_ramp, self.off_ramp, NO_SEGMENT) == np.arange(len(self)))
+
+    @cached_property
+    def on_lanes(self) -> Floats:
+        return self._ramp_lanes(self.on_ramp, self.on_ramp_is_an_exit, "on_lanes", "off_lanes")
+
+    @cached_property
+    def off_lanes(self) -> Floats:
+        return self._ramp_lanes(self.off_ramp, self.exit_is_an_on_ramp, "off_lanes", "on_lanes")
+
+    @cached_property
+    def ramp_lanes(self) -> Floats:
+        """Those of a diverge's exit, and of the on-ramp of a merge or weave."""
+        return np.where(self.is_diverge, self.off_lanes, self.on_lanes)
+
+    def _ramp_lanes(self, ramp: Ints, joins_two_junctions: Mask, column: str, column_at_other_end: str) -> Floats:
+        """A ramp's lanes are those of its own row, else the junction's `on_lanes` or `off_lanes`, else 1.
+
+        A ramp that runs straight from one junction to another has no row, and either of them may state its lanes.
+        """
+        stated_at_other_end = np.where(joins_two_junctions, self.numbers(column_at_other_end)[ramp], np.nan)
+        stated_lanes = with_default(self.numbers(column), stated_at_other_end)
+
+        has_row = (ramp >= 0) & ~joins_two_junctions
+        return np.where(has_row, self.carriageway_lanes[ramp], with_default(stated_lanes, 1))
+
+    # Along the roads
+
+    @cached_property
+    def links(self) -> Links:
+        fed_by_mainline = np.flatnonzero(self.feeder >= 0)
+        fed_by_ramp = np.flatnonzero(self.on_ramp >= 0)
+
+        source = np.concatenate([self.feeder[fed_by_mainline], self.on_ramp[fed_by_ramp]])
+        target = np.concatenate([fed_by_mainline, fed_by_ramp])
+        by_exit = self.off_ramp[source] == target
+        as_on_ramp = np.arange(len(source)) >= len(fed_by_mainline)
+        return Links(source, target, by_exit, as_on_ramp)
+
+    @cached_property
+    def previous(self) -> Ints:
+        """The segment before on the same road. A ramp that begins at an exit has none."""
+        same_road = look_up(self.to, self.feeder, NO_SEGMENT) == np.arange(len(self))
+        return np.where(same_road, self.feeder, NO_SEGMENT)
+
+    @cached_property
+    def following(self) -> Ints:
+        """The next segment on the same road. A ramp that ends at a merge has none."""
+        same_road = look_up(self.feeder, self.to, NO_SEGMENT) == np.arange(len(self))
+        return np.where(same_road, self.to, NO_SEGMENT)
+
+    def plain_run(self, start: int, links: Ints) -> list[int]:
+        """The basic segments and ramps from `start` on along these links, up to the next junction."""
+        run: list[int] = []
+        seen = set()
+
+        segment = int(start)
+        while segment >= 0 and self.is_plain[segment] and segment not in seen:
+            run.append(segment)
+            seen.add(segment)
+            segment = int(links[segment])
+
+        return run
 
     @cached_property
     def roads(self) -> list[list[int]]:
-        """The runs of segments that follow each other on one road, rings included."""
-        following, seen, roads = self.following.tolist(), set(), []
-        for i in [*self.order[self.previous[self.order] < 0].tolist(), *range(len(self))]:
+        """The runs of segments that follow each other on one road. Ring roads come last."""
+        following = self.following.tolist()
+        first_segments = self.order[self.previous[self.order] == NO_SEGMENT].tolist()
+
+        roads = []
+        seen = set()
+        for segment in [*first_segments, *range(len(self))]:
             road = []
-            while i >= 0 and i not in seen:
-                seen.add(i)
-                road.append(i)
-                i = following[i]
+            while segment >= 0 and segment not in seen:
+                seen.add(segment)
+                road.append(segment)
+                segment = following[segment]
+
             if road:
                 roads.append(road)
+
         return roads
 
     @cached_property
-    def collector(self) -> Array:
+    def rings(self) -> list[Ring]:
+        rings = []
+        for cycle in cycles(self.to):
+            plain_first = np.array(sorted(cycle, reverse=True))
+            fed_by_the_ring = np.isin(self.previous[plain_first], plain_first)
+            rings.append(Ring(plain_first, plain_first[fed_by_the_ring]))
+
+        return rings
+
+    @cached_property
+    def is_collector(self) -> Mask:
         """Ramps, and the junctions that only ramps feed."""
-        found = self.kind == RAMP
+        is_collector = self.is_ramp.copy()
         for road in self.roads:
-            for i in road:
-                if self.kind[i] < BASIC and self.before[i] >= 0:
-                    fed = found[self.before[i]] or self.previous[i] < 0
-                    found[i] = fed and (self.on[i] < 0 or self.kind[self.on[i]] != BASIC)
-        return np.asarray(found)
+            for segment in road:
+                if self.is_plain[segment] or self.is_entry[segment]:
+                    continue
 
-    def downstream(self, starts: Iterable[int]) -> Array:
+                begins_at_an_exit = self.previous[segment] == NO_SEGMENT
+                fed_by_a_ramp = is_collector[self.feeder[segment]] or begins_at_an_exit
+                joined_by_a_mainline = self.on_ramp[segment] >= 0 and self.is_basic[self.on_ramp[segment]]
+                is_collector[segment] = fed_by_a_ramp and not joined_by_a_mainline
+
+        return is_collector
+
+    def downstream(self, starts: Iterable[int]) -> Mask:
         """Marks these segments and all that their traffic can reach."""
-        return _reached(starts, self.to, self.off)
+        return _reachable(starts, self.to, self.off_ramp)
 
-    def upstream(self, starts: Iterable[int]) -> Array:
+    def upstream(self, starts: Iterable[int]) -> Mask:
         """Marks these segments and all whose traffic can reach them."""
-        return _reached(starts, self.before, self.on)
-
-    def kind_name(self, i: int) -> str:
-        return KINDS[self.kind[i]]
+        return _reachable(starts, self.feeder, self.on_ramp)
 
 
-def blank(name: str, count: int) -> Array:
-    text = SEGMENT_COLUMNS[name].type in ("text", "choice", "raw")
-    return np.full(count, "", object) if text else np.full(count, np.nan)
+def empty_column(name: str, count: int) -> Cells:
+    if SEGMENT_COLUMNS[name].type in ("text", "choice", "raw"):
+        return np.full(count, "", object)
+
+    return np.full(count, np.nan)
 
 
-def noted(notes: Array, where: Array, text: str) -> Array:
+def with_note(notes: Objects, where: Mask, text: str) -> Objects:
     """A column of notes with one more on some rows."""
-    return np.where(where, objects(f"{each}; {text}".removeprefix("; ") for each in notes), notes)
+    extended = object_array(f"{earlier}; {text}" if earlier else text for earlier in notes)
+    return np.where(where, extended, notes)
 
 
-def _reached(starts: Iterable[int], *links: Array) -> Array:
-    steps = np.column_stack(links).tolist()
-    seen, todo = {-1}, [int(i) for i in starts]
-    while todo:
-        if (i := todo.pop()) not in seen:
-            seen.add(i)
-            todo += steps[i]
-    marks = np.zeros(len(steps), bool)
-    marks[list(seen - {-1})] = True
-    return marks
+def _reachable(starts: Iterable[int], mainline_links: Ints, ramp_links: Ints) -> Mask:
+    neighbours = np.column_stack([mainline_links, ramp_links]).tolist()
+    reached = [False] * len(neighbours)
+
+    waiting = [int(segment) for segment in starts]
+    while waiting:
+        segment = waiting.pop()
+        if segment >= 0 and not reached[segment]:
+            reached[segment] = True
+            waiting.extend(neighbours[segment])
+
+    return np.array(reached, bool)
 
 
-def cycles(following: Array) -> list[list[int]]:
+def cycles(following: Ints) -> list[list[int]]:
     """The cycles among segments that each have at most one successor."""
-    steps, found = following.tolist(), []
-    walk: dict[int, int] = {}
-    for start in range(len(steps)):
-        path, i = [], start
-        while i >= 0 and i not in walk:
-            walk[i] = start
-            path.append(i)
-            i = steps[i]
-        if path and i >= 0 and walk[i] == start:
-            found.append(path[path.index(i) :])
+    successor = following.tolist()
+    visited_from: dict[int, int] = {}
+
+    found = []
+    for start in range(len(successor)):
+        path = []
+        segment = start
+        while segment >= 0 and segment not in visited_from:
+            visited_from[segment] = start
+            path.append(segment)
+            segment = successor[segment]
+
+        met_its_own_path = path and segment >= 0 and visited_from[segment] == start
+        if met_its_own_path:
+            found.append(path[path.index(segment) :])
+
     return found

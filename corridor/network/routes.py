@@ -14,8 +14,8 @@ class Router:
     def __init__(self, net: Network) -> None:
         from scipy.sparse import csr_array
 
-        source, target, by_exit, _ = net.edges
-        cost = net["length_m"][target] + EXIT_PENALTY_M * by_exit
+        source, target, by_exit, _ = net.links
+        cost = net.length_m[target] + EXIT_PENALTY_M * by_exit
         self.costs = csr_array((cost, (source.astype(np.int32), target.astype(np.int32))), shape=(len(net), len(net)))
         self.net = net
         self._tree: tuple[int, list[int]] = (-1, [])
@@ -51,9 +51,9 @@ def through(net: Network, i: int) -> Array:
     """The road that a segment lies on. A ramp is extended by the way that its traffic comes and goes."""
     path = list(next(road for road in net.roads if i in road))
     seen = set(path)
-    for links, forwards in ((net.before, False), (net.to, True)):
+    for links, forwards in ((net.feeder, False), (net.to, True)):
         step = int(links[path[-1] if forwards else path[0]])
-        while step >= 0 and step not in seen and net.collector[i]:
+        while step >= 0 and step not in seen and net.is_collector[i]:
             seen.add(step)
             path.insert(len(path) if forwards else 0, step)
             step = int(links[step])

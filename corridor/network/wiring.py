@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from corridor.arrays import indices
+from corridor.arrays import where_true
 from corridor.errors import Log, listing, suggestion
 from corridor.network.model import Network, cycles
 from corridor.schema import OFF, ON, RAMP
@@ -25,37 +25,40 @@ def wire(net: Network, edges: Iterable[tuple[int, int]], log: Log) -> None:
         targets = (successors[i] | {to[i], off[i]}) - {-1}
         if i in targets:
             log.error(f"{net.places[i]} leads to itself, a cycle that traffic can never leave. Name the next segment.")
-        if len(targets) == 1 and net.has_off[i] and to[i] == off[i] == -1 and not (linked[i] and fed_by_ramps[i]):
+        if len(targets) == 1 and net.has_exit[i] and to[i] == off[i] == -1 and not (linked[i] and fed_by_ramps[i]):
             (ramp,) = targets
             if _narrower_ramp(net, ramp, i):
                 off[i] = ramp
                 log.warn(f"{net.places[i]}: '{net.ids[ramp]}' is taken as its exit. Name it in off_ramp, or in `to`.")
-        net.to[i], net.off[i] = _outflows(net, i, sorted(targets - {i}), to[i], off[i], log)
-        for target in {net.to[i], net.off[i]} - {-1}:
+        net.to[i], net.off_ramp[i] = _outflows(net, i, sorted(targets - {i}), to[i], off[i], log)
+        for target in {net.to[i], net.off_ramp[i]} - {-1}:
             predecessors[target].append(i)
-    entering, rowless = ~np.isnan(net["volume"]), ~(np.isnan(net["on_volume"]) & np.isnan(net["on_lanes"]))
+    entering, rowless = (
+        ~np.isnan(net.numbers("volume")),
+        ~(np.isnan(net.numbers("on_volume")) & np.isnan(net.numbers("on_lanes"))),
+    )
     on_row = entering & ~rowless
     for i in net.order.tolist():
-        lone = net.has_on[i] and on[i] < 0 and len(predecessors[i]) == 1 and not on_row[i]
+        lone = net.has_on_ramp[i] and on[i] < 0 and len(predecessors[i]) == 1 and not on_row[i]
         if lone and (entering[i] or not rowless[i]) and _narrower_ramp(net, predecessors[i][0], i):
             on[i] = predecessors[i][0]
             log.warn(
                 f"{net.places[i]}: '{net.ids[on[i]]}' is taken as its on-ramp, so its mainline enters here. "
                 "Name it in on_ramp; or, if the on-ramp has no row, give on_lanes and no volume."
             )
-        net.before[i], net.on[i] = _inflows(net, i, predecessors[i], on[i], on_row[i], log)
+        net.feeder[i], net.on_ramp[i] = _inflows(net, i, predecessors[i], on[i], on_row[i], log)
     _check_cycles(net, predecessors, log)
 
 
 def _narrower_ramp(net: Network, ramp: int, junction: int) -> bool:
     """Whether a junction's only neighbour on one side looks like its ramp, not its mainline."""
-    return bool(net.kind[ramp] == RAMP and net["lanes"][ramp] < net.shown_lanes[junction])
+    return bool(net.kind[ramp] == RAMP and net.lanes[ramp] < net.carriageway_lanes[junction])
 
 
 def _named(net: Network, column: str, log: Log) -> list[int]:
-    found = [net.index.get(text, -1) for text in net[column].tolist()]
-    for i in indices((net[column] != "") & (np.array(found) < 0)):
-        text = net[column][i]
+    found = [net.index.get(text, -1) for text in net.column(column).tolist()]
+    for i in where_true((net.column(column) != "") & (np.array(found) < 0)):
+        text = net.column(column)[i]
         log.error(
             f"{net.places[i]}, column '{column}': no segment has the id '{text}'. "
             f"Correct it, or leave the cell empty.{suggestion(text, net.index)}"
@@ -112,7 +115,7 @@ def _inflows(net: Network, i: int, sources: list[int], on: int, on_row: bool, lo
     if on < 0 and (len(sources) == 2 or on_row):
         ramps = [j for j in sources if net.kind[j] == RAMP]
         if len(ramps) != 1:
-            ramps = [j for j in sources if net.off[j] == i]
+            ramps = [j for j in sources if net.off_ramp[j] == i]
         if len(ramps) == 1:
             on = ramps[0]
         elif len(sources) == 2:
@@ -122,7 +125,7 @@ def _inflows(net: Network, i: int, sources: list[int], on: int, on_row: bool, lo
 
 
 def _check_cycles(net: Network, predecessors: list[list[int]], log: Log) -> None:
-    leaves = (net.to < 0) | (net.has_off & (net.off < 0))
+    leaves = (net.to < 0) | (net.has_exit & (net.off_ramp < 0))
     todo = np.flatnonzero(leaves).tolist()
     while todo:
         for j in predecessors[todo.pop()]:

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from corridor.arrays import Array, fill
+from corridor.arrays import Array, with_default
 from corridor.errors import Log
 from corridor.parameters import CapacityKey, CapacityRow, JunctionType, Parameters, type_name
-from corridor.read.columns import convert, require
-from corridor.read.files import read_table
-from corridor.read.headers import Vocabulary
-from corridor.read.table import Expected, FileOptions, Table
+from corridor.read.tables.columns import convert, require
+from corridor.read.tables.files import read_table
+from corridor.read.tables.headers import Vocabulary
+from corridor.read.tables.table import Expected, FileOptions, Table
 from corridor.schema import Column, choices, flow
 
 DATA = Path(__file__).parents[1] / "methods" / "data"
@@ -44,7 +44,7 @@ def built_in() -> Parameters:
         vocabulary = Vocabulary([Column(label, "text"), *(Column(name, "number") for name in names)])
         table = read_table(DATA / file, Expected("parameters", vocabulary.knows), FileOptions(), log)
         known = convert(table, vocabulary, FileOptions(decimal="."), log).known
-        return dict(zip(known.pop(label), fill(np.column_stack(list(known.values())), np.inf), strict=True))
+        return dict(zip(known.pop(label), with_default(np.column_stack(list(known.values())), np.inf), strict=True))
 
     limits = {scale: tuple(row.tolist()) for scale, row in figures("los_limits.csv", "scale", "abcde").items()}
     trucks = {float(at): float(row[0]) for at, row in figures("truck_discharge.csv", "points", ["discharge"]).items()}

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from corridor.errors import CorridorError, Log
 from corridor.network.load import ANY_TABLE
-from corridor.read.files import read_table
-from corridor.read.table import FileOptions, text_of
+from corridor.read.tables.files import read_table
+from corridor.read.tables.table import FileOptions, text_of
 from corridor.report.files import SHAPEFILE_PARTS, replacing
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from corridor.arrays import Array
 from corridor.errors import CorridorError
-from corridor.read.table import text_of
+from corridor.read.tables.table import text_of
 from corridor.version import FORMAT_VERSION, VERSION
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array, indices
+from corridor.arrays import Array, where_true
 from corridor.network.model import Network
 
 ROW = 330.0
@@ -38,8 +38,8 @@ def _driving_side(net: Network, lines: list[Array | None]) -> int:
     from corridor import geo
 
     lefts = []
-    for i in indices((net.off >= 0) & (net.to >= 0) & ~net.collector)[:300]:
-        main, ramp = lines[net.to[i]], lines[net.off[i]]
+    for i in where_true((net.off_ramp >= 0) & (net.to >= 0) & ~net.is_collector)[:300]:
+        main, ramp = lines[net.to[i]], lines[net.off_ramp[i]]
         if main is not None and ramp is not None:
             ahead, aside = (complex(*(geo.points_along(xy, geo.distances(xy), 60) - main[0])) for xy in (main, ramp))
             lefts.append((aside * ahead.conjugate()).imag > 0)
@@ -49,7 +49,7 @@ def _driving_side(net: Network, lines: list[Array | None]) -> int:
 def _schematic(net: Network) -> list[Array | None]:
     """Each main road is a row from left to right, and ramps hang between the points at which they leave and join."""
     lines: list[Array | None] = [None] * len(net)
-    width, rows = 60 + 4 * np.sqrt(np.minimum(net["length_m"], 3000)), 0
+    width, rows = 60 + 4 * np.sqrt(np.minimum(net.length_m, 3000)), 0
 
     def in_rows(road: list[int]) -> None:
         nonlocal rows
@@ -60,12 +60,14 @@ def _schematic(net: Network) -> list[Array | None]:
             rows += 1
 
     ramps = [
-        road for road in net.roads if net.collector[road].all() and (net.before[road[0]] >= 0 or net.to[road[-1]] >= 0)
+        road
+        for road in net.roads
+        if net.is_collector[road].all() and (net.feeder[road[0]] >= 0 or net.to[road[-1]] >= 0)
     ]
     step = ROW * (1.3 if ramps else 0.7)
     for road in ramps:  # A collector road needs room beside its mainline.
-        first, last = net.before[road[0]], net.to[road[-1]]
-        if min(first, last) >= 0 and net.to[first] >= 0 and net.to[first] == net.before[last]:
+        first, last = net.feeder[road[0]], net.to[road[-1]]
+        if min(first, last) >= 0 and net.to[first] >= 0 and net.to[first] == net.feeder[last]:
             width[net.to[first]] = max(width[net.to[first]], width[road].sum())
     firsts = {road[0] for road in ramps}
     for road in net.roads:
@@ -84,7 +86,7 @@ def _hang(net: Network, road: list[int], lines: list[Array | None], width: Array
     """Draw a ramp if the segments at its ends are placed."""
     from corridor import geo
 
-    first, last = net.before[road[0]], net.to[road[-1]]
+    first, last = net.feeder[road[0]], net.to[road[-1]]
     before, after = (lines[i] if i >= 0 else None for i in (first, last))
     if (first >= 0 and before is None) or (last >= 0 and after is None):
         return False

@@ -24,9 +24,13 @@ def network_export(net: Network) -> Export:
 
 def demand_template(net: Network) -> pd.DataFrame:
     """One row for each volume that is needed: the entries, and the ramps that exits lead to."""
-    rows = [(net.ids[i], "entry", i) for i in net.order if net.before[i] < 0]
-    rows += [(net.ids[net.off[i]], f"exit from {net.ids[i]}", net.off[i]) for i in net.order if net.off[i] >= 0]
-    names = [net["name"][i] for *_, i in rows]
+    rows = [(net.ids[i], "entry", i) for i in net.order if net.feeder[i] < 0]
+    rows += [
+        (net.ids[net.off_ramp[i]], f"exit from {net.ids[i]}", net.off_ramp[i])
+        for i in net.order
+        if net.off_ramp[i] >= 0
+    ]
+    names = [net.texts("name")[i] for *_, i in rows]
     return pd.DataFrame(
         {
             "id": [row[0] for row in rows],

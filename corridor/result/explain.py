@@ -8,7 +8,7 @@ import pandas as pd
 from corridor.arrays import Array
 from corridor.errors import listing
 from corridor.methods.base import Section, cell
-from corridor.read.periods import period_text
+from corridor.read.traffic.periods import period_text
 from corridor.result.rows import rows
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS, SEGMENT_COLUMNS, VOLUMES
@@ -83,8 +83,8 @@ def worksheets(tables: Tables, segment: Array, period: Array) -> Iterator[tuple[
             lines = _inputs(tables, i, int(when[t]))
             lines.append(f"whole flow {flows.volume[i, t]:.1f} veh/h, {100 * cell(flows.heavy, i, t):.2f} % heavy")
             ramps = (
-                ("on-ramp", study.net.has_on, flows.on, flows.on_heavy),
-                ("exit", study.net.has_off, flows.off, flows.off_heavy),
+                ("on-ramp", study.net.has_on_ramp, flows.on, flows.on_heavy),
+                ("exit", study.net.has_exit, flows.off, flows.off_heavy),
             )
             for name, has, volume, heavy in ramps:
                 if has[i]:
@@ -99,10 +99,10 @@ def worksheets(tables: Tables, segment: Array, period: Array) -> Iterator[tuple[
 
 def _inputs(tables: Tables, i: int, period: int) -> list[str]:
     net, periods = tables.study.net, tables.study.periods
-    lines = [f"{net.kind_name(i)}, {net['lanes'][i]:g} lanes, {net['length_m'][i]:.0f} m"]
+    lines = [f"{net.kind_name(i)}, {net.column('lanes')[i]:g} lanes, {net.column('length_m')[i]:.0f} m"]
     if periods.named:
         lines[0] += f", period {periods.text(period)}"
-    links = {"from": net.before[i], "on-ramp": net.on[i], "to": net.to[i], "exit to": net.off[i]}
+    links = {"from": net.feeder[i], "on-ramp": net.on_ramp[i], "to": net.to[i], "exit to": net.off_ramp[i]}
     lines.append(", ".join(f"{name} {net.ids[j]}" for name, j in links.items() if j >= 0))
     given = [
         f"{name} = {value if isinstance(value, str) else f'{value:g}'}"
@@ -116,7 +116,7 @@ def _inputs(tables: Tables, i: int, period: int) -> list[str]:
 def worksheet_text(tables: Tables, i: int, period: int) -> str:
     ((_, sections),) = worksheets(tables, np.array([i]), np.array([period]))
     net, study = tables.study.net, tables.study
-    label = f" ({net['name'][i]})" if net["name"][i] else ""
+    label = f" ({net.column('name')[i]})" if net.texts("name")[i] else ""
     lines = [f"{net.ids[i]}{label}: LOS {LETTERS[study.los[i, period]]}, x = {study.x[i, period]:.3f}"]
     for title, steps in sections:
         lines += ["", title, *(f"  {step}" for step in steps)]

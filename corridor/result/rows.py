@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array, Notes, indices, objects
+from corridor.arrays import Array, Notes, object_array, where_true
 from corridor.result.study import Snapshot, Study, side_by_side
 from corridor.schema import KINDS, LETTERS, MPH, RESULT_COLUMNS
 
-LETTER_NAMES = objects(LETTERS)
+LETTER_NAMES = object_array(LETTERS)
 QUEUE_SHOWN = 0.05
 """The probability from which a queue is said to reach a segment."""
 ESTIMATED = "rests on a flow that the counts do not determine"
@@ -35,8 +35,8 @@ def rows(study: Study, segment: Array, period: Array, metric: bool) -> dict[str,
     net = study.net
     head = {
         "id": net.ids[segment],
-        "kind": objects(KINDS)[net.kind[segment]],
-        "lanes": net["lanes"][segment].astype(int),
+        "kind": object_array(KINDS)[net.kind[segment]],
+        "lanes": net.lanes[segment].astype(int),
     }
     return head | {name: found[name] for name in RESULT_COLUMNS if name in found}
 
@@ -67,7 +67,7 @@ def _pick(study: Study, snapshot: Snapshot, row: Array, column: Array) -> dict[s
         victim, period, origin = rating.blamed
         estimated[victim, period] |= estimated[origin, period]
         notes, found["estimated"] = {ESTIMATED: estimated, **notes}, cells(estimated)
-    found["notes"] = _joined(study.net["notes"], notes, row, column)
+    found["notes"] = _joined(study.net.texts("notes"), notes, row, column)
     return found
 
 
@@ -84,9 +84,11 @@ def _joined(own: Array, notes: Notes, row: Array, column: Array) -> Array:
     texts: list[list[str]] = [[] for _ in first]
     for text, mask in notes.items():
         marks = mask[row] if mask.ndim == 1 else mask[row, column if mask.shape[1] > 1 else 0]
-        for k in indices(marks):
+        for k in where_true(marks):
             texts[k].append(text)
-    return objects("; ".join(filter(None, [*parts, mine])) for parts, mine in zip(texts, own[row], strict=True))[which]
+    return object_array("; ".join(filter(None, [*parts, mine])) for parts, mine in zip(texts, own[row], strict=True))[
+        which
+    ]
 
 
 class Reach(NamedTuple):

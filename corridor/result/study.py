@@ -77,7 +77,7 @@ class Study:
         self.peak, self.x_peak = peak[best, every], x_peak[best, every]
         ranked = np.lexsort((-np.round(self.x_peak, 9), -self.count, -self.worst))
         self.ranked = ranked[self.worst[ranked] >= 0]
-        daily = np.flatnonzero(volume.max(axis=0) > DAILY_PER_LANE * net["lanes"])
+        daily = np.flatnonzero(volume.max(axis=0) > DAILY_PER_LANE * net.lanes)
         if len(daily):
             log.warn(
                 f"Over {DAILY_PER_LANE} veh/h a lane at {listing(net.ids[daily], 3)}: the volumes look daily. "

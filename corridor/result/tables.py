@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Array, at, objects
+from corridor.arrays import Array, look_up, object_array
 from corridor.errors import CorridorError
 from corridor.methods.base import F
-from corridor.network.model import Network, noted
+from corridor.network.model import Network, with_note
 from corridor.result.rows import ESTIMATED, LETTER_NAMES, Reach, reaches, rows
 from corridor.result.study import Study
 from corridor.schema import KEPT_INPUTS, LETTERS, RESULT_COLUMNS, SEGMENT_COLUMNS
@@ -57,8 +57,11 @@ class Tables:
     def _rated(self, segment: Array, period: Array) -> dict[str, Any]:
         net, found = self.study.net, rows(self.study, segment, period, self.metric)
         found["rank"] = pd.arrays.IntegerArray(self.rank[segment], self.rank[segment] == 0)
-        head = {"id": found["id"], **({"name": _cells(net["name"][segment], "name")} if "name" in net.columns else {})}
-        head |= {"kind": found["kind"], "lanes": found["lanes"], "length_m": net["length_m"][segment]}
+        head = {
+            "id": found["id"],
+            **({"name": _cells(net.texts("name")[segment], "name")} if "name" in net.columns else {}),
+        }
+        head |= {"kind": found["kind"], "lanes": found["lanes"], "length_m": net.length_m[segment]}
         return head | {name: found[name] for name in RESULT_COLUMNS if name in found}
 
     @cached_property
@@ -80,7 +83,7 @@ class Tables:
         found = {f"hours_{letter.lower()}": counts[k] * hours for k, letter in enumerate(LETTERS)}
         place, every = int(np.ceil(self.nth / hours - 1e-9)), np.arange(len(study.net))
         if place > len(study.periods):
-            return found | {"x_nth": np.full(len(every), np.nan), "los_nth": objects([None] * len(every))}
+            return found | {"x_nth": np.full(len(every), np.nan), "los_nth": object_array([None] * len(every))}
         when = np.concatenate([study.nth_period(part, place) for part in study.chunks()])
         letter = LETTER_NAMES[study.los[every, when]]
         return found | {"x_nth": study.x[every, when], "los_nth": letter, "period_nth": study.periods.labels[when]}
@@ -92,7 +95,7 @@ class Tables:
         if demand.inputs and not self.several:
             given |= demand.inputs()
             if demand.estimated is not None:
-                given["notes"] = noted(net["notes"], demand.estimated[:, 0], ESTIMATED)
+                given["notes"] = with_note(net.texts("notes"), demand.estimated[:, 0], ESTIMATED)
         found = input_columns(net, given, ("to", "volume", "heavy_pct"))
         return {
             KEPT_INPUTS.get(name, name): v for name, v in found.items() if name not in ("name", "lanes", "length_m")
@@ -169,9 +172,9 @@ class Tables:
 
 def input_columns(net: Network, given: Mapping[str, Array], always: Iterable[str]) -> dict[str, Any]:
     """The schema's columns that hold something, with the links written out."""
-    links = {"to": net.to, "off_ramp": net.off, "on_ramp": net.on}
-    given = {**given, **{name: at(net.ids, index, "") for name, index in links.items()}}
-    columns = {name: given.get(name, net[name]) for name in SEGMENT_COLUMNS}
+    links = {"to": net.to, "off_ramp": net.off_ramp, "on_ramp": net.on_ramp}
+    given = {**given, **{name: look_up(net.ids, index, "") for name, index in links.items()}}
+    columns = {name: given.get(name, net.column(name)) for name in SEGMENT_COLUMNS}
     filled = {name for name, v in columns.items() if not (v == "" if v.dtype == object else np.isnan(v)).all()}
     return {name: _cells(values, name) for name, values in columns.items() if name in filled or name in always}
 
@@ -191,7 +194,7 @@ def user_columns(net: Network, ours: Iterable[str]) -> dict[str, Any]:
 def _cells(values: Array, name: str) -> Any:
     """A compiled column as it stands in a table: empty text is missing, whole numbers and flags are integers."""
     if values.dtype == object:
-        return objects(text or None for text in values.tolist())
+        return object_array(text or None for text in values.tolist())
     if SEGMENT_COLUMNS[name].type in ("whole", "flag"):
         return pd.arrays.IntegerArray(np.nan_to_num(values).astype(np.int64), np.isnan(values))
     return values

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from corridor.arrays import Array, Notes, fill, indices
+from corridor.arrays import Array, Notes, where_true, with_default
 from corridor.network.model import Network
 from corridor.parameters import CapacityKey, CapacityRow
 from corridor.schema import BASIC, RAMP
@@ -49,19 +49,23 @@ class Mainline:
     """The basic-segment check of every segment. Junctions with one through lane have none."""
 
     def __init__(self, net: Network, table: Mapping[CapacityKey, CapacityRow]) -> None:
-        self.lanes = net.shown_lanes[:, None]
-        self.own = net["capacity"][:, None]
-        stated, junction = ~np.isnan(net["capacity"]), net.kind < BASIC
+        self.lanes = net.carriageway_lanes[:, None]
+        self.own = net.numbers("capacity")[:, None]
+        stated, junction = ~np.isnan(net.numbers("capacity")), net.kind < BASIC
         self.checked = ~junction | (net.through_lanes >= 2) | stated
-        self.as_ramp = ~junction & ((net.kind == RAMP) | (net["lanes"] == 1)) & ~stated
+        self.as_ramp = ~junction & ((net.kind == RAMP) | (net.lanes == 1)) & ~stated
         self.from_table = self.checked & ~self.as_ramp & ~stated
         self.truck = np.where(net.flag("upgrade_loop") & ~junction, 2.5, 2.0)[:, None]
-        grade, limit, shoulder = fill(net["grade_pct"], 0), net["speed_limit_kmh"], net.flag("hard_shoulder")
+        grade, limit, shoulder = (
+            with_default(net.numbers("grade_pct"), 0),
+            net.numbers("speed_limit_kmh"),
+            net.flag("hard_shoulder"),
+        )
         self.rows = np.zeros((len(net), 4))
         unverified, own_table = np.zeros((2, len(net)), bool)
         known: dict[tuple[int, bool, float, str, bool], tuple[Array, set[str]]] = {}
-        layout = np.column_stack([net.shown_lanes, shoulder, grade, limit, net.flag("metropolitan")]).tolist()
-        for i in indices(self.from_table):
+        layout = np.column_stack([net.carriageway_lanes, shoulder, grade, limit, net.flag("metropolitan")]).tolist()
+        for i in where_true(self.from_table):
             lanes, has_shoulder, slope, kmh, metropolitan = layout[i]
             key = (int(lanes), bool(has_shoulder), slope, limit_class(kmh), bool(metropolitan))
             if key not in known:
@@ -70,11 +74,11 @@ class Mainline:
             unverified[i], own_table[i] = "unverified" in status, "own" in status
         defaults = {"level": "grade_pct", "no speed limit": "speed_limit_kmh", "not metropolitan": "metropolitan"}
         self.notes: Notes = {
-            **{f"assumed {text}": self.from_table & np.isnan(net[name]) for text, name in defaults.items()},
+            **{f"assumed {text}": self.from_table & np.isnan(net.column(name)) for text, name in defaults.items()},
             UNVERIFIED: unverified,
             "basic capacity from your own table": own_table,
             "the segment's own capacity is used": stated,
-            "capacity extended beyond the HBS table's lanes": self.from_table & (net.shown_lanes > 4 - shoulder),
+            "capacity extended beyond the HBS table's lanes": self.from_table & (net.carriageway_lanes > 4 - shoulder),
             "capacity extended beyond a 5 % grade": self.from_table & (grade > 5),
             "1800 pc/h a lane is our rule for ramps and single lanes": self.as_ramp,
             "hard_shoulder does not change this rating": shoulder & ~self.from_table,
@@ -88,6 +92,6 @@ class Mainline:
         capacity = table_capacity(self.rows[rows], heavy, lanes)
         if not self.from_table[rows].all():
             as_ramp = RAMP_LANE * lanes / (1 + heavy * (self.truck[rows] - 1))
-            other = np.where(self.as_ramp[rows, None], as_ramp, fill(self.own[rows], np.inf))
+            other = np.where(self.as_ramp[rows, None], as_ramp, with_default(self.own[rows], np.inf))
             capacity = np.where(self.from_table[rows, None], capacity, other)
         return capacity

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array, at, fill
+from corridor.arrays import Array, look_up, with_default
 from corridor.methods.base import Queues, Settings
 from corridor.methods.hbs.equations import queue_growth, queue_tail
 from corridor.network.model import Network
@@ -22,10 +22,10 @@ LEAST_STORAGE = 5.0
 
 def constrictions(net: Network) -> Array:
     """The basic segments and ramps that queue: narrowings, the foot of a climb, and stated capacities."""
-    previous, grade = net.previous, fill(net["grade_pct"], 0)
-    narrower = (net["lanes"] < at(net.shown_lanes, previous, 0)) & (net.kind[previous] != DIVERGE)
-    steeper = grade > np.maximum(2, at(grade, net.before, 0))
-    return np.flatnonzero((net.kind >= BASIC) & (narrower | steeper | ~np.isnan(net["capacity"])))
+    previous, grade = net.previous, with_default(net.numbers("grade_pct"), 0)
+    narrower = (net.lanes < look_up(net.carriageway_lanes, previous, 0)) & (net.kind[previous] != DIVERGE)
+    steeper = grade > np.maximum(2, look_up(grade, net.feeder, 0))
+    return np.flatnonzero((net.kind >= BASIC) & (narrower | steeper | ~np.isnan(net.numbers("capacity"))))
 
 
 class Frontier(NamedTuple):
@@ -54,11 +54,11 @@ class Impedance:
         self.at_end = np.zeros(len(self.segment), bool)
         self.at_end[junctions] = net.kind[junctions] == DIVERGE
         self.at_end[len(junctions) : len(junctions) + len(weaves)] = True
-        self.exponent = np.concatenate([junction_power, exit_power, net["lanes"][self.constrictions]])
+        self.exponent = np.concatenate([junction_power, exit_power, net.lanes[self.constrictions]])
         self.power = self.exponent * settings.queue_k
-        self.storage = net["length_m"] / 1000 * net["lanes"] * settings.queue_density
+        self.storage = net.length_m / 1000 * net.lanes * settings.queue_density
         self.point = np.select([net.kind <= WEAVE, net.kind == DIVERGE], [1.0, 0.0], 0.5)
-        self.fork = (net.to >= 0) & (net.off >= 0)
+        self.fork = (net.to >= 0) & (net.off_ramp >= 0)
 
     def queues(self, x: Array, flow: Array, on: Array, everywhere: bool) -> Queues:
         """Every queue that reaches a junction, or any segment if `everywhere`.
@@ -100,7 +100,7 @@ class Impedance:
 
         def upstream(starts: Frontier) -> Frontier:
             parts = []
-            for links, closed in ((net.before, 1), (net.on, 0)):
+            for links, closed in ((net.feeder, 1), (net.on_ramp, 0)):
                 source = links[starts.segment]
                 open_ = (source >= 0) & (source != origin[starts.queue])
                 if any_empty:

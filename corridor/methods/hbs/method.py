@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, object_array
 from corridor.demand.flows import Flows
 from corridor.errors import Log
 from corridor.methods.base import Details, Rating, Section, Settings, letters, spread
@@ -11,7 +11,7 @@ from corridor.methods.hbs.equations import combined_ratio
 from corridor.methods.hbs.impedance import Impedance, any_queue, blame
 from corridor.methods.hbs.plan import Parts, Plan
 from corridor.network.model import Network
-from corridor.schema import BASIC, DIVERGE, MERGE, WEAVE
+from corridor.schema import BASIC
 
 
 class Hbs:
@@ -23,7 +23,7 @@ class Hbs:
 
     def streams(self, flows: Flows) -> tuple[Array, Array, Array]:
         """In pc/h: each segment's whole flow, and each junction's ramp and through flow."""
-        plan, joins, exits = self.plan, self.net.span(MERGE, WEAVE), self.net.span(DIVERGE)
+        plan, joins, exits = self.plan, self.net.merges_and_weaves, self.net.diverges
         whole = flows.volume * (1 + flows.heavy * (plan.mainline.truck - 1))
         ramp, main = np.empty((2, *flows.on.shape))
         ramp[joins], main[joins] = _split(whole[joins], flows.on[joins], flows.on_heavy[joins], plan.on_truck[joins])
@@ -32,7 +32,7 @@ class Hbs:
 
     def rate(self, flows: Flows) -> Rating:
         net, plan = self.net, self.plan
-        junctions, weaves, types, ends = net.junctions, net.span(WEAVE), plan.types, plan.exits
+        junctions, weaves, types, ends = net.junctions, net.weaves, plan.types, plan.exits
         whole, ramp, main = self.streams(flows)
         x_junction = combined_ratio(
             ramp / (types.c_ramp * plan.gain[junctions]),
@@ -60,7 +60,7 @@ class Hbs:
         return self._impeded(plan.impedance, flows, Rating(x, los, x, los, parts=parts._replace(areas=areas)))
 
     def _ramp_share(self, flows: Flows) -> Array:
-        joins = self.net.span(MERGE, WEAVE)
+        joins = self.net.merges_and_weaves
         return np.round(flows.on[joins] / np.maximum(flows.volume[joins], 1e-9), 9)
 
     def _impeded(self, impedance: Impedance, flows: Flows, alone: Rating) -> Rating:
@@ -78,7 +78,7 @@ class Hbs:
     def describe(self, flows: Flows, rating: Rating) -> Details:
         net, plan, count = self.net, self.plan, len(self.net)
         parts: Parts = rating.parts
-        junctions, weaves, plain = net.junctions, net.span(WEAVE), (net.kind >= BASIC)[:, None]
+        junctions, weaves, plain = net.junctions, net.weaves, (net.kind >= BASIC)[:, None]
         checks = {
             "junction": spread(count, junctions, parts.x_junction),
             "mainline": np.where(plan.mainline.checked[:, None], spread(count, junctions, parts.x_mainline), np.nan),
@@ -95,10 +95,10 @@ class Hbs:
         heavy[weaves] = flows.through_heavy(weaves)
         columns = {
             **{f"x_{name}": values for name, values in checks.items()},
-            "governs": objects([*checks, "basic", "ramp"])[governs],
+            "governs": object_array([*checks, "basic", "ramp"])[governs],
             "queue_prob": probability,
             "method": np.full((count, 1), "hbs", object),
-            "hbs_type": spread(count, junctions, objects(row.name for row in plan.types.rows), None)[:, None],
+            "hbs_type": spread(count, junctions, object_array(row.name for row in plan.types.rows), None)[:, None],
         }
         notes = {
             "a queue from downstream worsens the letter (impedance is our addition to HBS 2015)": rating.los

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array, at, fill
+from corridor.arrays import Array, look_up, with_default
 from corridor.errors import Log
 from corridor.methods.base import Settings
 from corridor.methods.hbs.basic import Mainline
@@ -38,11 +38,11 @@ class Plan:
         self.types, self.exits, notes = junction_types(net, tables.junction_types, log)
         self.mainline = Mainline(net, tables.capacities)
         loop = net.flag("upgrade_loop")
-        self.on_truck = np.where(loop | at(loop, net.on, False), 2.5, 2.0)[:, None]
-        self.off_truck = np.where(loop & (net.kind == DIVERGE) | at(loop, net.off, False), 2.5, 2.0)[:, None]
-        shift = np.where(net.kind == MERGE, fill(net["truck_shift_pct"], 0), 0)
+        self.on_truck = np.where(loop | look_up(loop, net.on_ramp, False), 2.5, 2.0)[:, None]
+        self.off_truck = np.where(loop & (net.kind == DIVERGE) | look_up(loop, net.off_ramp, False), 2.5, 2.0)[:, None]
+        shift = np.where(net.kind == MERGE, with_default(net.numbers("truck_shift_pct"), 0), 0)
         self.gain = 1 + truck_gain(shift, tables.truck_discharge)[:, None]
-        asked = net.has_on & (net.flag("metered") | at(net.flag("metered"), net.on, False))
+        asked = net.has_on_ramp & (net.flag("metered") | look_up(net.flag("metered"), net.on_ramp, False))
         self.metered = asked.copy()
         self.metered[net.junctions] &= np.array([row.family in ("E 1", "E 2") for row in self.types.rows], bool)
         self.limits: list[Any] = [
@@ -58,5 +58,5 @@ class Plan:
             "metered: D reaches to 0.92": self.metered,
             "metering moves the limits only for types E 1 and E 2": asked & ~self.metered,
             "capacity raised for trucks moved to the far lane (Sarvi: two-lane merges in Tokyo)": shift > 0,
-            "the truck gain is extended to a merge that has not two lanes": (shift > 0) & (net["lanes"] != 2),
+            "the truck gain is extended to a merge that has not two lanes": (shift > 0) & (net.lanes != 2),
         }

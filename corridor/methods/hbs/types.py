@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from corridor.arrays import Array, Notes, fill
+from corridor.arrays import Array, Notes, with_default
 from corridor.errors import Log, suggestion
 from corridor.network.model import Network
 from corridor.parameters import JunctionType, type_name
@@ -85,9 +85,9 @@ def junction_types(net: Network, table: Mapping[str, JunctionType], log: Log) ->
                 notes[text] = np.zeros(len(net), bool)
             notes[text][i] = True
 
-    layout = np.column_stack([net.kind, net["lanes"], net.through_lanes, net.ramp_lanes, net.off_lanes]).astype(int)
-    exponents = np.column_stack([net[f"exponent_{letter}"] for letter in "abc"])
-    general, lengths, statements = ~np.isnan(exponents).all(axis=1), net["length_m"], net["hbs_type"]
+    layout = np.column_stack([net.kind, net.lanes, net.through_lanes, net.ramp_lanes, net.off_lanes]).astype(int)
+    exponents = np.column_stack([net.column(f"exponent_{letter}") for letter in "abc"])
+    general, lengths, statements = ~np.isnan(exponents).all(axis=1), net.length_m, net.texts("hbs_type")
     for i, (kind, lanes, through, ramp, off_lanes) in enumerate(layout[net.junctions].tolist()):
         inferred = look_up(infer(kind, lanes, through, ramp, lengths[i]), table, ramp)
         assert inferred is not None
@@ -102,7 +102,7 @@ def junction_types(net: Network, table: Mapping[str, JunctionType], log: Log) ->
             if row.through_lanes != through or standard and ALIKE.get(row.family, row.family) != inferred.family:
                 note(i, f"stated type {row.name} is used although the lanes suggest {inferred.name}")
         if general[i]:
-            a, b, c = fill(
+            a, b, c = with_default(
                 exponents[i], np.array([row.a, row.b, row.c]) if np.isnan(exponents[i, 0]) else exponents[i, 0]
             )
             row = replace(row, a=a, b=b, c=c, source=f"{row.source}; exponents from the segment's row")

@@ -23,10 +23,10 @@ def sections(plan: Plan, i: int, t: int, flows: Flows, rating: Rating, details: 
         lines += _combined(
             "x_junction", row, parts.ramp[i, t], parts.main[i, t], parts.x_junction[i, t], plan.gain[i, 0]
         )
-        how = "stated" if net["hbs_type"][i] else "inferred"
+        how = "stated" if net.texts("hbs_type")[i] else "inferred"
         found.append(Section(f"Junction: type {row.name} ({how})", lines))
     if kind == WEAVE:
-        k = i - net.span(WEAVE).start
+        k = i - net.weaves.start
         row = plan.exits.rows[k]
         lines = _streams(plan, flows, i, t, False, parts.leaving[k, t], parts.staying[k, t])
         lines += _combined("x_exit", row, parts.leaving[k, t], parts.staying[k, t], parts.x_exit[k, t], 1)
@@ -66,7 +66,7 @@ def _mainline(plan: Plan, i: int, t: int, flows: Flows, rating: Rating) -> list[
     capacity = cell(rating.parts.capacity, i, t)
     if kind == WEAVE:
         volume, heavy = volume - flows.off[i, t], cell(flows.through_heavy(slice(i, i + 1)), 0, t)
-        capacity = cell(rating.parts.beyond, i - net.span(WEAVE).start, t)
+        capacity = cell(rating.parts.beyond, i - net.weaves.start, t)
     if mainline.as_ramp[i]:
         return [
             f"q = {volume * (1 - heavy):.1f} cars + {mainline.truck[i, 0]:g} * {volume * heavy:.1f} heavy = "
@@ -77,9 +77,9 @@ def _mainline(plan: Plan, i: int, t: int, flows: Flows, rating: Rating) -> list[
     if mainline.from_table[i]:
         steps = ", ".join(f"{c:.0f} at {100 * h:g} %" for c, h in zip(mainline.rows[i], HEAVY_STEPS, strict=True))
         lines = [
-            f"{lanes:g} lanes{' and hard shoulder' * bool(net['hard_shoulder'][i] == 1)}, grade "
-            f"{np.nan_to_num(net['grade_pct'][i]):g} %, speed limit class {limit_class(net['speed_limit_kmh'][i])}, "
-            f"{'' if net['metropolitan'][i] == 1 else 'not '}metropolitan",
+            f"{lanes:g} lanes{' and hard shoulder' * bool(net.column('hard_shoulder')[i] == 1)}, grade "
+            f"{np.nan_to_num(net.column('grade_pct')[i]):g} %, speed limit class {limit_class(net.column('speed_limit_kmh')[i])}, "
+            f"{'' if net.column('metropolitan')[i] == 1 else 'not '}metropolitan",
             f"capacity table, by heavy share: {steps}",
             f"C = {capacity:.0f} veh/h at {100 * heavy:.1f} % heavy",
         ]

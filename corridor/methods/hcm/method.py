@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, object_array
 from corridor.demand.flows import Flows
 from corridor.errors import Log
 from corridor.methods.base import TOLERANCE, Details, F, Rating, Section, Settings, letters, spread
@@ -24,7 +24,7 @@ class Hcm:
         self.net, self.plan = net, Plan(net, settings, log)
         self.recovery = Recovery(self.plan)
         self.regular = {kind: np.flatnonzero(self.plan.regular & (net.kind == kind)) for kind in (MERGE, DIVERGE)}
-        collector = self.plan.collector[net.span(WEAVE), None]
+        collector = self.plan.collector[net.weaves, None]
         scales = zip(self.plan.limits["hcm_collector_weave"], self.plan.limits["hcm_weave"], strict=True)
         self.weave_limits = [np.where(collector, *pair) if collector.any() else pair[1] for pair in scales]
 
@@ -33,7 +33,7 @@ class Hcm:
 
     def rate(self, flows: Flows) -> Rating:
         net, plan = self.net, self.plan
-        joins, exits, weaves = net.span(MERGE, WEAVE), net.span(WEAVE, DIVERGE), net.span(WEAVE)
+        joins, exits, weaves = net.merges_and_weaves, net.weaves_and_diverges, net.weaves
         flow = self._cars(flows.volume, flows.heavy, slice(None))
         on, off = self._cars(flows.on, flows.on_heavy, joins), self._cars(flows.off, flows.off_heavy, net.junctions)
         curve = equations.basic(flow, part(plan.road, slice(None)))
@@ -45,7 +45,7 @@ class Hcm:
         x[weaves] = np.where(long, x[weaves], np.maximum(woven["x_density"], woven["x_weaving"]))
         np.maximum(x[joins], on / plan.on_capacity[joins], out=x[joins])
         np.maximum(x[exits], off[exits] / plan.off_capacity[exits], out=x[exits])
-        drops = np.flatnonzero((net.kind == DIVERGE) & (net.through_lanes < net["lanes"]))
+        drops = np.flatnonzero((net.kind == DIVERGE) & (net.through_lanes < net.lanes))
         x[drops] = np.maximum(x[drops], (flow[drops] - off[drops]) / plan.through_capacity[drops])
         areas = {kind: self._ramps(kind, flow, on, off) for kind in self.regular}
         for kind, rows in self.regular.items():
@@ -60,13 +60,13 @@ class Hcm:
         los[weaves] = np.where(long, los[weaves], letters(density[weaves], self.weave_limits))
         for kind, rows in self.regular.items():
             los[rows] = letters(areas[kind]["D_R"], plan.limits["hcm_ramp"][:4])
-        los[net.span(RAMP)] = letters(x[net.span(RAMP)], plan.limits["hbs"])
+        los[net.ramps] = letters(x[net.ramps], plan.limits["hbs"])
         np.maximum(los, over.view(np.int8) * np.int8(F), out=los)
         return Rating(x, los, x, los, parts=Parts(flow, on, off, curve, woven, long, areas, speed, density))
 
     def _weaves(self, flows: Flows, flow: Array) -> Values:
         """As in the manual, all four streams take the heavy share of the whole."""
-        plan, rows = self.plan, self.net.span(WEAVE)
+        plan, rows = self.plan, self.net.weaves
         factor = (1 + flows.heavy[rows] * (plan.truck[rows] - 1)) / plan.phf[rows]
         on, off, both = flows.on[rows] * factor, flows.off[rows] * factor, flows.weaving(self.net) * factor
         return equations.weave(flow, on, off, both, part(plan.road, rows), part(plan.weaving, rows))
@@ -90,7 +90,7 @@ class Hcm:
         """Each capacity check's ratio, NaN where a segment has not that check."""
         net, plan, count = self.net, self.plan, len(self.net)
         joins, exits, weaves, diverges = (
-            net.span(*k) for k in ((MERGE, WEAVE), (WEAVE, DIVERGE), (WEAVE,), (DIVERGE,))
+            net._block(k[0], k[-1]) for k in ((MERGE, WEAVE), (WEAVE, DIVERGE), (WEAVE,), (DIVERGE,))
         )
         mainline = parts.flow / plan.capacity
         beyond = (parts.flow[diverges] - parts.off[diverges]) / plan.through_capacity[diverges]
@@ -107,7 +107,7 @@ class Hcm:
     def describe(self, flows: Flows, rating: Rating) -> Details:
         net, plan, count = self.net, self.plan, len(self.net)
         parts: Parts = rating.parts
-        checks, weaves = self._checks(parts), net.span(WEAVE)
+        checks, weaves = self._checks(parts), net.weaves
         over, plain = rating.x > 1 + TOLERANCE, (net.kind >= BASIC)[:, None]
         names = [*checks, "density", "basic", "ramp"]
         governs = np.nan_to_num(np.stack(list(checks.values())), nan=-1).argmax(axis=0)
@@ -122,7 +122,7 @@ class Hcm:
             "x_junction": np.fmax(np.fmax(checks["weave capacity"], checks["weaving flow"]), checks["on-ramp"]),
             "x_mainline": np.where(plain, np.nan, checks["mainline"]),
             "x_exit": checks["exit"],
-            "governs": objects(names)[governs],
+            "governs": object_array(names)[governs],
             "method": np.full((count, 1), "hcm", object),
             "speed_mph": np.where(blank, np.nan, parts.speed),
             "density_pcmiln": np.where(blank, np.nan, density),

@@ -73,7 +73,7 @@ class Sheet:
         self.flows, self.rating, self.details = flows, rating, details
         self.parts: Parts = rating.parts
         self.kind = int(plan.net.kind[i])
-        self.k = i - plan.net.span(WEAVE).start
+        self.k = i - plan.net.weaves.start
         self.weaves = self.kind == WEAVE and not self.parts.long[self.k, t]
 
     def sections(self) -> list[Section]:
@@ -116,13 +116,13 @@ class Sheet:
             check("mainline", flow, plan.capacity[i, 0])
         if self.kind == DIVERGE:
             check("mainline beyond the exit", flow - parts.off[i, t], plan.through_capacity[i, 0])
-        if plan.net.has_on[i]:
+        if plan.net.has_on_ramp[i]:
             check(
                 f"on-ramp, {plan.on.lanes[i]:g} lanes at {plan.on.ffs[i]:.0f} mi/h",
                 parts.on[i, t],
                 plan.on_capacity[i, 0],
             )
-        if plan.net.has_off[i]:
+        if plan.net.has_exit[i]:
             check(
                 f"exit, {plan.off.lanes[i]:g} lanes at {plan.off.ffs[i]:.0f} mi/h",
                 parts.off[i, t],
@@ -138,9 +138,9 @@ class Sheet:
         ]
         sides = (("upstream", plan.back, plan.back_distance), ("downstream", plan.ahead, plan.ahead_distance))
         for side, index, distance in sides:
-            if np.isfinite(distance[i]) and net["lanes"][i] == 3 and ramp.lanes[i] == 1:
+            if np.isfinite(distance[i]) and net.lanes[i] == 3 and ramp.lanes[i] == 1:
                 lines.append(f"adjacent ramp {net.ids[index[i]]}, {distance[i]:.0f} ft {side}; it counts within L_EQ")
-        row = int(plan.regular[net.span(self.kind).start : i].sum())
+        row = int(plan.regular[net._block(self.kind, self.kind).start : i].sum())
         return lines + self._filled(RAMP_STEPS[self.kind] + RAMP_SPEEDS, self.parts.areas[self.kind], row)
 
     def _letter(self) -> list[str]:

@@ -13,8 +13,8 @@ from corridor.errors import CorridorError, Log, listing
 from corridor.network.segmenter.names import label, name_pieces, name_roads
 from corridor.network.segmenter.pieces import EPSILON, Piece, cut_road
 from corridor.network.segmenter.roads import Road, find_roads
-from corridor.read.links import RAMP_CLASS, Links, Selection
-from corridor.read.table import key
+from corridor.read.roads.links import RAMP_CLASS, Links, Selection
+from corridor.read.tables.table import key
 from corridor.schema import KINDS
 
 SHORTEST_LINK_M = 0.5

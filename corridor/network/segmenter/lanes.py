@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from corridor.arrays import Array, indices
+from corridor.arrays import Array, where_true
 from corridor.network.segmenter.roads import Event, Road
-from corridor.read.links import RAMP_CLASS
+from corridor.read.roads.links import RAMP_CLASS
 from corridor.schema import FOOT
 
 SNAP_M = 30.0
@@ -36,7 +36,7 @@ class Profile:
         lanes = np.array([link.lanes or 0 for link in links])
         stated, grades = lanes > 0, np.array([link.grade for link in links])
         stretch = np.searchsorted(self.nodes, np.arange(len(links)), side="right")
-        for k in indices(~stated):
+        for k in where_true(~stated):
             ramp = grades[k] == RAMP_CLASS
             kin = np.flatnonzero(stated & (grades == grades[k]) & ((stretch == stretch[k]) | (not ramp)))
             nearest = lanes[[*kin[kin < k][-1:], *kin[kin > k][:1]]]

@@ -7,7 +7,7 @@ import numpy as np
 
 from corridor.network.segmenter.lanes import Profile
 from corridor.network.segmenter.roads import Event, Road
-from corridor.read.links import RAMP_CLASS
+from corridor.read.roads.links import RAMP_CLASS
 
 INFLUENCE_M = 250.0
 APART_M = 10.0

@@ -11,7 +11,7 @@ import shapely
 
 from corridor import geo
 from corridor.arrays import Array
-from corridor.read.links import RAMP_CLASS, Link, Links
+from corridor.read.roads.links import RAMP_CLASS, Link, Links
 
 U_TURN = 120
 LONGEST_UNCLASSED_RAMP_M = 3000

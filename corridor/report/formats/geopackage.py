@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from corridor.errors import CorridorError
-from corridor.read.layers import INFO_LAYER
+from corridor.read.tables.layers import INFO_LAYER
 from corridor.report.export import Export, uniform
 from corridor.report.formats.gis import line_style, write_layer
 from corridor.report.templating import render

@@ -19,7 +19,7 @@ COLOURS = np.array(list(palette.LOS.values()))
 def _distances(tables: Tables, path: Array) -> tuple[Array, str]:
     """The ends of the segments, and their unit."""
     metres, unit = (MILE, "miles") if tables.study.settings.method == "hcm" and not tables.metric else (1000, "km")
-    return np.append(0, np.cumsum(tables.study.net["length_m"][path]) / metres), unit
+    return np.append(0, np.cumsum(tables.study.net.length_m[path]) / metres), unit
 
 
 def _spaced(places: Array, order: Any, gap: float) -> list[int]:
@@ -100,7 +100,7 @@ def draw_strip(tables: Tables, path: Array, period: int, ax: Any, ours: bool) ->
 
 def _road(ax: Any, tables: Tables, path: Array, marks: Array, los: Array, queued: Array, flows: Any) -> None:
     net, whole = tables.study.net, marks[-1]
-    lanes, middles, widths = net["lanes"][path], (marks[1:] + marks[:-1]) / 2, np.diff(marks)
+    lanes, middles, widths = net.lanes[path], (marks[1:] + marks[:-1]) / 2, np.diff(marks)
     unit = max(lanes.max(), 3) / 4
     ax.bar(marks[:-1], -lanes, widths, align="edge", color=COLOURS[los], edgecolor=palette.INK, linewidth=0.4)
     for lane in range(1, int(lanes.max())):
@@ -125,7 +125,10 @@ def _road(ax: Any, tables: Tables, path: Array, marks: Array, los: Array, queued
             label="queue from downstream",
         )
         ax.legend(fontsize=7.5, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0)
-    for has, volumes, sign, places in ((net.has_on, flows.on, 1, marks[:-1]), (net.has_off, flows.off, -1, marks[1:])):
+    for has, volumes, sign, places in (
+        (net.has_on_ramp, flows.on, 1, marks[:-1]),
+        (net.has_exit, flows.off, -1, marks[1:]),
+    ):
         there = np.flatnonzero(has[path])
         shown = _spaced(places, there[np.argsort(-volumes[path[there], 0])], whole / 26)
         for k in there.tolist():

@@ -20,7 +20,7 @@ DETAIL_FROM = 7.0
 
 
 def credit(net: Network) -> str:
-    notes = (note for text in set(net["notes"]) for note in text.split("; ") if note.startswith("road data "))
+    notes = (note for text in set(net.texts("notes")) for note in text.split("; ") if note.startswith("road data "))
     return next(notes, "")
 
 

@@ -51,8 +51,8 @@ class Painter:
     def __init__(self, canvas: Canvas, net: Network, layout: Layout, theme: Theme) -> None:
         self.canvas, self.net, self.layout, self.theme = canvas, net, layout, theme
         self.weight = float(np.interp(np.log(canvas.scale), np.log([2, 8, 40, 400]), [1.5, 1.15, 1.0, 0.55]))
-        self.weight *= 0.8 if net.collector.any() and not layout.schematic else 1  # Ramps need room.
-        self.width = self.weight * (1.3 + 1.0 * np.minimum(net["lanes"], 6))
+        self.weight *= 0.8 if net.is_collector.any() and not layout.schematic else 1  # Ramps need room.
+        self.width = self.weight * (1.3 + 1.0 * np.minimum(net.lanes, 6))
         self.lines: dict[int, Array] = {}
         for i, line in enumerate(layout.lines):
             points = None if line is None else canvas.points(line)
@@ -78,7 +78,9 @@ class Painter:
 
     def _shift(self, i: int) -> float:
         """Carriageways lie some metres apart of themselves; the shift makes up what that lacks at this scale."""
-        return max(self.weight * (2.2 + 0.5 * (max(self.net.shown_lanes[i], 2) - 2)) - 7 / self.canvas.scale + 0.5, 0)
+        return max(
+            self.weight * (2.2 + 0.5 * (max(self.net.carriageway_lanes[i], 2) - 2)) - 7 / self.canvas.scale + 0.5, 0
+        )
 
     def at(self, i: int, share: Any) -> Array:
         return geo.points_along(self.lines[i], self.marks[i], share * self.marks[i][-1])
@@ -99,10 +101,13 @@ class Painter:
         """A short stroke for each ramp that has no row."""
         net, stubs = self.net, []
         for i in self.lines:
-            for there, end in ((net.has_on[i] and net.on[i] < 0, 0), (net.has_off[i] and net.off[i] < 0, 1)):
+            for there, end in (
+                (net.has_on_ramp[i] and net.on_ramp[i] < 0, 0),
+                (net.has_exit[i] and net.off_ramp[i] < 0, 1),
+            ):
                 if there:
                     ahead, size = self._heading(i, end), 13 if self.layout.schematic else 7
-                    side = self.layout.side * (-1 if net["ramp_side"][i] == "left" else 1)
+                    side = self.layout.side * (-1 if net.texts("ramp_side")[i] == "left" else 1)
                     away = ahead * (2 * end - 1) + side * ahead[::-1] * (1, -1)
                     stubs.append(self.canvas.metres([self.at(i, end), self.at(i, end) + size * away]))
         self.canvas.ax.add_collection(
@@ -138,7 +143,7 @@ class Painter:
         """Whether a ramp's letter there would be read as that of a mainline whose own is worse."""
         assert self.theme.badges is not None
         near = self.sampled[np.abs(self.samples - centre).max(axis=1) < 3.5]
-        return bool((self.theme.badges[near[~self.net.collector[near]]] > self.theme.badges[i]).any())
+        return bool((self.theme.badges[near[~self.net.is_collector[near]]] > self.theme.badges[i]).any())
 
     def _badge(self, i: int) -> None:
         assert self.theme.badges is not None
@@ -148,7 +153,7 @@ class Painter:
             if self.marks[i][-1] >= (9 if sparse else 14 if self.canvas.scale < 25 else 4) and self.theme.badges[i]
             else ()
         ):
-            if self.net.collector[i] and self._hides_worse(i, self.at(i, share)):
+            if self.net.is_collector[i] and self._hides_worse(i, self.at(i, share)):
                 continue
             if self._free(self.at(i, share), (26, 26) if sparse else (13, 13) if self.canvas.scale < 25 else (20, 20)):
                 self.canvas.ax.text(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import objects
+from corridor.arrays import object_array
 from corridor.network.model import Network
 from corridor.report import palette
 from corridor.report.pictures.network_map import draw_map
@@ -24,7 +24,7 @@ def _short(text: str) -> str:
 
 def _called(net: Network, i: int) -> str:
     """The id. A bare number would run into the rank before it."""
-    return f"no. {net.ids[i]} {net['name'][i]}".strip() if net.ids[i].isdigit() else str(net.ids[i])
+    return f"no. {net.ids[i]} {net.column('name')[i]}".strip() if net.ids[i].isdigit() else str(net.ids[i])
 
 
 def draw_result(tables: Tables, ax: Any, ours: bool) -> None:
@@ -56,21 +56,21 @@ def draw_result(tables: Tables, ax: Any, ours: bool) -> None:
 
 
 def draw_network(net: Network, ax: Any, ours: bool) -> None:
-    entries, exits = (net.order[links[net.order] < 0] for links in (net.before, net.to))
+    entries, exits = (net.order[links[net.order] < 0] for links in (net.feeder, net.to))
     gates = [Label(i, _short(net.ids[i]), "#dcebf7", 0.0) for i in entries]
     gates += [Label(i, _short(net.ids[i]), "#fde9d0", 1.0) for i in exits]
     subtitle = f"{len(entries)} entries (blue labels) and {len(exits)} exits (orange labels)"
     if len(gates) > MOST_GATES:
         mains = sorted(
-            (gate for gate in gates if not net.collector[gate.segment]), key=lambda gate: -net["lanes"][gate.segment]
+            (gate for gate in gates if not net.is_collector[gate.segment]), key=lambda gate: -net.lanes[gate.segment]
         )
         gates, subtitle = (
             mains[: MOST_GATES // 2],
             f"{subtitle}; only main roads are labelled: see the GIS layer for the rest",
         )
-    kinds = objects(net.kind_name(i) for i in range(len(net)))
-    title = f"{net.name}: {len(net)} segments, {net['length_m'].sum() / 1000:,.1f} km"
-    knots = np.flatnonzero(net.collector & (net.kind == WEAVE))
+    kinds = object_array(net.kind_name(i) for i in range(len(net)))
+    title = f"{net.name}: {len(net)} segments, {net.column('length_m').sum() / 1000:,.1f} km"
+    knots = np.flatnonzero(net.is_collector & (net.kind == WEAVE))
     focus = int(knots[0]) if 0 < len(knots) <= 4 else None
     draw_map(net, Theme(title, subtitle, kinds, palette.KIND, "Kind", labels=gates, focus=focus), ax, ours)
 

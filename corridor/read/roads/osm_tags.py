@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from corridor.read.links import MOTORWAY, RAMP_CLASS, STREET, TRUNK
+from corridor.read.roads.links import MOTORWAY, RAMP_CLASS, STREET, TRUNK
 from corridor.schema import MPH
 
 CLASSES = {"motorway": MOTORWAY, "motorway_link": RAMP_CLASS, "trunk": TRUNK, "trunk_link": RAMP_CLASS}

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from corridor import limits
-from corridor.arrays import Array, indices, objects, ratio
+from corridor.arrays import Array, object_array, safe_divide, where_true
 from corridor.errors import CorridorError, Log, listing, suggestion
-from corridor.read.columns import Columns, Converter, Ids, match_headers, require, warn_of_misspellings
-from corridor.read.files import read_table
-from corridor.read.headers import BRACKETS, Match, Vocabulary
-from corridor.read.periods import SINGLE, Periods, read_periods
-from corridor.read.table import Expected, FileOptions, Table, column_cells, text_of
+from corridor.read.tables.columns import Columns, Converter, Ids, match_headers, require, warn_of_misspellings
+from corridor.read.tables.files import read_table
+from corridor.read.tables.headers import BRACKETS, Match, Vocabulary
+from corridor.read.tables.table import Expected, FileOptions, Table, column_cells, text_of
+from corridor.read.traffic.periods import SINGLE, Periods, read_periods
 from corridor.schema import SEGMENT_COLUMNS, VOLUMES, Column
 
 TIME_COLUMNS = (
@@ -77,10 +77,10 @@ class DemandTable:
             volume = self.series.get(of._replace(column=of.column.replace("heavy_pct", "volume")))
             weights = np.fmax(volume, 1e-9) if volume is not None and "heavy" in of.column else 1.0
             weights = weights * ~np.isnan(values)
-            return ratio(np.array([np.nansum(values * weights)]), weights.sum(keepdims=True), np.nan)
+            return safe_divide(np.array([np.nansum(values * weights)]), weights.sum(keepdims=True), np.nan)
 
         label = f"mean of {self.periods.text(0)} to {self.periods.text(-1)}"
-        periods = Periods(objects([label]), 60 * self.periods.hours * len(self.periods))
+        periods = Periods(object_array([label]), 60 * self.periods.hours * len(self.periods))
         return replace(self, periods=periods, series={k: mean(k, v) for k, v in self.series.items()})
 
 
@@ -153,7 +153,7 @@ def period_cells(columns: Columns) -> Array | None:
         date = str(day)[:10] if isinstance(day, dt.date | np.datetime64) else text_of(day)
         return f"{date} {text_of(time)}" if date and text_of(time) else None
 
-    return objects(map(joined, known["date"], times))
+    return object_array(map(joined, known["date"], times))
 
 
 class _Reader:
@@ -178,7 +178,7 @@ class _Reader:
             limits.enforce(self.table.name, len(self.table), limits.PERIODS, "periods")
             self.log.warn(f"{self.table.name} has no column 'period': its rows are taken as periods 1, 2 and so on.")
             return Periods(np.arange(1, len(self.table) + 1)), np.arange(len(self.table))
-        for row in indices(pd.Series(rows).duplicated()) if rows is not None else ():
+        for row in where_true(pd.Series(rows).duplicated()) if rows is not None else ():
             self.log.error(f"{self.table.place(row)} repeats an earlier row. Keep one, or add a column 'period'.")
         return SINGLE, np.zeros(len(self.table), int)
 
@@ -188,7 +188,7 @@ class _Reader:
         warn_of_misspellings(self.table.name, columns, self.vocabulary, self.log)
         require(self.table, columns, ["volume"] if len(labels) > 1 else [], self.log)
         for label in labels:
-            for row in indices(columns.known[label] == "")[:50]:
+            for row in where_true(columns.known[label] == "")[:50]:
                 self.log.error(f"{self.table.place(row)}: the {label} is empty. Fill it in, or delete the row.")
         self.log.check()
         figures = {name: columns.known[name] for name in values if name in columns.known}
@@ -198,7 +198,7 @@ class _Reader:
         codes = np.zeros(len(self.table), int)
         for texts in labels:
             typed, distinct = pd.factorize(texts)
-            same, _ = pd.factorize(objects(self.known.find(text) or text for text in distinct))
+            same, _ = pd.factorize(object_array(self.known.find(text) or text for text in distinct))
             codes = codes * len(distinct) + same[typed]
         _, first, rows = np.unique(codes, return_index=True, return_inverse=True)
         periods, when = self._pivot(columns, rows, len(first))
@@ -207,7 +207,7 @@ class _Reader:
         for column, values in figures.items():
             grid = np.full((len(first), len(periods)), np.nan)
             grid[rows, when] = values
-            for i in indices(~np.isnan(grid).all(axis=1)):
+            for i in where_true(~np.isnan(grid).all(axis=1)):
                 names = [self.known.find(texts[first[i]]) or texts[first[i]] for texts in labels]
                 series[Key(names[0], column, *names[1:])] = grid[i]
         return DemandTable(self.table.name, periods, series, movements=len(labels) > 1)
@@ -219,7 +219,7 @@ class _Reader:
         rest = [i for i in range(len(table.headers)) if i not in timing]
         first = table.headers[rest[0]]
         matrix = not counts and not self._is_key(first, False) and self._is_key(text_of(table.cells[rest[0]][0]), True)
-        origins = objects(map(text_of, table.cells[rest.pop(0)])) if matrix else None
+        origins = object_array(map(text_of, table.cells[rest.pop(0)])) if matrix else None
         keys, matches = {}, {}
         for i in rest:
             header = table.headers[i]
@@ -263,4 +263,4 @@ class _Reader:
         """People mark the impossible cells of a matrix with an x."""
         for i in keys:
             if self.table.cells[i].dtype == object:
-                self.table.cells[i] = objects(None if cell in ("x", "X") else cell for cell in self.table.cells[i])
+                self.table.cells[i] = object_array(None if cell in ("x", "X") else cell for cell in self.table.cells[i])

@@ -10,10 +10,10 @@ import numpy as np
 
 from corridor import geo, limits
 from corridor.errors import CorridorError, Log
-from corridor.read import osm_tags
-from corridor.read.files import explaining
-from corridor.read.links import MOTORWAY, OSM_CREDIT, RAMP_CLASS, STREET, Link, Links, Selection
-from corridor.read.table import text_of
+from corridor.read.roads import osm_tags
+from corridor.read.roads.links import MOTORWAY, OSM_CREDIT, RAMP_CLASS, STREET, Link, Links, Selection
+from corridor.read.tables.files import explaining
+from corridor.read.tables.table import text_of
 
 STREETS = ("trunk", "primary", "secondary", "tertiary", "unclassified", "residential")
 FILTER_FROM_BYTES = 3_000_000

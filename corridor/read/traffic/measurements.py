@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import fill
+from corridor.arrays import with_default
 from corridor.errors import CorridorError, Log, listing
-from corridor.read.columns import convert, require
-from corridor.read.demand import TIME_COLUMNS, period_cells
-from corridor.read.files import read_table
-from corridor.read.headers import Vocabulary
-from corridor.read.periods import Periods, read_periods
-from corridor.read.table import Expected, FileOptions
+from corridor.read.tables.columns import convert, require
+from corridor.read.tables.files import read_table
+from corridor.read.tables.headers import Vocabulary
+from corridor.read.tables.table import Expected, FileOptions
+from corridor.read.traffic.demand import TIME_COLUMNS, period_cells
+from corridor.read.traffic.periods import Periods, read_periods
 from corridor.schema import SEGMENT_COLUMNS, Column, flow
 
 EITHER: dict[str, Any] = {"limits": (-1e6, 1e6)}
@@ -93,8 +93,8 @@ def read_measurements(source: Any, stations: dict[str, Any], options: FileOption
 
 def in_passenger_cars(frame: pd.DataFrame, heavy_pct: float | None) -> tuple[pd.DataFrame, bool]:
     """With a heavy vehicle as two cars; and whether any heavy share was known."""
-    heavy = fill(
+    heavy = with_default(
         np.asarray(frame.get("heavy_pct", np.full(len(frame), np.nan))), np.nan if heavy_pct is None else heavy_pct
     )
-    factor = 1 + fill(heavy, 0) / 100
+    factor = 1 + with_default(heavy, 0) / 100
     return frame.assign(q_main=frame["q_main"] * factor, q_ramp=frame["q_ramp"] * factor), not np.isnan(heavy).all()

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, object_array
 from corridor.errors import Log, listing, suggestion
-from corridor.read import numbers
-from corridor.read.headers import DAILY, Match, Vocabulary
-from corridor.read.table import FileOptions, Table, key, text_of
+from corridor.read.tables import numbers
+from corridor.read.tables.headers import DAILY, Match, Vocabulary
+from corridor.read.tables.table import FileOptions, Table, key, text_of
 from corridor.schema import Column
 
 YES = dict.fromkeys(("1", "yes", "y", "true", "t", "ja", "j", "wahr", "x", "ano", "oui"), 1.0)
@@ -75,7 +75,7 @@ class Converter:
             return cells
         if column.numeric:
             return self._checked(i, self._numbers(i))
-        texts = objects(map(text_of, cells.tolist()))
+        texts = object_array(map(text_of, cells.tolist()))
         if column.type == "text":
             return texts
         words, empty = (FLAGS, np.nan) if column.type == "flag" else (column.words, "")
@@ -88,7 +88,7 @@ class Converter:
         ]
         self._refuse(i, unknown, f"is not one of {listing(allowed)}.", allowed)
         values = [empty if meaning[text] is None else meaning[text] for text in texts]
-        return np.array(values, float) if column.type == "flag" else objects(values)
+        return np.array(values, float) if column.type == "flag" else object_array(values)
 
     def _bare(self, i: int) -> dict[str, str]:
         unit = self.matches[i].unit or ""
@@ -172,7 +172,7 @@ class Converter:
             empty = np.isnan(first)
             clash = ~empty & ~np.isnan(second) & ~np.isclose(first, second, rtol=0.005)
         else:
-            texts = [objects(map(text_of, each)) for each in (first, second)]
+            texts = [object_array(map(text_of, each)) for each in (first, second)]
             empty = texts[0] == ""
             clash = ~empty & (texts[1] != "") & (texts[0] != texts[1])
         self._refuse(i, np.flatnonzero(clash), f"contradicts another column that gives {name}. Keep one of them.")

@@ -11,7 +11,7 @@ import openpyxl
 
 from corridor import limits
 from corridor.errors import CorridorError, Log
-from corridor.read.table import HEADER_SEARCH_ROWS, Expected, Table, from_rows, header_row, key
+from corridor.read.tables.table import HEADER_SEARCH_ROWS, Expected, Table, from_rows, header_row, key
 
 
 def read_workbook(path: Path, sheet: str | None, expected: Expected, log: Log) -> Table:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from corridor import limits
-from corridor.arrays import objects
+from corridor.arrays import object_array
 from corridor.errors import CorridorError
-from corridor.read.table import Expected, Table, clean, from_frame, key
+from corridor.read.tables.table import Expected, Table, clean, from_frame, key
 from corridor.version import FORMAT_VERSION
 
 INFO_LAYER = "corridor_info"
@@ -98,5 +98,5 @@ def read_kml(path: Path, expected: Expected) -> Table:
 def _from_records(path: Path, rows: list[dict[str, Any]], listed: list[str], expected: Expected) -> Table:
     limits.enforce(path.name, len(rows), expected.most_rows, f"rows of {expected.what}")
     headers = list(dict.fromkeys([*listed, *(header for row in rows for header in row)]))
-    cells = [objects(clean(row.get(header)) for row in rows) for header in headers]
+    cells = [object_array(clean(row.get(header)) for row in rows) for header in headers]
     return Table(path.name, headers, cells, np.arange(1, len(rows) + 1))

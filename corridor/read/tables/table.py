@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from corridor import limits
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, object_array
 from corridor.errors import CorridorError, listing
 
 HEADER_SEARCH_ROWS = 40
@@ -145,7 +145,7 @@ def from_rows(name: str, rows: list[list[Any]], numbers: list[int], expected: Ex
                 f"{name}, row {number} has more cells than the header. "
                 "Name the column, or put quotes around a value that holds the separator."
             )
-    cells = [objects(row[i] if i < len(row) else None for _, row in body) for i in range(last + 1)]
+    cells = [object_array(row[i] if i < len(row) else None for _, row in body) for i in range(last + 1)]
     kept = [i for i, column in enumerate(cells) if headers[i] or any(cell is not None for cell in column)]
     return Table(name, [headers[i] for i in kept], [cells[i] for i in kept], np.array([n for n, _ in body], int))
 
@@ -154,7 +154,7 @@ def column_cells(series: Any) -> Array:
     """A frame's column as cells; numbers and times are not copied."""
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiuM":
         return np.asarray(series)
-    return objects(
+    return object_array(
         None if gone else clean(cell) for cell, gone in zip(series.tolist(), series.isna().tolist(), strict=True)
     )
 

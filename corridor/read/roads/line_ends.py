@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from corridor import geo
 from corridor.errors import Log, listing
-from corridor.read.links import Link, Links
+from corridor.read.roads.links import Link, Links
 
 NEAR_MISS = 10
 """Times the snapping distance."""

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from corridor import limits
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, object_array
 from corridor.errors import CorridorError, Log
-from corridor.read.columns import convert
-from corridor.read.files import read_table
-from corridor.read.headers import Vocabulary
-from corridor.read.link_table import ANYWHERE, LINKS, read_columns, to_links
-from corridor.read.links import OSM_CREDIT, Links, Selection
-from corridor.read.table import Expected, FileOptions, key
+from corridor.read.roads.link_table import ANYWHERE, LINKS, read_columns, to_links
+from corridor.read.roads.links import OSM_CREDIT, Links, Selection
+from corridor.read.tables.columns import convert
+from corridor.read.tables.files import read_table
+from corridor.read.tables.headers import Vocabulary
+from corridor.read.tables.table import Expected, FileOptions, key
 from corridor.schema import MPH, Column, choices
 
 SIDE_TABLES = Vocabulary(
@@ -49,7 +49,7 @@ def read_gmns(folder: Path, selection: Selection, options: FileOptions, log: Log
     if {"geometry_id", "geometry"} <= shapes.keys() and "geometry_id" in known:
         by_id = dict(zip(shapes["geometry_id"], shapes["geometry"], strict=True))
         own = known.get("geometry", [None] * len(table))
-        known["geometry"] = objects(
+        known["geometry"] = object_array(
             line or by_id.get(name) for line, name in zip(own, known["geometry_id"], strict=True)
         )
     if "free_speed" in known and "ffs_mph" not in known:

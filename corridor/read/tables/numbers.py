@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from corridor.read.table import key
+from corridor.read.tables.table import key
 from corridor.schema import Column
 
 EMPTY = {"-", "–", "—", "na", "n/a", "#n/a", "null", "k.a."}

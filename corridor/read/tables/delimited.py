@@ -11,7 +11,7 @@ import pandas as pd
 
 from corridor import limits
 from corridor.errors import CorridorError
-from corridor.read.table import HEADER_SEARCH_ROWS, Expected, Table, column_cells, from_rows, header_row
+from corridor.read.tables.table import HEADER_SEARCH_ROWS, Expected, Table, column_cells, from_rows, header_row
 
 LARGE = 2_000_000
 """Characters from which columns of plain figures are read as numbers at once."""

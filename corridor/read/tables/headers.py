@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from corridor.read.table import key
+from corridor.read.tables.table import key
 from corridor.schema import Column
 
 UNIT_SPELLINGS = {

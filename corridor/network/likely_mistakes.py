@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from corridor.arrays import Array, at, indices
+from corridor.arrays import Array, look_up, where_true
 from corridor.errors import Log, listing
 from corridor.network.model import Network
-from corridor.read.columns import warn_of_fractions
+from corridor.read.tables.columns import warn_of_fractions
 from corridor.schema import KINDS, RAMP, SEGMENT_COLUMNS, VOLUMES, WEAVE
 
 
 def warn_of_slips(net: Network, measured: Array, log: Log) -> None:
     """`measured` holds the lengths of the geometry, NaN where there is none."""
     for name in ("heavy_pct", "on_heavy_pct", "off_heavy_pct", "off_pct"):
-        warn_of_fractions(net.name, name, net[name], log)
-    if 0 < np.fmax.reduce(np.abs(net["grade_pct"]), initial=0) < 0.1:
+        warn_of_fractions(net.name, name, net.column(name), log)
+    if 0 < np.fmax.reduce(np.abs(net.numbers("grade_pct")), initial=0) < 0.1:
         log.warn(f"{net.name}: every grade_pct is under 0.1 %. If 0.04 means 4 %, enter 4.")
     _misplaced(net, log)
     _weaving_lanes(net, log)
@@ -28,7 +28,7 @@ def _misplaced(net: Network, log: Log) -> None:
         if len(column.kinds) == len(KINDS):
             continue
         given = cells != "" if cells.dtype == object else cells > 0
-        wrong = indices(given & ~np.isin(net.kind, column.kinds))
+        wrong = where_true(given & ~np.isin(net.kind, column.kinds))
         kinds = " or ".join(KINDS[kind] for kind in column.kinds)
         if column in VOLUMES and column.unit == "veh/h" or name == "off_pct":
             for i in wrong:
@@ -42,8 +42,8 @@ def _misplaced(net: Network, log: Log) -> None:
 
 
 def _weaving_lanes(net: Network, log: Log) -> None:
-    beside = np.minimum(*(at(net.shown_lanes, links, 0) for links in (net.before, net.to)))
-    narrow = (net.kind == WEAVE) & (net["lanes"] <= beside) & ~net.flag("two_sided") & (net["weaving_lanes"] != 0)
+    beside = np.minimum(*(look_up(net.carriageway_lanes, links, 0) for links in (net.feeder, net.to)))
+    narrow = (net.kind == WEAVE) & (net.lanes <= beside) & ~net.flag("two_sided") & (net.numbers("weaving_lanes") != 0)
     if narrow.any():
         log.warn(
             f"{net.name}: the weave {listing(net.ids[narrow])} has no more lanes than the road on both sides, so it "
@@ -52,7 +52,7 @@ def _weaving_lanes(net: Network, log: Log) -> None:
 
 
 def _lengths(net: Network, measured: Array, log: Log) -> None:
-    length = net["length_m"]
+    length = net.length_m
     wrong = (np.abs(length - measured) > 100) & ((length > 2 * measured) | (measured > 2 * length))
     wrong &= (net.kind != RAMP) | (length < measured)  # A loop may be drawn as a straight line.
     if wrong.any():
@@ -74,7 +74,7 @@ def _directions(net: Network, lines: Array, log: Log) -> None:
     """A line is taken as reversed if its other end lies much nearer to the neighbours."""
     import shapely
 
-    source, target, _, _ = net.edges
+    source, target, _, _ = net.links
     starts, ends = shapely.get_point(lines, 0), shapely.get_point(lines, -1)
 
     def gaps(first: Array, last: Array) -> Array:

@@ -6,14 +6,14 @@ import numpy as np
 import shapely
 
 from corridor import geo
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, object_array
 from corridor.errors import Log
-from corridor.read.table import Table
+from corridor.read.tables.table import Table
 
 
 def read_lines(table: Table, cells: Array, crs: Any, log: Log) -> tuple[Array | None, Any]:
     """Flat, single-part lines (None where a row has none) and their coordinate system (None if unknown)."""
-    lines = objects(_line(cell, table, row, log) for row, cell in enumerate(cells))
+    lines = object_array(_line(cell, table, row, log) for row, cell in enumerate(cells))
     if shapely.is_missing(lines).all():
         return None, None
     crs = crs or table.crs

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from corridor import limits
-from corridor.arrays import Array, indices, objects
+from corridor.arrays import Array, object_array, where_true
 from corridor.errors import CorridorError, Log, listing
-from corridor.read.table import Table, key, text_of
-from corridor.read.times import parse_moments
+from corridor.read.tables.table import Table, key, text_of
+from corridor.read.traffic.times import parse_moments
 
 DAY = 1440
 SPREADSHEET_1970 = 25569
@@ -65,7 +65,7 @@ class Periods:
         return np.flatnonzero(inside)
 
 
-SINGLE = Periods(objects([""]))
+SINGLE = Periods(object_array([""]))
 
 
 def period_text(label: Any) -> str:
@@ -87,7 +87,7 @@ def read_periods(
         raise CorridorError(f"{table.place(int(np.argmin(codes)))}: the period is empty. Fill it in.")
     limits.enforce(table.name, len(distinct), limits.PERIODS, "periods")
     if distinct.dtype == object:
-        for k in indices([key(str(label)) in TOTALS for label in distinct]):
+        for k in where_true([key(str(label)) in TOTALS for label in distinct]):
             raise CorridorError(
                 f"{table.place(int(np.argmax(codes == k)))}: '{distinct[k]}' is no period. Delete the row."
             )
@@ -135,7 +135,7 @@ def _interpret(distinct: Array, name: str, order: str | None, keep_times: bool, 
             if 0 < len(odd) < len(texts) / 5:
                 raise CorridorError(f"{name}: the periods are times, but not {listing(odd)}. Correct or delete that.")
             log.warn(f"{name}: the periods are taken as plain labels, as not all are times: {listing(odd or texts)}.")
-        return Periods(objects(texts)), np.arange(len(texts))
+        return Periods(object_array(texts)), np.arange(len(texts))
     dated = moments[0].day is not None
     clock = np.array([(moment.day or 0) * DAY + moment.minute for moment in moments])
     labels = _labels(clock, dated)
@@ -157,7 +157,7 @@ def _interpret(distinct: Array, name: str, order: str | None, keep_times: bool, 
 def _labels(clock: Array, dated: bool) -> Array:
     unit: Any = "s" if (clock % 1).any() else "m"
     texts = np.datetime_as_string(np.round(clock * 60).astype("int64").astype("datetime64[s]"), unit)
-    return objects(text.replace("T", " ")[0 if dated else 11 :] for text in texts.tolist())
+    return object_array(text.replace("T", " ")[0 if dated else 11 :] for text in texts.tolist())
 
 
 def _clocks_change(clock: float) -> bool:
@@ -169,7 +169,7 @@ def _clocks_change(clock: float) -> bool:
 def _report_gaps(name: str, periods: Periods, steps: Array, step: float, log: Log) -> None:
     assert periods.clock is not None
     gaps = []
-    for i in indices(steps > 1.5 * step) if periods.minutes else ():
+    for i in where_true(steps > 1.5 * step) if periods.minutes else ():
         if steps[i] - step == 60 and _clocks_change(periods.clock[i]):
             log.warn(f"{name}: the hour after {periods.text(i)} is skipped, as when clocks go forward.")
         else:
@@ -184,7 +184,7 @@ def _report_gaps(name: str, periods: Periods, steps: Array, step: float, log: Lo
 
 def _split_repeats(table: Table, periods: Periods, codes: Array, repeat: Array, log: Log) -> tuple[Periods, Array]:
     """Make the second pass of the autumn hour periods of their own. Any other repeat is an error."""
-    for row in indices(repeat)[:200]:
+    for row in where_true(repeat)[:200]:
         if repeat[row] > 1 or periods.clock is None or not _clocks_change(periods.clock[codes[row]]):
             log.error(f"{table.place(row)} repeats an earlier row for period '{periods.text(codes[row])}'. Keep one.")
     log.check()
@@ -196,6 +196,6 @@ def _split_repeats(table: Table, periods: Periods, codes: Array, repeat: Array, 
     places = np.concatenate([np.arange(len(periods)), ends[np.searchsorted(ends, again)] + 0.5])
     order = np.argsort(places, kind="stable")
     both = periods.take(np.concatenate([np.arange(len(periods)), again]))
-    both = replace(both, labels=objects([*labels, *(f"{labels[i]} (again)" for i in again)]))
+    both = replace(both, labels=object_array([*labels, *(f"{labels[i]} (again)" for i in again)]))
     codes = np.where(repeat > 0, len(periods) + np.searchsorted(again, codes), codes)
     return both.take(order), np.argsort(order)[codes]

@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 
 from corridor import limits
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, object_array
 from corridor.errors import CorridorError, Log, suggestion
-from corridor.read.columns import Columns, Ids, convert, match_headers, require, warn_of_misspellings
-from corridor.read.headers import Vocabulary
-from corridor.read.numbers import EMPTY
-from corridor.read.table import FileOptions, Table, key, text_of
+from corridor.read.tables.columns import Columns, Ids, convert, match_headers, require, warn_of_misspellings
+from corridor.read.tables.headers import Vocabulary
+from corridor.read.tables.numbers import EMPTY
+from corridor.read.tables.table import FileOptions, Table, key, text_of
 from corridor.schema import KEPT_INPUTS, RESULT_COLUMNS, SEGMENT_COLUMNS
 
 SEGMENTS = Vocabulary(SEGMENT_COLUMNS.values())
@@ -35,7 +35,7 @@ def to_graph(table: Table, options: FileOptions, log: Log) -> Any:
     warn_of_misspellings(table.name, columns, SEGMENTS, log)
     graph = nx.DiGraph(name=table.name, crs=None, places={})
     if "geometry" in columns.known:
-        from corridor.read.lines import read_lines
+        from corridor.read.tables.lines import read_lines
 
         lines, graph.graph["crs"] = read_lines(table, columns.known.pop("geometry"), options.crs, log)
         if lines is not None:
@@ -110,7 +110,7 @@ def _add_edges(graph: Any, table: Table, columns: Columns, rows: dict[str, int],
     links = {name: columns.known[name] for name in ("to", "off_ramp", "on_ramp") if name in columns.known}
     if "to" not in links:
         following = dict(zip(rows.values(), list(rows)[1:], strict=False))
-        links = {"to": objects(following.get(row, "") for row in range(len(table))), **links}
+        links = {"to": object_array(following.get(row, "") for row in range(len(table))), **links}
     for name, row in rows.items():
         for column, targets in links.items():
             text, place = targets[row], table.place(row)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from corridor.arrays import Array, objects
+from corridor.arrays import Array, object_array
 from corridor.errors import CorridorError, Log, listing
-from corridor.read import osm_tags
-from corridor.read.columns import Columns, Converter, match_headers
-from corridor.read.headers import Vocabulary
-from corridor.read.links import MOTORWAY, RAMP_CLASS, STREET, TRUNK, Link, Links, Selection
-from corridor.read.table import FileOptions, Table, key
+from corridor.read.roads import osm_tags
+from corridor.read.roads.links import MOTORWAY, RAMP_CLASS, STREET, TRUNK, Link, Links, Selection
+from corridor.read.tables.columns import Columns, Converter, match_headers
+from corridor.read.tables.headers import Vocabulary
+from corridor.read.tables.table import FileOptions, Table, key
 from corridor.schema import LENGTH_UNITS, SEGMENT_COLUMNS, Column, choices
 
 COPIED = ("grade_pct", "speed_limit_kmh", "ffs_mph", "metropolitan", "hard_shoulder")
@@ -76,7 +76,7 @@ def read_columns(table: Table, options: FileOptions, log: Log) -> tuple[Columns,
 def to_links(table: Table, columns: Columns, unit: str | None, selection: Selection, crs: Any, log: Log) -> Links:
     known, blank = columns.known, np.full(len(table), "", object)
     ids = known.get("link_id", blank)
-    ids = objects(name or f"row{row}" for name, row in zip(ids, table.rows, strict=True))
+    ids = object_array(name or f"row{row}" for name, row in zip(ids, table.rows, strict=True))
     grades = _classes(table, known.get("class"), selection, log)
     lines = None
     if "geometry" in known or all(name in known for name in ENDS):
@@ -127,7 +127,7 @@ def to_links(table: Table, columns: Columns, unit: str | None, selection: Select
     log.check()
     found = Links(table.name, links, crs if lines is not None else None, streets)
     if not joined:
-        from corridor.read.line_ends import join_by_ends
+        from corridor.read.roads.line_ends import join_by_ends
 
         join_by_ends(found, selection.snap_m, log)
     return found
@@ -158,7 +158,7 @@ def _lines(table: Table, known: dict[str, Array], grades: Array, crs: Any, log: 
     """The links' own lines, turned to run from their first node; else straight ones between the nodes."""
     import shapely
 
-    from corridor.read.lines import read_lines
+    from corridor.read.tables.lines import read_lines
 
     cells = known.get("geometry", np.full(len(table), None)).astype(object)
     cells[grades == STREET] = None

@@ -12,10 +12,10 @@ import pandas as pd
 
 from corridor import limits
 from corridor.errors import CorridorError, Log
-from corridor.read import layers
-from corridor.read.delimited import read_delimited
-from corridor.read.encoding import decode
-from corridor.read.table import Expected, FileOptions, Table, from_frame
+from corridor.read.tables import layers
+from corridor.read.tables.delimited import read_delimited
+from corridor.read.tables.encoding import decode
+from corridor.read.tables.table import Expected, FileOptions, Table, from_frame
 
 GIS_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
 PACKED: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open}
@@ -76,7 +76,7 @@ def _read_file(path: Path, layer: str | None, expected: Expected, options: FileO
     if suffix in (".xls", ".ods"):
         raise CorridorError(f"{path.name}: {suffix} workbooks are not read. Save it as .xlsx or .csv.")
     if suffix in (".xlsx", ".xlsm"):
-        from corridor.read.workbook import read_workbook
+        from corridor.read.tables.workbook import read_workbook
 
         return read_workbook(path, layer, expected, log)
     if suffix in GIS_SUFFIXES:

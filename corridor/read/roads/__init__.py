@@ -1,0 +1,1 @@
+"""Roads: segment tables to a graph; OpenStreetMap, GMNS and link tables to raw links."""

@@ -1,0 +1,1 @@
+"""Any file or frame to a table of cells, and its cells to typed columns."""

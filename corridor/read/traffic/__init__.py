@@ -1,0 +1,1 @@
+"""Traffic: demand, counts and measurements, with their periods."""
