@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from corridor.arrays import Array, object_array
+from corridor.arrays import Array, Cells, Floats, Objects, object_array
 from corridor.errors import Log, listing, suggestion
 from corridor.read.tables import numbers
 from corridor.read.tables.headers import DAILY, Match, Vocabulary
@@ -28,8 +28,16 @@ class Columns:
     Numbers and flags are floats with NaN for an empty cell; text is "" there.
     """
 
-    known: dict[str, Array] = field(default_factory=dict)
-    other: dict[str, Array] = field(default_factory=dict)
+    known: dict[str, Cells] = field(default_factory=dict)
+    other: dict[str, Cells] = field(default_factory=dict)
+
+    def numbers(self, name: str) -> Floats:
+        """A known column of figures or flags. The table must have it."""
+        return np.asarray(self.known[name], np.float64)
+
+    def texts(self, name: str) -> Objects:
+        """A known column of text. The table must have it."""
+        return np.asarray(self.known[name], np.object_)
 
 
 def match_headers(table: Table, vocabulary: Vocabulary, options: FileOptions) -> dict[int, Match]:
@@ -69,7 +77,7 @@ class Converter:
                 result.known[name] = self._join(result.known[name], values, i) if name in result.known else values
         return result
 
-    def values(self, i: int) -> Array:
+    def values(self, i: int) -> Cells:
         column, cells = self.matches[i].column, self.table.cells[i]
         if column.type == "raw":
             return cells
@@ -206,7 +214,7 @@ def warn_of_misspellings(name: str, columns: Columns, vocabulary: Vocabulary, lo
             log.warn(f"{name}: column '{header}' is not used. If it means '{ours[close[0]]}', rename it.")
 
 
-def warn_of_fractions(name: str, column: str, values: Array, log: Log) -> None:
+def warn_of_fractions(name: str, column: str, values: Floats, log: Log) -> None:
     """Warn if a column in per cent looks as if it held fractions."""
     largest = np.fmax.reduce(values, axis=None, initial=0)
     if 0 < largest < 1:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -17,11 +17,14 @@ from corridor.read.tables.delimited import read_delimited
 from corridor.read.tables.encoding import decode
 from corridor.read.tables.table import Expected, FileOptions, Table, from_frame
 
+if TYPE_CHECKING:
+    from corridor.sources import FilePath, TableSource
+
 GIS_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
 PACKED: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open}
 
 
-def locate(source: Any) -> tuple[Path, str | None]:
+def locate(source: "FilePath") -> tuple[Path, str | None]:
     """The file that a source names, and the layer or sheet if it is written as FILE#LAYER."""
     if not isinstance(source, str | os.PathLike):
         raise CorridorError(f"Cannot read a {type(source).__name__}. Give the path of a file, or a DataFrame.")
@@ -52,7 +55,7 @@ def explaining(path: Path) -> Iterator[None]:
         ) from error
 
 
-def read_table(source: Any, expected: Expected, options: FileOptions, log: Log) -> Table:
+def read_table(source: "TableSource", expected: Expected, options: FileOptions, log: Log) -> Table:
     """Read a file or a DataFrame into a table with at least one row."""
     if isinstance(source, pd.DataFrame):
         table = from_frame(f"the table of {expected.what}", source, expected)

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 import shapely
+from pyproj import CRS
 
 from corridor import geo
-from corridor.arrays import Array, object_array
+from corridor.arrays import Cells, Objects, object_array
 from corridor.errors import Log
 from corridor.read.tables.table import Table
 
 
-def read_lines(table: Table, cells: Array, crs: Any, log: Log) -> tuple[Array | None, Any]:
+def read_lines(table: Table, cells: Cells, crs: geo.CrsSource | None, log: Log) -> tuple[Objects | None, CRS | None]:
     """Flat, single-part lines (None where a row has none) and their coordinate system (None if unknown)."""
     lines = object_array(_line(cell, table, row, log) for row, cell in enumerate(cells))
     if shapely.is_missing(lines).all():

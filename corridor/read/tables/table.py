@@ -5,14 +5,17 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from corridor import limits
-from corridor.arrays import Array, object_array
+from corridor.arrays import Cells, Ints, object_array
 from corridor.errors import CorridorError, listing
+
+if TYPE_CHECKING:
+    from corridor.geo import CrsSource
 
 HEADER_SEARCH_ROWS = 40
 
@@ -34,7 +37,7 @@ class FileOptions:
     decimal: str | None = None
     date_order: str | None = None
     layer: str | None = None
-    crs: Any = None
+    crs: "CrsSource | None" = None
     columns: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -70,10 +73,10 @@ class Table:
 
     name: str
     headers: list[str]
-    cells: list[Array]
-    rows: Array
+    cells: list[Cells]
+    rows: Ints
     """Each row's number in the file."""
-    crs: Any = None
+    crs: "CrsSource | None" = None
     delimiter: str = ""
     ids: Sequence[str] = ()
     """Segment ids, once known, for messages."""
@@ -97,20 +100,20 @@ def key(text: str) -> str:
     return "".join(c for c in plain if c.isalnum())
 
 
-def text_of(cell: Any) -> str:
+def text_of(cell: object) -> str:
     """A cell as text. The number 12.0 is '12'."""
     if isinstance(cell, str):
         return cell.strip()
     if isinstance(cell, list | tuple | set):
         return ";".join(map(text_of, cell))
-    if cell is None or pd.isna(cell) is True:
+    if cell is None or pd.isna(cell) is True:  # type: ignore[call-overload]
         return ""
     if isinstance(cell, float | np.floating) and float(cell).is_integer():
         return str(int(cell))
     return str(cell)
 
 
-def clean(cell: Any) -> Any:
+def clean(cell: object) -> object:
     """Trim a cell, and drop the apostrophe that keeps text from being a spreadsheet formula."""
     if not isinstance(cell, str):
         return cell
@@ -150,7 +153,7 @@ def from_rows(name: str, rows: list[list[Any]], numbers: list[int], expected: Ex
     return Table(name, [headers[i] for i in kept], [cells[i] for i in kept], np.array([n for n, _ in body], int))
 
 
-def column_cells(series: Any) -> Array:
+def column_cells(series: "pd.Series[Any] | pd.Index[Any]") -> Cells:
     """A frame's column as cells; numbers and times are not copied."""
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiuM":
         return np.asarray(series)
@@ -159,7 +162,7 @@ def column_cells(series: Any) -> Array:
     )
 
 
-def from_frame(name: str, frame: Any, expected: Expected) -> Table:
+def from_frame(name: str, frame: pd.DataFrame, expected: Expected) -> Table:
     """Make a table of a DataFrame. An index of times, or a named one, counts as a column."""
     limits.enforce(name, len(frame), expected.most_rows, f"rows of {expected.what}")
     crs = frame.crs if getattr(frame, "active_geometry_name", None) else None
