@@ -42,7 +42,7 @@ def import_(
 
     path = check_target(output, (*GIS, *TABLES, ".graphml"))
     with console.progress(at_once=True) as progress:
-        graph = corridor.import_network(source, **o.selection(given), options=o.file_options(given), progress=progress)
+        graph = corridor.import_network(source, **o.selection(given), options=o.options_of(given), progress=progress)
         progress("Writing", 0)
         with keeping_edits(path) as kept:
             corridor.write_network(graph, path)

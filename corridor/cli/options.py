@@ -1,10 +1,13 @@
 """The options that commands share, and their translation to the arguments of the public functions."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from corridor.errors import CorridorError
+
+if TYPE_CHECKING:
+    from corridor.read.tables.table import FileOptions
 
 Pair = tuple[str, str] | None
 
@@ -67,11 +70,33 @@ def assignments(name: str, texts: list[str] | None) -> dict[str, str]:
     return {left.strip(): right.strip() for left, _, right in (text.partition("=") for text in texts or ())}
 
 
-def file_options(given: dict[str, Any]) -> Any:
+def file_options(
+    *,
+    layer: str | None,
+    column: list[str] | None,
+    encoding: str | None,
+    decimal: str | None,
+    date_order: str | None,
+    crs: str | None = None,
+) -> "FileOptions":
     from corridor.read.tables.table import FileOptions
 
-    plain: dict[str, Any] = {name: given.get(name) for name in ("encoding", "decimal", "date_order", "layer", "crs")}
-    return FileOptions(**plain, columns=assignments("column", given.get("column")))
+    renamed_columns = assignments("column", column)
+    return FileOptions(
+        encoding=encoding, decimal=decimal, date_order=date_order, layer=layer, crs=crs, columns=renamed_columns
+    )
+
+
+def bounding_box(text: str | None) -> list[str] | None:
+    """The four figures of --bbox, which commas or spaces may separate."""
+    if not text:
+        return None
+
+    return text.replace(",", " ").split()
+
+
+def options_of(given: dict[str, Any]) -> "FileOptions":
+    return file_options(**{n: given.get(n) for n in ("encoding", "decimal", "date_order", "layer", "crs", "column")})
 
 
 def selection(given: dict[str, Any]) -> dict[str, Any]:
@@ -84,7 +109,7 @@ def selection(given: dict[str, Any]) -> dict[str, Any]:
 def evaluated(network: str, given: dict[str, Any], progress: Any) -> Any:
     import corridor
 
-    options, chosen = file_options(given), selection(given)
+    options, chosen = options_of(given), selection(given)
     graph = corridor.import_network(network, **chosen, options=options, progress=progress) if chosen else network
     arguments = {name: given[name] for name in SAME_NAME if given.get(name) not in (None, ())}
     defaults = assignments("default", given.get("default"))

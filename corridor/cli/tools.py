@@ -141,7 +141,7 @@ def calibrate(
     given = dict(locals())
     names = "linear fit_capacities main ramp downstream main_includes_ramp heavy_pct breakdown_speed parameters"
     found = corridor.calibrate(
-        data, type, **{name: given[name] for name in names.split()}, options=o.file_options(given)
+        data, type, **{name: given[name] for name in names.split()}, options=o.options_of(given)
     )
     console.warn(found.warnings)
     tables = {"parameters": found.table, "estimates": found.estimates, "points": found.points}
