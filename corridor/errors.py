@@ -4,6 +4,13 @@ import difflib
 from collections.abc import Hashable, Iterable
 
 MOST_SHOWN = 40
+"""An error's text lists this many problems, and counts the rest."""
+
+MOST_CHOICES_COMPARED = 2000
+"""Looking for a similar word is slow, so a suggestion comes from the first choices only."""
+
+LEAST_LIKENESS_TO_SUGGEST = 0.7
+"""On difflib's scale, from 0 for nothing in common to 1 for the same word."""
 
 
 class CorridorError(ValueError):
@@ -16,9 +23,14 @@ class CorridorError(ValueError):
     def __str__(self) -> str:
         if len(self.problems) == 1:
             return self.problems[0]
-        lines = [f"{len(self.problems)} problems:", *(f"- {text}" for text in self.problems[:MOST_SHOWN])]
+
+        lines = [f"{len(self.problems)} problems:"]
+        for problem in self.problems[:MOST_SHOWN]:
+            lines.append(f"- {problem}")
+
         if len(self.problems) > MOST_SHOWN:
             lines.append(f"- and {len(self.problems) - MOST_SHOWN} more")
+
         return "\n".join(lines)
 
 
@@ -31,9 +43,14 @@ class Log:
 
     def error(self, text: str, about: Hashable = None) -> None:
         """Record an error. Of several `about` the same thing the first is kept: the rest follow from it."""
-        self.errors.setdefault(text if about is None else about, text)
+        if about is None:
+            about = text
+
+        if about not in self.errors:
+            self.errors[about] = text
 
     def warn(self, text: str) -> None:
+        """Record a warning, once."""
         if text not in self.warnings:
             self.warnings.append(text)
 
@@ -44,13 +61,29 @@ class Log:
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:
-    """Join names for a message: 'a, b, c and 4 more'."""
-    items = [str(name) for name in names]
-    rest = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest
+    """Join names for a message.
+
+    >>> listing("abcde", most=3)
+    'a, b, c and 2 more'
+    """
+    texts = [str(name) for name in names]
+    shown = ", ".join(texts[:most])
+
+    if len(texts) > most:
+        return f"{shown} and {len(texts) - most} more"
+
+    return shown
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """' Did you mean ...?' if one of the choices is close, else nothing."""
-    close = difflib.get_close_matches(word, list(choices)[:2000], n=1, cutoff=0.7)
-    return f" Did you mean '{close[0]}'?" if close else ""
+    """A sentence to add to a message if one of the choices is close to the word, else nothing.
+
+    >>> suggestion("merg", ["basic", "merge"])
+    " Did you mean 'merge'?"
+    """
+    compared = list(choices)[:MOST_CHOICES_COMPARED]
+    closest = difflib.get_close_matches(word, compared, n=1, cutoff=LEAST_LIKENESS_TO_SUGGEST)
+    if not closest:
+        return ""
+
+    return f" Did you mean '{closest[0]}'?"

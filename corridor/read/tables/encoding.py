@@ -1,80 +1,176 @@
-"""Bytes to text."""
+"""Bytes to text, in whichever encoding a program saved them."""
 
 import codecs
 import re
 
 from corridor.errors import CorridorError, Log
 
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# The letters beyond ASCII of the languages that each Windows code page serves.
-ALPHABETS = {
-    "cp1252": ("äöüßé", "àâçéèêëîïôùûœ", "áéíñóúü", "àáâãçéêíóôõú", "àèéìòù", "åæøé", "åäöé"),
-    "cp1250": ("áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "áéíóöőúüű", "čćđšž", "ăâîşţ"),
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
 }
-# Western readings that no word has: a grave i, o or u inside a word, or a grave e or an ø before a Czech ending.
+"""The first bytes by which a file names its encoding. UTF-32 comes first, as its mark begins like that of UTF-16."""
+
+WESTERN = "cp1252"
+CENTRAL_EUROPEAN = "cp1250"
+ALPHABETS = {
+    WESTERN: {
+        "German": "äöüßé",
+        "French": "àâçéèêëîïôùûœ",
+        "Spanish": "áéíñóúü",
+        "Portuguese": "àáâãçéêíóôõú",
+        "Italian": "àèéìòù",
+        "Danish and Norwegian": "åæøé",
+        "Swedish": "åäöé",
+    },
+    CENTRAL_EUROPEAN: {
+        "Czech": "áčďéěíňóřšťúůýž",
+        "Slovak": "áäčďéíĺľňóôŕšťúýž",
+        "Polish": "ąćęłńóśźż",
+        "Hungarian": "áéíóöőúüű",
+        "Croatian and Slovene": "čćđšž",
+        "Romanian": "ăâîşţ",
+    },
+}
+"""The letters beyond ASCII of the languages that each Windows code page serves."""
+
+SAME_IN_BOTH_PAGES = set("–—’„“”\xa0°äöüß")
+"""These tell nothing about the code page."""
+
 UNLIKELY_WESTERN = re.compile(r"[ìòù][a-z]|eò|\bè[a-z]|è[kní]|ø[ií]", re.IGNORECASE)
+"""Western readings that no word has: a grave i, o or u inside a word, or a grave e or an ø before a Czech ending."""
+
+UNREADABLE = "\ufffd"
+"""What lenient decoding puts in the place of bytes that the encoding does not have."""
+
+ODDNESS_OF_UNREADABLE = 9
+"""Unreadable bytes speak against a code page as much as this many foreign letters do."""
+
+VALID_PER_BROKEN_CHARACTER = 2
+"""With more valid characters beyond ASCII than this for each broken one, a file is UTF-8 with a fault in it."""
+
+BEYOND_ASCII = r"[^\0-\x7f]"
+BEYOND_ASCII_IN_A_WORD = re.compile(rf"(?<=[A-Za-z]){BEYOND_ASCII}|{BEYOND_ASCII}(?=[A-Za-z])")
+CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19]")
+DOS_END_OF_FILE = "\x1a"
+
+UTF16_SAMPLE = 2000
+"""The bytes at a file's start that are searched for signs of UTF-16."""
+
+BINARY_SAMPLE = 100_000
+"""The characters at a file's start that are searched for control characters."""
 
 
-def decode(data: bytes, name: str, encoding: str | None, log: Log) -> str:
-    """Decode by the byte-order mark, else as UTF-16 or UTF-8 where that fits, else by a code page."""
-    marked = next((codec for mark, codec in MARKS if data.startswith(mark)), None) or _bare_utf16(data[:2000])
+def decode(content: bytes, name: str, encoding: str | None, log: Log) -> str:
+    """Decode by the byte-order mark, else as UTF-16 or UTF-8 where that fits, else by a code page.
+
+    The user's `encoding` comes in only at that last step, so that one option can serve files of several kinds.
+    """
+    evident_encoding = _encoding_by_mark(content) or _utf16_without_mark(content)
     try:
-        text = data.decode(marked or "utf-8")
+        text = content.decode(evident_encoding or "utf-8")
     except UnicodeDecodeError:
-        if marked:
-            raise CorridorError(f"{name} is cut off or damaged: it is not valid {marked}. Save it again.") from None
-        _refuse_binary(data[:100_000].decode("latin-1"), name)
-        lenient = data.decode(errors="replace")
-        if not encoding and len(re.findall("[^\0-\x7f]", lenient)) > 3 * lenient.count("\ufffd"):
-            row = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
-            raise CorridorError(f"{name} is UTF-8, but row {row} is not. Type it again, or give --encoding.") from None
-        text = _stated(data, name, encoding) if encoding else _code_page(data, name, log)
-    text = text.rstrip("\x1a")
+        if evident_encoding:
+            raise CorridorError(
+                f"{name} is cut off or damaged: it is not valid {evident_encoding}. Save it again."
+            ) from None
+
+        text = _decode_by_code_page(content, name, encoding, log)
+
+    text = text.rstrip(DOS_END_OF_FILE)
     _refuse_binary(text, name)
     return text
 
 
-def _refuse_binary(text: str, name: str) -> None:
-    if "\0" in text or re.search(r"[\x01-\x08\x0e-\x19]", text[:100_000]):
-        raise CorridorError(f"{name} is not a text table. Save it as CSV or XLSX, or give it its right suffix.")
+def _encoding_by_mark(content: bytes) -> str | None:
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
 
-
-def _bare_utf16(head: bytes) -> str | None:
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
-        return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
 
-def _stated(data: bytes, name: str, encoding: str) -> str:
+def _utf16_without_mark(content: bytes) -> str | None:
+    """In UTF-16, one byte of each Latin letter's two is zero: the second in little-endian, the first in big-endian."""
+    sample = content[:UTF16_SAMPLE]
+    zeros_first = sample[0::2].count(0)
+    zeros_second = sample[1::2].count(0)
+
+    character_count = len(sample) / 2
+    most = character_count / 2
+    hardly_any = character_count / 25
+
+    if zeros_second > most and zeros_first < hardly_any:
+        return "utf-16-le"
+
+    if zeros_first > most and zeros_second < hardly_any:
+        return "utf-16-be"
+
+    return None
+
+
+def _refuse_binary(text: str, name: str) -> None:
+    if "\0" in text or CONTROL_CHARACTER.search(text[:BINARY_SAMPLE]):
+        raise CorridorError(f"{name} is not a text table. Save it as CSV or XLSX, or give it its right suffix.")
+
+
+def _decode_by_code_page(content: bytes, name: str, encoding: str | None, log: Log) -> str:
+    # Latin-1 has a character for every byte.
+    _refuse_binary(content[:BINARY_SAMPLE].decode("latin-1"), name)
+
+    if not encoding:
+        _refuse_broken_utf8(content, name)
+        return _guess_code_page(content, name, log)
+
     try:
-        return data.decode(encoding)
+        return content.decode(encoding)
     except (LookupError, UnicodeError):
         raise CorridorError(f"{name} cannot be read as '{encoding}'. Give --encoding such as cp1252.") from None
 
 
-def _code_page(data: bytes, name: str, log: Log) -> str:
-    readings = {page: data.decode(page, errors="replace") for page in ALPHABETS}
-    if readings["cp1252"] == readings["cp1250"] and "\ufffd" not in readings["cp1252"]:
-        return readings["cp1252"]
+def _refuse_broken_utf8(content: bytes, name: str) -> None:
+    """Reading a UTF-8 file by a code page, for the sake of one row, would garble all the others."""
+    text = content.decode("utf-8", errors="replace")
+    broken_count = text.count(UNREADABLE)
+    valid_count = len(re.findall(BEYOND_ASCII, text)) - broken_count
 
-    def oddness(page: str) -> int:
-        text = readings[page]
-        inside_words = set(re.findall(r"(?<=[A-Za-z])[^\0-\x7f]|[^\0-\x7f](?=[A-Za-z])", text))
-        letters = {c.lower() for c in inside_words} - set("–—’„“”\xa0°äöüß")  # The same in both pages.
-        unlikely = page == "cp1252" and UNLIKELY_WESTERN.search(text) is not None
-        return min(len(letters - set(alphabet)) for alphabet in ALPHABETS[page]) + unlikely + 9 * ("\ufffd" in text)
+    if valid_count > VALID_PER_BROKEN_CHARACTER * broken_count:
+        text_before = text[: text.index(UNREADABLE)]
+        row = text_before.count("\n") + 1
+        raise CorridorError(f"{name} is UTF-8, but row {row} is not. Type it again, or give --encoding.") from None
 
-    page = min(ALPHABETS, key=oddness)
-    word = re.search(r"\w*[^\0-\x7f]\w*", readings[page])
+
+def _guess_code_page(content: bytes, name: str, log: Log) -> str:
+    """Take the code page whose reading looks most like one language, and say so if the choice matters."""
+    readings = {page: content.decode(page, errors="replace") for page in ALPHABETS}
+    if readings[WESTERN] == readings[CENTRAL_EUROPEAN] and UNREADABLE not in readings[WESTERN]:
+        return readings[WESTERN]
+
+    likeliest_page = min(readings, key=lambda page: _oddness(readings[page], page))
+    text = readings[likeliest_page]
+
+    telling_word = re.search(rf"\w*{BEYOND_ASCII}\w*", text)
+    example = telling_word[0] if telling_word else ""
     log.warn(
-        f"{name} does not say its encoding and was read as {page}, which gives '{word[0] if word else ''}'. "
+        f"{name} does not say its encoding and was read as {likeliest_page}, which gives '{example}'. "
         "If names look wrong, give --encoding."
     )
-    return readings[page]
+    return text
+
+
+def _oddness(text: str, page: str) -> int:
+    """How much speaks against this reading: above all, the letters that are foreign to the best-fitting language."""
+    letters = {letter.lower() for letter in set(BEYOND_ASCII_IN_A_WORD.findall(text))}
+    letters -= SAME_IN_BOTH_PAGES
+    oddness = min(len(letters - set(alphabet)) for alphabet in ALPHABETS[page].values())
+
+    if page == WESTERN and UNLIKELY_WESTERN.search(text):
+        oddness += 1
+
+    if UNREADABLE in text:
+        oddness += ODDNESS_OF_UNREADABLE
+
+    return oddness

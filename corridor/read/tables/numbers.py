@@ -2,88 +2,105 @@
 
 import math
 import re
-from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from corridor.read.tables.table import key
+from corridor.read.tables.cells import key
 from corridor.schema import Column
 
 EMPTY = {"-", "–", "—", "na", "n/a", "#n/a", "null", "k.a."}
-EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-SPACED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
-WRITTEN = {
-    ".": re.compile(r"[+-]?((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?"),
-    ",": re.compile(r"[+-]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)([eE][+-]?\d+)?"),
-}
-OTHER = {".": ",", ",": "."}
+"""What people write, in lower case, to say that there is no figure."""
+
+THOUSANDS_MARK = {".": ",", ",": "."}
+"""The mark between thousands that goes with each decimal mark."""
+
+WITH_UNIT = re.compile(r"(?P<figure>.*\d)\s*(?P<unit>%|[^\W\d][^\d]*)")
+"""A figure and a unit, such as 7.5% or 250 m."""
+
+SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
+"""A figure with some kind of space, or the Swiss apostrophe, between its thousands."""
 
 
-def bare(text: str, unit: str) -> str:
-    """A figure without its spaces between thousands and without the column's own unit."""
-    text = text.replace("−", "-")
-    found = re.fullmatch(r"(.*\d)\s*(%|[^\W\d][^\d]*)", text)
-    if found and unit and key(found[2]) == key(unit):
-        text = found[1]
-    return re.sub(r"[^\d.,+-]", "", text) if SPACED.fullmatch(text) else text
+def _figure_pattern(decimal_mark: str) -> re.Pattern[str]:
+    decimal = re.escape(decimal_mark)
+    thousands = re.escape(THOUSANDS_MARK[decimal_mark])
+    return re.compile(
+        rf"""
+        [+-]?
+        (
+            ( \d+ | [1-9]\d{{0,2}} ({thousands}\d{{3}})+ )  # 2400 or 2,400
+            ( {decimal}\d* )?                               # and perhaps .5
+          | {decimal}\d+                                    # or only .5
+        )
+        ( [eE][+-]?\d+ )?
+        """,
+        re.VERBOSE,
+    )
 
 
-def marks_shown(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that some figure proves to be in use."""
-    fits = ([mark for mark in WRITTEN if WRITTEN[mark].fullmatch(text)] for text in texts if not text.isdigit())
-    return {marks[0] for marks in fits if len(marks) == 1}
+FIGURE = {decimal_mark: _figure_pattern(decimal_mark) for decimal_mark in THOUSANDS_MARK}
+"""A well-formed figure under each decimal mark."""
 
 
-def value_of(text: str, decimal: str) -> float:
-    return float(text.replace(OTHER[decimal], "").replace(decimal, "."))
+def bare_figure(text: str, unit: str) -> str:
+    """A figure without its spaces between thousands and without the column's own unit.
 
-
-def settle(texts: list[str], column: Column, scale: float, in_file: set[str], delimiter: str) -> tuple[str, str]:
-    """Decide the decimal mark of figures such as 2.400 in one column.
-
-    Other figures in the column decide first, then which reading is believable for the column, then the rest of the
-    file. Returns the mark, and "" if it is sure, "assumed" if it is only likely, or "open".
+    >>> bare_figure("2 400 m", "m"), bare_figure("250 ft", "m")
+    ('2400', '250 ft')
     """
-    doubtful = [found for text in texts if (found := EITHER.fullmatch(text))]
-    if not doubtful:
-        return ".", ""
-    own = marks_shown(texts)
-    if len(own) == 1:
-        return own.pop(), ""
-    seen = doubtful[0][1]
-    if own or any(found[1] != seen for found in doubtful):
-        return ".", "open"
-    low, high = column.usual or column.limits
+    if text.isdigit():
+        return text
 
-    def believable(decimal: str) -> bool:
-        return all(low <= value_of(found[0], decimal) * scale <= high for found in doubtful)
+    text = text.replace("\N{MINUS SIGN}", "-")
 
-    as_decimal, as_thousands = believable(seen), believable(OTHER[seen])
-    if not as_thousands:
-        return seen, ""
-    if len(in_file) == 1:
-        mark = next(iter(in_file))
-        return mark, "" if mark != seen or as_decimal else "open"
-    customary = {",": ".", ";": ","}.get(delimiter)
-    if as_decimal:
-        return (customary, "assumed") if customary else (seen, "open")
-    return OTHER[seen], "" if customary == OTHER[seen] else "assumed"
+    with_unit = WITH_UNIT.fullmatch(text)
+    if with_unit and unit and key(with_unit["unit"]) == key(unit):
+        text = with_unit["figure"]
+
+    if SPACED_THOUSANDS.fullmatch(text):
+        return re.sub(r"[^\d.,+-]", "", text)
+
+    return text
 
 
-def parse(cell: Any, text: str, column: Column, decimal: str, stated: bool) -> float:
-    """One cell's value; NaN if it is empty. `text` is its bare form. Raises ValueError if it is no number."""
-    if not isinstance(cell, str):
-        if isinstance(cell, bool | np.bool_):
-            raise ValueError
-        return math.nan if cell is None else float(cell)
-    if text.isdecimal():
-        return float(text)
-    if text.lower() in EMPTY:
+def value_of(figure: str, decimal_mark: str) -> float:
+    """A bare figure's value.
+
+    >>> value_of("2.400", "."), value_of("2.400", ",")
+    (2.4, 2400.0)
+    """
+    without_thousands = figure.replace(THOUSANDS_MARK[decimal_mark], "")
+    return float(without_thousands.replace(decimal_mark, "."))
+
+
+def parse_figure(figure: str, column: Column, decimal_marks: list[str]) -> float:
+    """A bare figure's value under the first decimal mark that fits; NaN if it stands for an empty cell.
+
+    A column may also take words, such as "none" for a speed limit. Anything else raises ValueError.
+    """
+    if figure.isdecimal():
+        return float(figure)
+
+    if figure.lower() in EMPTY:
         return math.nan
-    if key(text) in column.words:
-        return float(column.words[key(text)])
-    for mark in (decimal,) if stated else (decimal, OTHER[decimal]):
-        if WRITTEN[mark].fullmatch(text):
-            return value_of(text, mark)
-    raise ValueError
+
+    if key(figure) in column.words:
+        return float(column.words[key(figure)])
+
+    for decimal_mark in decimal_marks:
+        if FIGURE[decimal_mark].fullmatch(figure):
+            return value_of(figure, decimal_mark)
+
+    raise ValueError(f"'{figure}' is no figure")
+
+
+def number_in(cell: object) -> float:
+    """The value of a cell that is not text; NaN if it is empty. Raises ValueError or TypeError if it is no number."""
+    if cell is None:
+        return math.nan
+
+    if isinstance(cell, bool | np.bool_):
+        raise ValueError("yes and no are no figures")
+
+    # float() itself knows best which objects are numbers.
+    return float(cell)  # type: ignore[arg-type]

@@ -1,23 +1,22 @@
-"""A table as it was found in a file or frame: headers and untyped cells."""
+"""A table as it was found in a file or frame, and what guides the reading of one."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from corridor import limits
-from corridor.arrays import Cells, Ints, object_array
+from corridor.arrays import Cells, Ints
 from corridor.errors import CorridorError, listing
+from corridor.read.tables.cells import clean as clean
+from corridor.read.tables.cells import column_cells as column_cells
+from corridor.read.tables.cells import key as key
+from corridor.read.tables.cells import text_of as text_of
 
 if TYPE_CHECKING:
     from corridor.geo import CrsSource
 
-HEADER_SEARCH_ROWS = 40
+MOST_LAYERS_LISTED = 20
+"""A message names this many of a file's layers or sheets."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +42,7 @@ class FileOptions:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise CorridorError(f"--decimal is '{self.decimal}'. Give '.' or ','.")
+
         if self.date_order not in (None, "dmy", "mdy"):
             raise CorridorError(f"--date-order is '{self.date_order}'. Give dmy or mdy.")
 
@@ -52,32 +52,54 @@ class Expected:
     """What a reader looks for: this finds the header row, the delimiter and the sheet."""
 
     what: str
+    """What the rows are, such as "segments". A layer or sheet of this name is taken before any other."""
     known: Callable[[str], int]
     """How strongly a cell's text speaks for its being a header."""
     most_rows: int = limits.ROWS
     figures: Callable[[str], bool] = lambda header: False
     """Headers of columns that hold only figures, which a large file may read without keeping their text."""
 
-    def how_to_choose(self, file: str, parts: Iterable[str]) -> str:
-        """The mend where a file has several layers or sheets. --layer is the network's alone."""
-        option = " or give --layer" * (self.what == "segments")
-        return f"Write {file}#NAME{option}, with one of: {listing(parts, 20)}."
+    @property
+    def is_network(self) -> bool:
+        return self.what == "segments"
 
-    def score(self, row: Iterable[Any]) -> int:
-        return sum(self.known(text) for text in {text_of(cell) for cell in row} if text)
+    def limit_rows(self, name: str, row_count: int) -> None:
+        """Refuse a table with too many rows."""
+        limits.enforce(name, row_count, self.most_rows, f"rows of {self.what}")
+
+    def empty_file_error(self, name: str) -> CorridorError:
+        return CorridorError(f"{name} is empty. It needs a header row and rows of {self.what}.")
+
+    def layer_by_name(self, layers: Iterable[str], wanted: str | None) -> str | None:
+        """The layer or sheet that the user asked for. If they asked for none, the one that is named after its rows."""
+        for layer in layers:
+            if key(layer) == key(wanted or self.what):
+                return layer
+
+        return None
+
+    def how_to_choose(self, file_name: str, layers: Iterable[str]) -> str:
+        """The mend where a file has several layers or sheets. --layer is the network's alone."""
+        choices = listing(layers, MOST_LAYERS_LISTED)
+        if self.is_network:
+            return f"Write {file_name}#NAME or give --layer, with one of: {choices}."
+
+        return f"Write {file_name}#NAME, with one of: {choices}."
 
 
 @dataclass
 class Table:
-    """Columns of cells. In an object column an empty cell is None."""
+    """Headers, and the raw cells under them."""
 
     name: str
     headers: list[str]
     cells: list[Cells]
+    """One array for each header. In an array of objects an empty cell is None."""
     rows: Ints
     """Each row's number in the file."""
     crs: "CrsSource | None" = None
     delimiter: str = ""
+    """That of a text file. It hints at the decimal mark."""
     ids: Sequence[str] = ()
     """Segment ids, once known, for messages."""
     places: Sequence[str] = ()
@@ -87,93 +109,12 @@ class Table:
         return len(self.rows)
 
     def place(self, row: int) -> str:
+        """How messages name a row, such as "road.csv, row 3, segment 'entry'"."""
         if self.places:
             return self.places[row]
-        segment = f", segment '{self.ids[row]}'" if self.ids and self.ids[row] else ""
-        return f"{self.name}, row {self.rows[row]}{segment}"
 
+        place = f"{self.name}, row {self.rows[row]}"
+        if self.ids and self.ids[row]:
+            place += f", segment '{self.ids[row]}'"
 
-@lru_cache(maxsize=4096)
-def key(text: str) -> str:
-    """Text without letter case, accents, spacing or punctuation."""
-    plain = unicodedata.normalize("NFKD", text.casefold().replace("%", "pct"))
-    return "".join(c for c in plain if c.isalnum())
-
-
-def text_of(cell: object) -> str:
-    """A cell as text. The number 12.0 is '12'."""
-    if isinstance(cell, str):
-        return cell.strip()
-    if isinstance(cell, list | tuple | set):
-        return ";".join(map(text_of, cell))
-    if cell is None or pd.isna(cell) is True:  # type: ignore[call-overload]
-        return ""
-    if isinstance(cell, float | np.floating) and float(cell).is_integer():
-        return str(int(cell))
-    return str(cell)
-
-
-def clean(cell: object) -> object:
-    """Trim a cell, and drop the apostrophe that keeps text from being a spreadsheet formula."""
-    if not isinstance(cell, str):
-        return cell
-    text = cell.strip()
-    return (text[1:] if text[:1] == "'" and re.match(r"'+[=+@-]", text) else text) or None
-
-
-def header_row(rows: Sequence[Sequence[Any]], expected: Expected) -> tuple[int, tuple[int, int]]:
-    """The row that looks most like the header, and how well: by known names, then by width."""
-    scores = [(expected.score(row), sum(bool(text_of(cell)) for cell in row)) for row in rows[:HEADER_SEARCH_ROWS]]
-    best = max(scores, default=(0, 0))
-    return (scores.index(best) if scores else 0), best
-
-
-def from_rows(name: str, rows: list[list[Any]], numbers: list[int], expected: Expected) -> Table:
-    """Make a table of rows, leaving out titles, empty rows, empty columns and repeats of the header."""
-    cleaned = [(number, [clean(cell) for cell in row]) for number, row in zip(numbers, rows, strict=True)]
-    filled = [(number, row) for number, row in cleaned if any(cell is not None for cell in row)]
-    if not filled:
-        raise CorridorError(f"{name} is empty. It needs a header row and rows of {expected.what}.")
-    start, _ = header_row([row for _, row in filled[:HEADER_SEARCH_ROWS]], expected)
-    header = filled[start][1]
-    body = [(number, row) for number, row in filled[start + 1 :] if row != header]
-    width = max(len(row) for _, row in filled[start:])
-    limits.enforce(name, width, limits.COLUMNS, "columns")
-    limits.enforce(name, len(body), expected.most_rows, f"rows of {expected.what}")
-    headers = [text_of(cell) for cell in header] + [""] * (width - len(header))
-    last = max(i for i, text in enumerate(headers) if text)
-    for number, row in body:
-        if any(cell is not None for cell in row[last + 1 :]):
-            raise CorridorError(
-                f"{name}, row {number} has more cells than the header. "
-                "Name the column, or put quotes around a value that holds the separator."
-            )
-    cells = [object_array(row[i] if i < len(row) else None for _, row in body) for i in range(last + 1)]
-    kept = [i for i, column in enumerate(cells) if headers[i] or any(cell is not None for cell in column)]
-    return Table(name, [headers[i] for i in kept], [cells[i] for i in kept], np.array([n for n, _ in body], int))
-
-
-def column_cells(series: "pd.Series[Any] | pd.Index[Any]") -> Cells:
-    """A frame's column as cells; numbers and times are not copied."""
-    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiuM":
-        return np.asarray(series)
-    return object_array(
-        None if gone else clean(cell) for cell, gone in zip(series.tolist(), series.isna().tolist(), strict=True)
-    )
-
-
-def from_frame(name: str, frame: pd.DataFrame, expected: Expected) -> Table:
-    """Make a table of a DataFrame. An index of times, or a named one, counts as a column."""
-    limits.enforce(name, len(frame), expected.most_rows, f"rows of {expected.what}")
-    crs = frame.crs if getattr(frame, "active_geometry_name", None) else None
-    headers = [text_of(header) for header in frame.columns]
-    cells = [column_cells(series) for _, series in frame.items()]
-    for level in reversed(range(frame.index.nlevels)):
-        index = frame.index.get_level_values(level)
-        title = text_of(index.name) or ("period" if isinstance(index, pd.DatetimeIndex) else "")
-        if title and title not in headers:
-            headers.insert(0, title)
-            cells.insert(0, column_cells(index))
-    if getattr(frame, "active_geometry_name", None):
-        headers[headers.index(frame.active_geometry_name)] = "geometry"
-    return Table(name, headers, cells, np.arange(1, len(frame) + 1), crs)
+        return place

@@ -5,70 +5,139 @@ import warnings
 import zipfile
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
 import openpyxl
+from openpyxl.cell import Cell, MergedCell
+from openpyxl.worksheet.worksheet import Worksheet
 
 from corridor import limits
 from corridor.errors import CorridorError, Log
-from corridor.read.tables.table import HEADER_SEARCH_ROWS, Expected, Table, from_rows, header_row, key
+from corridor.read.tables.rows import HEADER_SEARCH_ROWS, Row, best_header_score, from_rows
+from corridor.read.tables.table import Expected, Table
+
+LITERAL_TEXT_IN_FORMAT = re.compile(r'"[^"]*"|\\.')
+"""What a number format only prints beside the figure: text in quotes, or a character after a backslash."""
+
+LEADING_ZEROS_FORMAT = re.compile("00+")
+
+LEAST_SCORE_OF_A_RIVAL = 2
+"""Another sheet with this many known headers may be the one that was meant, and gets a warning."""
 
 
 def read_workbook(path: Path, sheet: str | None, expected: Expected, log: Log) -> Table:
+    """Read the named sheet, or else the one whose headers fit best."""
+    _check_unpacked_size(path)
+
+    # openpyxl gives either a cell's stored value or its formula, so the workbook is opened once for each.
+    with warnings.catch_warnings(), path.open("rb") as value_file, path.open("rb") as formula_file:
+        # The warnings are about styles and extensions, which hold no values.
+        warnings.simplefilter("ignore")
+
+        value_sheets = _open_sheets(value_file, stored_values=True)
+        title = _choose_sheet(path.name, value_sheets, sheet, expected, log)
+        formula_sheets = _open_sheets(formula_file, stored_values=False)
+
+        name = path.name
+        if title != "segments":
+            name += f", sheet '{title}'"
+
+        rows = _read_rows(name, value_sheets[title], formula_sheets[title], expected)
+
+    return from_rows(name, rows, expected)
+
+
+def _check_unpacked_size(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
-        limits.enforce(path.name, sum(m.file_size for m in archive.infolist()), limits.UNPACKED_BYTES, "bytes unpacked")
-    with warnings.catch_warnings(), path.open("rb") as file, path.open("rb") as again:
-        warnings.simplefilter("ignore")  # About styles and extensions, which hold no values.
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        for each in book.worksheets:
-            each.reset_dimensions()
-        title = _choose(book, path.name, sheet, expected, log)
-        name = path.name if title == "segments" else f"{path.name}, sheet '{title}'"
-        formulas = openpyxl.load_workbook(again, read_only=True)[title]
-        formulas.reset_dimensions()
-        rows, numbers = [], []
-        for number, (cells, sources) in enumerate(zip(book[title].rows, formulas.rows, strict=False), 1):
-            for cell, source in zip(cells, sources, strict=False):
-                if source.data_type == "f" and cell.value is None and cell.data_type == "n":
-                    raise CorridorError(
-                        f"{name}, cell {source.coordinate}: the formula has no stored value. "
-                        "Open the workbook in a spreadsheet program and save it."
-                    )
-            row = [_value(cell) for cell in cells]
-            if any(value is not None for value in row):
-                rows.append(row)
-                numbers.append(number)
-                limits.enforce(name, len(rows) - HEADER_SEARCH_ROWS, expected.most_rows, f"rows of {expected.what}")
-    return from_rows(name, rows, numbers, expected)
+        unpacked_bytes = sum(member.file_size for member in archive.infolist())
+
+    limits.enforce(path.name, unpacked_bytes, limits.UNPACKED_BYTES, "bytes unpacked")
 
 
-def _value(cell: Any) -> Any:
+def _open_sheets(file: BinaryIO, stored_values: bool) -> dict[str, Worksheet]:
+    """The sheets by their titles. Their rows are read from the file only when they are asked for."""
+    book = openpyxl.load_workbook(file, read_only=True, data_only=stored_values)
+
+    sheets: dict[str, Worksheet] = {}
+    for sheet in book.worksheets:
+        # Some programs state a sheet's extent wrongly.
+        sheet.reset_dimensions()
+        sheets[str(sheet.title)] = sheet
+
+    return sheets
+
+
+def _choose_sheet(
+    file_name: str, sheets: dict[str, Worksheet], wanted: str | None, expected: Expected, log: Log
+) -> str:
+    named_sheet = expected.layer_by_name(sheets, wanted)
+    if named_sheet is not None:
+        return named_sheet
+
+    if wanted:
+        raise CorridorError(f"{file_name} has no sheet '{wanted}'. {expected.how_to_choose(file_name, sheets)}")
+
+    return _sheet_with_best_headers(file_name, sheets, expected, log)
+
+
+def _sheet_with_best_headers(file_name: str, sheets: dict[str, Worksheet], expected: Expected, log: Log) -> str:
+    scores = {}
+    for title, sheet in sheets.items():
+        top_rows = islice(sheet.values, HEADER_SEARCH_ROWS)
+        scores[title] = best_header_score(top_rows, expected).known_names
+
+    best_score = max(scores.values())
+    best_titles = [title for title, score in scores.items() if score == best_score]
+    if len(best_titles) > 1:
+        mend = expected.how_to_choose(file_name, best_titles)
+        raise CorridorError(f"{file_name}: several sheets could hold the {expected.what}. {mend}")
+
+    best_title = best_titles[0]
+    rivals = [title for title, score in scores.items() if LEAST_SCORE_OF_A_RIVAL <= score < best_score]
+    if rivals:
+        mend = expected.how_to_choose(file_name, rivals)
+        log.warn(f"{file_name}: sheet '{best_title}' was taken for the {expected.what}. Not that one? {mend}")
+
+    return best_title
+
+
+def _read_rows(name: str, value_sheet: Worksheet, formula_sheet: Worksheet, expected: Expected) -> list[Row]:
+    """The rows that are not empty."""
+    both_readings = zip(value_sheet.rows, formula_sheet.rows, strict=False)
+
+    rows = []
+    for number, (value_cells, formula_cells) in enumerate(both_readings, start=1):
+        for value_cell, formula_cell in zip(value_cells, formula_cells, strict=False):
+            if formula_cell.data_type == "f" and _has_no_stored_value(value_cell):
+                raise CorridorError(
+                    f"{name}, cell {formula_cell.coordinate}: the formula has no stored value. "
+                    "Open the workbook in a spreadsheet program and save it."
+                )
+
+        values = [_shown_value(cell) for cell in value_cells]
+        if any(value is not None for value in values):
+            rows.append(Row(number, values))
+            expected.limit_rows(name, len(rows) - HEADER_SEARCH_ROWS)
+
+    return rows
+
+
+def _has_no_stored_value(cell: Cell | MergedCell) -> bool:
+    """A formula that gave empty text has no value either, but then its type is not "n" for number."""
+    return cell.value is None and cell.data_type == "n"
+
+
+def _shown_value(cell: Cell | MergedCell) -> object:
     """A cell's value as the user sees it: 0.075 shown as a percentage is '7.5%', and 7 shown as 007 is '007'."""
     value = cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return value
-    shown = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-    if "%" in shown:
+
+    number_format = LITERAL_TEXT_IN_FORMAT.sub("", cell.number_format or "")
+    if "%" in number_format:
         return f"{value * 100:.10f}%"
-    return f"{int(value):0{len(shown)}d}" if re.fullmatch("00+", shown) and value == int(value) else value
 
+    if LEADING_ZEROS_FORMAT.fullmatch(number_format) and value == int(value):
+        return str(int(value)).zfill(len(number_format))
 
-def _choose(book: Any, name: str, wanted: str | None, expected: Expected, log: Log) -> str:
-    titles = [str(sheet.title) for sheet in book.worksheets]
-    named = [title for title in titles if key(title) == key(wanted or expected.what)]
-    if named:
-        return named[0]
-    if wanted:
-        raise CorridorError(f"{name} has no sheet '{wanted}'. {expected.how_to_choose(name, titles)}")
-    scores = {
-        title: header_row(list(islice(book[title].values, HEADER_SEARCH_ROWS)), expected)[1][0] for title in titles
-    }
-    best = [title for title in titles if scores[title] == max(scores.values())]
-    if len(best) > 1:
-        raise CorridorError(
-            f"{name}: several sheets could hold the {expected.what}. {expected.how_to_choose(name, best)}"
-        )
-    if others := [title for title in titles if scores[title] > 1 and title != best[0]]:
-        mend = expected.how_to_choose(name, others)
-        log.warn(f"{name}: sheet '{best[0]}' was taken for the {expected.what}. Not that one? {mend}")
-    return best[0]
+    return value

@@ -1,0 +1,74 @@
+"""Raw cells: their text, and the form in which names are compared."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corridor.arrays import Cells, object_array
+
+GUARDED_FORMULA = re.compile(r"'+[=+@-]")
+"""Text that a spreadsheet would take for a formula, but for the apostrophe before it."""
+
+
+@lru_cache(maxsize=4096)
+def key(text: str) -> str:
+    """Text without letter case, accents, spacing or punctuation. Names with the same key mean the same.
+
+    >>> key("Länge [m]"), key("Heavy %")
+    ('langem', 'heavypct')
+    """
+    lower_case = text.casefold().replace("%", "pct")
+    accents_apart = unicodedata.normalize("NFKD", lower_case)
+    return "".join(character for character in accents_apart if character.isalnum())
+
+
+def text_of(cell: object) -> str:
+    """A cell as text.
+
+    >>> text_of(12.0), text_of(None), text_of([7, 8])
+    ('12', '', '7;8')
+    """
+    if isinstance(cell, str):
+        return cell.strip()
+
+    if isinstance(cell, list | tuple | set):
+        return ";".join(text_of(member) for member in cell)
+
+    # For a cell that holds an array, pandas answers with an array.
+    if cell is None or pd.isna(cell) is True:
+        return ""
+
+    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+        return str(int(cell))
+
+    return str(cell)
+
+
+def clean(cell: object) -> object:
+    """Trim a cell, and drop the apostrophe that keeps text from being a spreadsheet formula. Empty text is None."""
+    if not isinstance(cell, str):
+        return cell
+
+    text = cell.strip()
+    if not text:
+        return None
+
+    if text[0] == "'" and GUARDED_FORMULA.match(text):
+        return text[1:]
+
+    return text
+
+
+def column_cells(column: "pd.Series[Any] | pd.Index[Any]") -> Cells:
+    """A frame's column or index, of any type, as cells. Numbers and times are not copied."""
+    # NumPy's kinds are f for floats, i and u for whole numbers, and M for times.
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiuM":
+        return np.asarray(column)
+
+    cells = object_array(map(clean, column.tolist()))
+    cells[np.asarray(column.isna())] = None
+    return cells
