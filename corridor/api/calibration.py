@@ -1,17 +1,28 @@
 """Fitting a junction type to measurements."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from corridor.api.arguments import Target, parameter_tables, paths, positive, several
-from corridor.design.calibrate import Fit, breakdowns, fit_type, linear_points
+from corridor.api.arguments import parameter_tables, paths, positive, several
+from corridor.design.calibrate import Fit, fit_type
+from corridor.design.capacity_points import breakdowns, measured_pairs, points_on_line
+from corridor.design.measured_flows import in_passenger_cars
 from corridor.design.nomograph import find_type
 from corridor.errors import CorridorError, Log
+from corridor.parameters import JunctionType
 from corridor.read.tables.table import FileOptions
-from corridor.read.traffic.measurements import in_passenger_cars, read_measurements
+from corridor.read.traffic.measurements import StationId, Stations, read_measurements
 from corridor.report import write
 from corridor.report.summary import table_text
+from corridor.sources import FilePath, TableSource
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+HIGHEST_BREAKDOWN_SPEED = 250
+"""In km/h or mph, whichever the data have."""
 
 
 class Calibration:
@@ -26,51 +37,70 @@ class Calibration:
     """
 
     def __init__(self, fit: Fit, warnings: list[str], inputs: list[str]) -> None:
-        self._fit, self._inputs, row = fit, inputs, fit.fitted
-        exponents = {"a": row.a} if row.a == row.b == row.c else {"a": row.a, "b": row.b, "c": row.c}
-        cells = {"type": row.name, "role": row.role, "through_lanes": row.through_lanes, **exponents}
-        self.table: Any = pd.DataFrame(
-            [cells | {"c_ramp_pch": row.c_ramp, "c_main_pch": row.c_main, "source": row.source}]
-        )
-        self.estimates: Any = fit.estimates
-        self.points: Any = fit.points
-        self.rmse, self.warnings = fit.rmse, warnings
+        self._fit = fit
+        self._inputs = inputs
 
-    def plot(self, ax: Any = None) -> Any:
+        self.table: pd.DataFrame = _parameter_table(fit.fitted)
+        self.estimates: pd.DataFrame = fit.estimates
+        self.points: pd.DataFrame = fit.points
+        self.rmse: float = fit.rmse
+        self.warnings: list[str] = warnings
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the points and curves on Matplotlib axes, and return them."""
         return write.plot(self._draw, ax)
 
-    def write(self, path: Target) -> None:
+    def write(self, path: FilePath) -> None:
         """Write the parameter table or the picture, as the suffix says."""
         write.write_table_or_picture(self.table, "parameters", self._draw, path, self._inputs)
 
-    def _draw(self, ax: Any, ours: bool) -> None:
+    def _draw(self, ax: "Axes", figure_is_ours: bool) -> None:
         from corridor.report.pictures.curves import draw_fit
 
-        draw_fit(self._fit, ax, ours)
+        draw_fit(self._fit, ax, figure_is_ours)
 
     def __repr__(self) -> str:
         fit = self._fit
-        return (
-            f"Type {fit.fitted.name}, fitted to {len(fit.points)} {fit.basis}. x misses 1 by {fit.rmse:.3f} (root mean "
-            f"square); with the table's parameters by {fit.rmse_before:.3f}.\n\n{table_text(self.estimates)}\n\n"
-            "low and high are the 95 % interval."
+        headline = (
+            f"Type {fit.fitted.name}, fitted to {len(fit.points)} {fit.basis}. "
+            f"x misses 1 by {fit.rmse:.3f} (root mean square); with the table's parameters by {fit.rmse_before:.3f}."
         )
+        return "\n\n".join([headline, table_text(self.estimates), "low and high are the 95 % interval."])
+
+
+def _parameter_table(junction_type: JunctionType) -> pd.DataFrame:
+    """The type as a parameter table. b and c are left out where they are the same as a."""
+    row: dict[str, str | float] = {
+        "type": junction_type.name,
+        "role": junction_type.role,
+        "through_lanes": junction_type.through_lanes,
+        "a": junction_type.a,
+    }
+
+    has_one_exponent = junction_type.a == junction_type.b == junction_type.c
+    if not has_one_exponent:
+        row["b"] = junction_type.b
+        row["c"] = junction_type.c
+
+    row["c_ramp_pch"] = junction_type.c_ramp
+    row["c_main_pch"] = junction_type.c_main
+    row["source"] = junction_type.source
+    return pd.DataFrame([row])
 
 
 def calibrate(
-    data: Any = None,
+    data: TableSource | None = None,
     type: str = "E 1-2",
     *,
     linear: tuple[float, float] | None = None,
     fit_capacities: bool = False,
-    main: Any = None,
-    ramp: Any = None,
-    downstream: Any = None,
+    main: StationId | None = None,
+    ramp: StationId | None = None,
+    downstream: StationId | None = None,
     main_includes_ramp: bool = False,
     heavy_pct: float | None = None,
     breakdown_speed: float | None = None,
-    parameters: Any = None,
+    parameters: TableSource | Sequence[TableSource] | None = None,
     options: FileOptions | None = None,
 ) -> Calibration:
     """Fit a type's exponent, and optionally its capacities, so that x = 1 at capacity.
@@ -78,12 +108,13 @@ def calibrate(
     Args:
         data: A file or DataFrame of `q_main` and `q_ramp` at capacity. With `speed` too it is a series, in which
             the breakdowns are found. A series may also have a row for each `station` and period, with `volume`.
+            Heavy shares are each station's `heavy_pct`, or else the columns `heavy_pct` and `ramp_heavy_pct`.
         type: The junction type to start from.
         linear: Instead of `data`: the a and b of the capacity line a + b q_main + q_ramp = 2200.
         fit_capacities: Fit C_ramp and C_main too.
         main: The station on the mainline; `ramp` is that on the ramp.
         downstream: A station further on, by which queues from there are told from breakdowns.
-        main_includes_ramp: The mainline's flow was counted with the ramp's traffic in it.
+        main_includes_ramp: The mainline's flow and heavy share were counted with the ramp's traffic in them.
         heavy_pct: The heavy share, where the data have none. Without any, flows are taken as pc/h.
         breakdown_speed: In the data's unit; by default 70 % of the 85th percentile.
         parameters: Your own table of junction types.
@@ -91,29 +122,25 @@ def calibrate(
     """
     if (data is None) == (linear is None):
         raise CorridorError("Give a file of measurements, or --linear A B, but not both.")
-    positive("--breakdown-speed", breakdown_speed, 250, optional=True)
-    positive("--heavy-pct", heavy_pct or None, 100, optional=True)
+
+    positive("--breakdown-speed", breakdown_speed, HIGHEST_BREAKDOWN_SPEED, optional=True)
+    if heavy_pct:
+        positive("--heavy-pct", heavy_pct, 100)
+
     log = Log()
-    row = find_type(type, parameter_tables(parameters, options, log))
-    if linear is not None:
-        name, basis, points = (
-            f"the line a = {linear[0]:g}, b = {linear[1]:g}",
-            "points on the line",
-            linear_points(row, *linear),
-        )
+    junction_type = find_type(type, parameter_tables(parameters, options, log))
+
+    if data is None:
+        assert linear is not None
+        points = points_on_line(junction_type, *linear)
     else:
-        found = read_measurements(
-            data, {"main": main, "ramp": ramp, "downstream": downstream}, options or FileOptions(), log
-        )
-        frame = found.frame
-        if main_includes_ramp:
-            frame = frame.assign(q_main=(frame["q_main"] - frame["q_ramp"]).clip(lower=0))
-        frame, classified = in_passenger_cars(frame, heavy_pct)
-        if not classified:
-            log.warn(
-                f"{found.name} has no heavy share, so its flows are taken as pc/h. If they are veh/h, give --heavy-pct."
-            )
-        name, basis = found.name, "breakdowns" if found.periods else "measured pairs"
-        points = breakdowns(found, frame, breakdown_speed, log) if found.periods else frame[["q_main", "q_ramp"]]
-    fit = fit_type(row, points, fit_capacities, basis, name, log)
+        measurements = read_measurements(data, Stations(main, ramp, downstream), options or FileOptions(), log)
+        flows = in_passenger_cars(measurements, heavy_pct, main_includes_ramp, log)
+
+        if measurements.series is None:
+            points = measured_pairs(measurements.name, flows)
+        else:
+            points = breakdowns(measurements.name, flows, measurements.series, breakdown_speed, log)
+
+    fit = fit_type(junction_type, points, fit_capacities, log)
     return Calibration(fit, log.warnings, paths(data, *several(parameters)))
