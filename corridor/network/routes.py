@@ -2,59 +2,95 @@
 
 import numpy as np
 
-from corridor.arrays import Array
+from corridor.arrays import Ints
 from corridor.errors import CorridorError, suggestion
-from corridor.network.model import Network
+from corridor.network.model import NO_SEGMENT, Network
 
 EXIT_PENALTY_M = 200.0
 """Added for each exit taken, so that a collector road a few metres shorter draws no through traffic."""
 
 
 class Router:
+    """Finds routes. One search serves all routes from a start, so ask for those one after the other."""
+
     def __init__(self, net: Network) -> None:
         from scipy.sparse import csr_array
 
-        source, target, by_exit, _ = net.links
-        cost = net.length_m[target] + EXIT_PENALTY_M * by_exit
-        self.costs = csr_array((cost, (source.astype(np.int32), target.astype(np.int32))), shape=(len(net), len(net)))
-        self.net = net
-        self._tree: tuple[int, list[int]] = (-1, [])
+        links = net.links
+        cost_m = net.length_m[links.target] + np.where(links.by_exit, EXIT_PENALTY_M, 0.0)
+
+        # Some versions of SciPy search only graphs with 32-bit positions.
+        sources = links.source.astype(np.int32)
+        targets = links.target.astype(np.int32)
+        self._costs = csr_array((cost_m, (sources, targets)), shape=(len(net), len(net)))
+
+        self._searched_from = NO_SEGMENT
+        self._reached_from: list[int] = []
+        """For each segment, the one before it on its shortest route; negative if no route leads there."""
 
     def route(self, start: int, end: int) -> list[int] | None:
-        """The segments from `start` to `end`, both included. Routes from one start are quickest in a row."""
+        """The segments from `start` to `end`, both included; None if no route leads there."""
+        if start != self._searched_from:
+            self._search_from(start)
+
+        reached_from = self._reached_from
+        backwards = [end]
+        segment = end
+        while segment != start:
+            segment = reached_from[segment]
+            if segment < 0:
+                return None
+
+            backwards.append(segment)
+
+        return backwards[::-1]
+
+    def _search_from(self, start: int) -> None:
         from scipy.sparse.csgraph import dijkstra
 
-        if self._tree[0] != start:
-            self._tree = start, dijkstra(self.costs, indices=start, return_predecessors=True)[1].tolist()
-        path = [end]
-        while path[-1] != start:
-            path.append(self._tree[1][path[-1]])
-            if path[-1] < 0:
-                return None
-        return path[::-1]
+        _, predecessors = dijkstra(self._costs, indices=[start], return_predecessors=True)
+        self._reached_from = predecessors[0].tolist()
+        self._searched_from = start
 
 
-def find(net: Network, name: object) -> int:
-    if str(name) not in net.index:
-        raise CorridorError(f"{net.name} has no segment '{name}'.{suggestion(str(name), net.index)}")
-    return net.index[str(name)]
+def find(net: Network, segment_id: object) -> int:
+    """The position of the segment that a user names."""
+    text = str(segment_id)
+    if text not in net.index:
+        raise CorridorError(f"{net.name} has no segment '{text}'.{suggestion(text, net.index)}")
+
+    return net.index[text]
 
 
-def between(net: Network, start: object, end: object) -> Array:
-    path = Router(net).route(find(net, start), find(net, end))
-    if path is None:
-        raise CorridorError(f"No route leads from '{start}' to '{end}'. Name them in driving order.")
-    return np.array(path)
+def between(net: Network, start_id: object, end_id: object) -> Ints:
+    """The shortest route between two segments that a user names."""
+    route = Router(net).route(find(net, start_id), find(net, end_id))
+    if route is None:
+        raise CorridorError(f"No route leads from '{start_id}' to '{end_id}'. Name them in driving order.")
+
+    return np.array(route)
 
 
-def through(net: Network, i: int) -> Array:
+def through(net: Network, segment: int) -> Ints:
     """The road that a segment lies on. A ramp is extended by the way that its traffic comes and goes."""
-    path = list(next(road for road in net.roads if i in road))
-    seen = set(path)
-    for links, forwards in ((net.feeder, False), (net.to, True)):
-        step = int(links[path[-1] if forwards else path[0]])
-        while step >= 0 and step not in seen and net.is_collector[i]:
-            seen.add(step)
-            path.insert(len(path) if forwards else 0, step)
-            step = int(links[step])
-    return np.array(path)
+    road = next(road for road in net.roads if segment in road)
+    if not net.is_collector[segment]:
+        return np.array(road)
+
+    on_route = set(road)
+    upstream = _follow(net.feeder, road[0], on_route)
+    downstream = _follow(net.to, road[-1], on_route)
+    return np.array([*reversed(upstream), *road, *downstream])
+
+
+def _follow(links: Ints, start: int, on_route: set[int]) -> list[int]:
+    """The segments beyond `start` along these links, until they end or meet the route. They are added to it."""
+    segments = []
+
+    segment = int(links[start])
+    while segment >= 0 and segment not in on_route:
+        segments.append(segment)
+        on_route.add(segment)
+        segment = int(links[segment])
+
+    return segments

@@ -1,166 +1,162 @@
-"""From links to the segment graph."""
+"""From links to the segment graph: the segmenter's steps, in their order."""
 
+import math
 from collections import Counter
-from typing import Any
+from dataclasses import replace
 
 import networkx as nx
-import numpy as np
-import shapely
 
 from corridor import geo, limits
-from corridor.arrays import Array
 from corridor.errors import CorridorError, Log, listing
-from corridor.network.segmenter.names import label, name_pieces, name_roads
-from corridor.network.segmenter.pieces import EPSILON, Piece, cut_road
-from corridor.network.segmenter.roads import Road, find_roads
-from corridor.read.roads.links import RAMP_CLASS, Links, Selection
-from corridor.read.tables.table import key
+from corridor.network.segmenter.cuts import cut_road
+from corridor.network.segmenter.lanes import count_lanes
+from corridor.network.segmenter.model import Road, Side
+from corridor.network.segmenter.names import name_roads, name_segments
+from corridor.network.segmenter.roads import find_roads
+from corridor.network.segmenter.rows import rows_of
+from corridor.network.segmenter.selection import select_links, without_stray_ramps
+from corridor.read.roads.links import Link, RawRoads, Selection, lines_of
 from corridor.schema import KINDS
+from corridor.sources import SegmentGraph
 
 SHORTEST_LINK_M = 0.5
-STRAIGHT_BACK = "leads straight back to its road: a rest area, or a junction whose street is not in the data"
+"""A shorter link is given this length, so that no two nodes of a road lie at one place."""
+
+FEWEST_RAMPS_TO_TELL_SIDE = 4
+LEFT_HAND_SHARE = 0.6
+"""Traffic keeps left if more than this share of the mainlines' ramps lie on the left, and there are enough to tell."""
 
 
-def segment(found: Links, selection: Selection, log: Log) -> Any:
-    refs = sorted(
-        {ref.strip() for link in found.links if link.grade > RAMP_CLASS for ref in link.ref.split(";")} - {""}
-    )
-    _select(found, selection)
-    roads = _with_a_mainline(find_roads(found), found.name, log) if found.links else []
+def cut_into_segments(raw: RawRoads, selection: Selection, log: Log) -> SegmentGraph:
+    """Cut the selected roads into segments."""
+    selected = replace(raw, links=select_links(raw, selection))
+    _prepare_links(selected)
+
+    roads = find_roads(selected)  # Rules 1 and 2
+    roads = without_stray_ramps(roads, raw.name, log)
     if not roads:
-        raise CorridorError(
-            f"{found.name} has no motorway{' in that selection' * bool(selection.bbox or selection.refs)}. "
-            "Check --bbox (west, south, east, north) and --ref, or give --trunk."
-            + f" Its roads are {listing(refs, 20)}."
-            * bool(refs)
-        )
+        raise _no_motorway(raw, selection)
+
     roads = name_roads(roads)
-    sides = [event.left for road in roads if not road.is_ramp for event in road.events if event.left is not None]
-    keeps_left = len(sides) >= 4 and sum(sides) > 0.6 * len(sides)
-    if keeps_left:
-        log.warn(
-            f"{found.name}: most ramps lie on the left, so traffic keeps left. ramp_side 'right' is the near side."
-        )
-    pieces = {road: cut_road(road) for road in roads}
-    limits.enforce(found.name, sum(map(len, pieces.values())), limits.SEGMENTS, "segments")
-    graph = nx.DiGraph(name=found.name, crs=found.crs)
     for road in roads:
-        name_pieces(road, pieces[road])
-        _add_road(graph, road, pieces[road], keeps_left, found.credit)
+        count_lanes(road)  # Rules 3 to 5
+        cut_road(road)  # Rules 6 to 8
+        name_segments(road)
+
+    near_side = _near_side(roads, raw.name, log)
+    limits.enforce(raw.name, sum(len(road.segments) for road in roads), limits.SEGMENTS, "segments")
+
+    graph: SegmentGraph = nx.DiGraph(name=raw.name, crs=raw.crs)
     for road in roads:
-        nx.add_path(graph, [piece.id for piece in pieces[road]])
-        for piece in pieces[road]:
-            if piece.on:
-                graph.nodes[piece.id]["on_ramp"] = ramp = pieces[piece.on.ramp][-1].id
-                graph.add_edge(ramp, piece.id)
-            if piece.off:
-                graph.nodes[piece.id]["off_ramp"] = ramp = pieces[piece.off.ramp][0].id
-                graph.add_edge(piece.id, ramp)
-        if road.ring and len(pieces[road]) > 1:
-            graph.add_edge(pieces[road][-1].id, pieces[road][0].id)
-    _open_traps(graph, [pieces[road][-1].id for road in roads], log)
+        graph.add_nodes_from(rows_of(road, near_side, raw.credit).items())
+    for road in roads:
+        _add_edges(graph, road)
+
+    _open_closed_cycles(graph, roads, log)
     return graph
 
 
-def _select(found: Links, selection: Selection) -> None:
-    """Keep the links that were asked for, in an order that does not depend on the file's, each with a length."""
-    links = found.links
-    if selection.refs:
-        refs = set(map(key, selection.refs))
-        links = [
-            k for k in links if k.grade == RAMP_CLASS or not refs.isdisjoint(map(key, [*k.ref.split(";"), k.name]))
-        ]
-    lines = np.array([None if link.xy is None else shapely.LineString(link.xy) for link in links])
-    if not shapely.is_missing(lines).all():
-        for link, length in zip(links, geo.lengths_m(lines, found.crs).tolist(), strict=True):
-            link.length_m = length if np.isnan(link.length_m) else link.length_m
-    if selection.bbox and links:
-        if found.crs is None:
-            raise CorridorError(f"--bbox needs geometry with a coordinate system, which {found.name} lacks. See --crs.")
-        inside = shapely.intersects(geo.reproject(lines, found.crs), shapely.box(*selection.bbox))
-        links = [link for link, kept in zip(links, inside, strict=True) if kept]
-    for link in links:
+def summary(graph: SegmentGraph) -> str:
+    """Such as "2.3 km in 4 segments (1 merge, 0 weave, 0 diverge, 2 basic, 1 ramp)"."""
+    rows = graph.nodes.values()
+    km = sum(row["length_m"] for row in rows) / 1000
+
+    count_of_kind = Counter(row["kind"] for row in rows)
+    counts = ", ".join(f"{count_of_kind[kind]} {kind}" for kind in KINDS)
+    return f"{km:,.1f} km in {len(graph)} segments ({counts})"
+
+
+def _prepare_links(raw: RawRoads) -> None:
+    """Give each link a length, note where a mainline meets a street, and sort the links."""
+    unmeasured = [link for link in raw.links if math.isnan(link.length_m)]
+    if unmeasured:
+        lengths_m = geo.lengths_m(lines_of(unmeasured), raw.crs).tolist()
+        for link, length_m in zip(unmeasured, lengths_m, strict=True):
+            link.length_m = length_m
+
+    for link in raw.links:
         link.length_m = max(link.length_m, SHORTEST_LINK_M)
-        if link.grade > RAMP_CLASS and link.head in found.streets:
-            link.notes += ("meets a road that is not imported: no traffic joins or leaves there",)
-    found.links = sorted(
-        links, key=lambda link: (link.source, str(link.tail) if link.xy is None else str(link.xy[:2].tolist()))
-    )
+        if link.is_mainline and link.to_node in raw.street_nodes:
+            link.add_note("meets a road that is not imported: no traffic joins or leaves there")
+
+    raw.links = sorted(raw.links, key=_sort_key)
 
 
-def _with_a_mainline(roads: list[Road], name: str, log: Log) -> list[Road]:
-    contacts = nx.Graph([(road, event.ramp) for road in roads for event in road.events])
-    contacts.add_nodes_from(roads)
-    nodes = {node for road in roads if not road.is_ramp for link in road.links for node in (link.tail, link.head)}
-    touching = {road for road in roads if road.links[0].tail in nodes or road.links[-1].head in nodes}
-    stray = {road for group in nx.connected_components(contacts) if touching.isdisjoint(group) for road in group}
-    if stray:
-        km = sum(road.marks[-1] for road in stray) / 1000
-        log.warn(f"{name}: {len(stray)} ramps ({km:.1f} km) that meet no selected mainline are left out.")
-    return [road for road in roads if road not in stray]
+def _sort_key(link: Link) -> tuple[str, str]:
+    """By id and then by where the link starts, so that the order in the file changes no tie and no segment's id."""
+    if link.xy is None:
+        return link.source_id, str(link.from_node)
+
+    return link.source_id, str(link.xy[:2].tolist())
 
 
-def _add_road(graph: Any, road: Road, pieces: list[Piece], keeps_left: bool, credit: str) -> None:
-    marks, ref = road.marks, label(road, "ref")
-    for piece in pieces:
-        overlap = np.minimum(marks[1:], piece.end) - np.maximum(marks[:-1], piece.start)
-        inside = np.flatnonzero(overlap >= min(EPSILON, overlap.max()))
-        links, longest = [road.links[k] for k in inside], road.links[int(overlap.argmax())]
-        events = [event for event in (piece.on, piece.off) if event]
-        notes = [note for link in links for note in link.notes] + [note for event in events for note in event.notes]
-        if road.is_ramp and road.leaves is not None and road.leaves is road.joins and not road.events:
-            notes.append(STRAIGHT_BACK)
-        data: dict[str, Any] = {
-            "name": longest.name or ("" if road.is_ramp else ref),
-            "kind": piece.kind,
-            "lanes": min(piece.lanes, 16),
-            "length_m": max(round(piece.end - piece.start, 2), 0.01),
-            **longest.cells,
-            **{name: value for event in events for name, value in event.cells.items()},
-            "source_ids": ";".join(dict.fromkeys(link.source for link in links)),
-            "notes": "; ".join(dict.fromkeys([*notes, *[f"road data {credit}"] * bool(credit)])),
-            "road": road.name,
-            "km": round(piece.start / 1000, 3),
-        }
-        far = [event.left != keeps_left for event in events if event.left is not None]
-        if len(set(far)) > 1:
-            data["two_sided"] = True
-        elif any(far):
-            data["ramp_side"] = "left"
-        if all(link.xy is not None for link in links):
-            data["geometry"] = _line(road, marks, inside, piece)
-        graph.add_node(piece.id, **{name: value for name, value in data.items() if value != ""})
+def _no_motorway(raw: RawRoads, selection: Selection) -> CorridorError:
+    where = " in that selection" if selection.bbox or selection.refs else ""
+    message = f"{raw.name} has no motorway{where}. Check --bbox (west, south, east, north) and --ref, or give --trunk."
+
+    refs: set[str] = set()
+    for link in raw.links:
+        if link.is_mainline:
+            refs.update(ref.strip() for ref in link.ref.split(";"))
+    refs.discard("")
+
+    if refs:
+        message += f" Its roads are {listing(sorted(refs), 20)}."
+
+    return CorridorError(message)
 
 
-def _line(road: Road, marks: Array, inside: Array, piece: Piece) -> Any:
-    points: list[Array] = []
-    distances = []
-    for k in inside:
-        xy = road.links[k].xy
-        assert xy is not None
-        # Degrees of longitude are shorter than those of latitude.
-        own = geo.distances(
-            xy * (np.cos(np.radians(xy[0, 1])), 1) if np.abs(xy).max() <= 180 and np.ptp(xy, axis=0).max() < 1 else xy
+def _near_side(roads: list[Road], source_name: str, log: Log) -> Side:
+    """The side to which traffic keeps, told by where the mainlines' ramps lie."""
+    sides = []
+    for road in roads:
+        if not road.is_ramp:
+            sides += [junction.side for junction in road.junctions if junction.side]
+
+    if len(sides) >= FEWEST_RAMPS_TO_TELL_SIDE and sides.count("left") > LEFT_HAND_SHARE * len(sides):
+        log.warn(
+            f"{source_name}: most ramps lie on the left, so traffic keeps left. ramp_side 'right' is the near side."
         )
-        skip = int(bool(points) and np.array_equal(points[-1][-1], xy[0]))
-        points.append(xy[skip:])
-        distances.append((marks[k] + own * (marks[k + 1] - marks[k]) / max(own[-1], 1e-12))[skip:])
-    return shapely.LineString(geo.cut(np.vstack(points), np.concatenate(distances), piece.start, piece.end))
+        return "left"
+
+    return "right"
 
 
-def _open_traps(graph: Any, road_ends: list[str], log: Log) -> None:
+def _add_edges(graph: SegmentGraph, road: Road) -> None:
+    """Link a road's segments to each other, and its junctions to their ramps."""
+    nx.add_path(graph, [segment.id for segment in road.segments])
+
+    for segment in road.segments:
+        if segment.merge:
+            on_ramp = segment.merge.ramp.segments[-1]
+            graph.nodes[segment.id]["on_ramp"] = on_ramp.id
+            graph.add_edge(on_ramp.id, segment.id)
+
+        if segment.diverge:
+            off_ramp = segment.diverge.ramp.segments[0]
+            graph.nodes[segment.id]["off_ramp"] = off_ramp.id
+            graph.add_edge(segment.id, off_ramp.id)
+
+    if road.is_ring and len(road.segments) > 1:
+        graph.add_edge(road.segments[-1].id, road.segments[0].id)
+
+
+def _open_closed_cycles(graph: SegmentGraph, roads: list[Road], log: Log) -> None:
     """Clipping can leave a cycle without a way out. It is opened at the end of one of its roads."""
-    while traps := [group for group in nx.attracting_components(graph) if len(group) > 1]:
-        for trap in traps:
-            last = next(name for name in road_ends if name in trap)
-            (after,) = graph.successors(last)
-            graph.remove_edge(last, after)
-            if graph.nodes[after].get("on_ramp") == last:
-                del graph.nodes[after]["on_ramp"]
-            log.warn(f"{graph.name}: traffic could never leave the cycle through {last}, so it now ends there.")
+    road_ends = [road.segments[-1].id for road in roads]
+
+    while cycles := _closed_cycles(graph):
+        for cycle in cycles:
+            road_end = next(segment_id for segment_id in road_ends if segment_id in cycle)
+            (next_segment,) = graph.successors(road_end)
+
+            graph.remove_edge(road_end, next_segment)
+            if graph.nodes[next_segment].get("on_ramp") == road_end:
+                del graph.nodes[next_segment]["on_ramp"]
+
+            log.warn(f"{graph.name}: traffic could never leave the cycle through {road_end}, so it now ends there.")
 
 
-def summary(graph: Any) -> str:
-    kinds = Counter(kind for _, kind in graph.nodes(data="kind"))
-    km = sum(length for _, length in graph.nodes(data="length_m")) / 1000
-    return f"{km:,.1f} km in {len(graph)} segments ({', '.join(f'{kinds[kind]} {kind}' for kind in KINDS)})"
+def _closed_cycles(graph: SegmentGraph) -> list[set[str]]:
+    """The groups of segments that no edge leaves. A single such segment is just where a road ends."""
+    return [group for group in nx.attracting_components(graph) if len(group) > 1]

@@ -1,106 +1,283 @@
-"""Rules 3 to 5: a road's through lanes, its speed-change lanes and its weaves."""
+"""Rules 3 to 5: the lanes that count on each link of a road, its speed-change lanes and its weaves."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
-import numpy as np
-
-from corridor.arrays import Array, where_true
-from corridor.network.segmenter.roads import Event, Road
-from corridor.read.roads.links import RAMP_CLASS
+from corridor.network.segmenter.model import Junction, Road
+from corridor.read.roads.links import Link, RoadClass
 from corridor.schema import FOOT
 
-SNAP_M = 30.0
-"""A change of lanes this near a junction is taken to be at it."""
-SPEED_CHANGE_M = 600.0
-WEAVE_M = 1500.0
-UNTAGGED_WEAVE_M = (50.0, 400.0)
+ASSUMED_MAINLINE_LANES = 2
+ASSUMED_RAMP_LANES = 1
+"""Rule 3b."""
+
+AT_JUNCTION_M = 30.0
+"""Rule 4a: a change of lanes this near a junction is taken to be at it."""
+LONGEST_SPEED_CHANGE_LANE_M = 600.0
+"""Rule 4b: a longer extra lane is a lane gained or dropped."""
+
+LONGEST_WEAVE_M = 1500.0
+"""Rule 5a. Also rule 4d: an extra lane no longer than this may yet be a ramp's."""
+SHORTEST_ASSUMED_WEAVE_M = 50.0
+LONGEST_ASSUMED_WEAVE_M = 400.0
+"""Rule 5c: the usual distances between the loops of a cloverleaf."""
 
 
-class Profile:
-    """The lanes of each link of a road. Junctions lie between links: `nodes` has the link after each."""
+def count_lanes(road: Road) -> None:
+    """Set `road.lanes`, and mark the junctions that start a weave."""
+    rule_3_missing_lanes(road)
+    rule_4_speed_change_lanes(road)
+    rule_5_weaves(road)
 
-    def __init__(self, road: Road) -> None:
-        self.road, self.marks = road, road.marks
-        self.nodes = [int(np.abs(self.marks - event.at).argmin()) for event in road.events]
-        self.lanes = self._filled()
-        self._snap()
-        for k in range(len(road.events)):
-            self._speed_change(k, joins=True)
-        for k in reversed(range(len(road.events))):
-            self._speed_change(k, joins=False)
-        self.weaves = dict(self._weaves())
 
-    def _filled(self) -> Array:
-        """Rule 3. A ramp inherits only from links between the same junctions."""
-        links = self.road.links
-        lanes = np.array([link.lanes or 0 for link in links])
-        stated, grades = lanes > 0, np.array([link.grade for link in links])
-        stretch = np.searchsorted(self.nodes, np.arange(len(links)), side="right")
-        for k in where_true(~stated):
-            ramp = grades[k] == RAMP_CLASS
-            kin = np.flatnonzero(stated & (grades == grades[k]) & ((stretch == stretch[k]) | (not ramp)))
-            nearest = lanes[[*kin[kin < k][-1:], *kin[kin > k][:1]]]
-            lanes[k] = nearest.min() if len(nearest) else 1 if ramp else 2
-            links[k].notes += (
-                f"lanes not given: {'taken from the same road' if len(nearest) else f'{lanes[k]} assumed'}",
-            )
-        return lanes
+def _stretches(road: Road) -> list[range]:
+    """The links from each junction to the next, with those before the first and after the last."""
+    nodes = {0, road.last_node} | {junction.node for junction in road.junctions}
+    return [range(start_node, end_node) for start_node, end_node in pairwise(sorted(nodes))]
 
-    def _snap(self) -> None:
-        marks, lanes = self.marks, self.lanes
-        for start, end in pairwise(sorted({0, *self.nodes, len(lanes)})):
-            inner = [
-                k for k in range(start, end) if marks[k + 1] - marks[start] > SNAP_M and marks[end] - marks[k] > SNAP_M
-            ]
-            if inner and start:
-                lanes[start : inner[0]] = lanes[inner[0]]
-            if inner and end < len(lanes):
-                lanes[inner[-1] : end] = lanes[inner[-1]]
 
-    def _speed_change(self, k: int, joins: bool) -> None:
-        """Rule 4. A diverge is a merge seen backwards."""
-        events = self.road.events
-        if events[k].joins != joins:
-            return
-        lanes, marks = (self.lanes, self.marks) if joins else (self.lanes[::-1], -self.marks[::-1])
-        nodes = [node if joins else len(lanes) - node for node in self.nodes]
-        start = nodes[k]
-        stop = min(
-            [len(lanes), *(n for n, event in zip(nodes, events, strict=True) if event.joins != joins and n > start)]
-        )
-        # Where the data end, only the markings tell how many lanes go on.
-        cut_off = stop == len(lanes) and (self.road.joins if joins else self.road.leaves) is None
-        onward = np.append(lanes, lanes[-1] - (self.road.links[-1].ending if joins else 0))
-        ends = [n for n in range(start + 1, stop + cut_off) if marks[n] - marks[start] <= SPEED_CHANGE_M]
-        ends = [n for n in ends if lanes[start:n].min() > max(lanes[start - 1], onward[n])]
-        if ends:
-            lanes[start : ends[-1]] = max(lanes[start - 1], onward[ends[-1]])
-            word = "accel" if joins else "decel"
-            events[k].cells[f"{word}_length_ft"] = round((marks[ends[-1]] - marks[start]) / FOOT, 1)
-            events[k].notes += (f"the extra lane at the ramp is taken as its {word}eration lane",)
-        if stop == len(lanes) and marks[stop] - marks[start] <= WEAVE_M and lanes[start:].min() > lanes[start - 1]:
-            reach = "to the edge of the data" if cut_off else "along the rest of this branch"
-            events[k].notes += (f"an extra lane runs {reach}: taken as a full lane, but it may be the ramp's",)
+# Rule 3
 
-    def _weaves(self) -> list[tuple[Event, Event]]:
-        """Rule 5. On a collector road without lane counts, a close pair is a weave too, as in a cloverleaf."""
-        found = []
-        for (first, start), (second, end) in pairwise(zip(self.road.events, self.nodes, strict=True)):
-            length = self.marks[end] - self.marks[start]
-            if not first.joins or second.joins or not 0 < length <= WEAVE_M or self.lanes[start - 1] != self.lanes[end]:
-                continue
-            through = self.lanes[end]
-            untagged = all(link.lanes is None and link.grade == RAMP_CLASS for link in self.road.links[start:end])
-            if self.lanes[start:end].min() < through:
-                continue
-            if self.lanes[start:end].min() > through + 1:
-                first.notes += ("several lanes join and leave: one is counted, as the weaving lane",)
-            elif self.lanes[start:end].min() <= through:
-                if not (
-                    untagged and UNTAGGED_WEAVE_M[0] <= length <= UNTAGGED_WEAVE_M[1] and first.left == second.left
-                ):
-                    continue
-                first.notes += ("a weaving lane is assumed between these close ramps",)
-            self.lanes[start:end] = through + 1
-            found.append((first, second))
-        return found
+
+def rule_3_missing_lanes(road: Road) -> None:
+    """A link that states no lanes has:
+
+    a. the lesser of the lanes last stated before it and next stated after it, on links of its road and class.
+       A ramp looks no further than the junctions on either side;
+    b. else 2 lanes on a mainline and 1 on a ramp.
+    """
+    stretches = [road.links[stretch.start : stretch.stop] for stretch in _stretches(road)]
+    backwards = [stretch[::-1] for stretch in reversed(stretches)]
+    stated_before = _lanes_last_stated(stretches)
+    stated_after = _lanes_last_stated(backwards)
+
+    for link in road.links:
+        if link.lanes is not None:
+            road.lanes.append(link.lanes)
+            continue
+
+        # Rule 3a
+        neighbours_lanes = [stated[link] for stated in (stated_before, stated_after) if link in stated]
+        if neighbours_lanes:
+            road.lanes.append(min(neighbours_lanes))
+            link.add_note("lanes not given: taken from the same road")
+            continue
+
+        # Rule 3b
+        assumed_lanes = ASSUMED_RAMP_LANES if link.is_ramp else ASSUMED_MAINLINE_LANES
+        road.lanes.append(assumed_lanes)
+        link.add_note(f"lanes not given: {assumed_lanes} assumed")
+
+
+def _lanes_last_stated(stretches: list[list[Link]]) -> dict[Link, int]:
+    """Walk along a road, and give each link without lanes those last stated for its class, if there are any."""
+    last_stated: dict[RoadClass, int] = {}
+    inherited = {}
+
+    for stretch in stretches:
+        last_stated.pop(RoadClass.RAMP, None)  # A ramp's lanes do not hold beyond a junction.
+
+        for link in stretch:
+            if link.lanes is not None:
+                last_stated[link.road_class] = link.lanes
+            elif link.road_class in last_stated:
+                inherited[link] = last_stated[link.road_class]
+
+    return inherited
+
+
+# Rule 4
+
+
+class Reach(NamedTuple):
+    """Where a junction's speed-change lane can lie: after a merge up to the next exit, or before a diverge back to
+    the last on-ramp. A diverge is a merge seen backwards, so both are read going away from the junction.
+    """
+
+    links: range
+    """The nearest first."""
+    far_nodes: range
+    """For each of them, its node that is further from the junction."""
+    lanes_without_ramp: int
+    """Those on the junction's other side: before a merge, or after a diverge."""
+    runs_to_road_end: bool
+    runs_to_edge_of_data: bool
+    """It runs to an end of the road at which that meets no other."""
+
+
+class SpeedChangeLane(NamedTuple):
+    links: range
+    length_m: float
+    through_lanes: int
+    """The lanes beside it."""
+
+
+def rule_4_speed_change_lanes(road: Road) -> None:
+    """Acceleration and deceleration lanes do not count as lanes. Any other change of lanes is real.
+
+    a. A change of lanes within 30 m of a junction is taken to be at it.
+    b. Extra lanes that end within 600 m after a merge, and before the next exit, are its acceleration lane. Those that
+       begin within 600 m before a diverge, and after the last on-ramp, are its deceleration lane.
+    c. At the edge of the data, the lanes that are marked as ending end there.
+    d. An extra lane that runs to the road's end within 1,500 m counts as a lane, with a note of the doubt.
+    """
+    # Rule 4a
+    for stretch in _stretches(road):
+        _move_lane_changes_to_junctions(road, stretch)
+
+    merges = [junction for junction in road.junctions if junction.is_merge]
+    diverges = [junction for junction in road.junctions if junction.is_diverge]
+    for junction in [*merges, *reversed(diverges)]:
+        reach = _reach_after(road, junction) if junction.is_merge else _reach_before(road, junction)
+
+        # Rule 4b, and within it rule 4c
+        lane = _longest_speed_change_lane(road, junction, reach)
+        if lane:
+            _take_as_speed_change_lane(road, junction, lane)
+
+        # Rule 4d
+        if reach.runs_to_road_end:
+            _note_doubtful_lane(road, junction, reach)
+
+
+def _move_lane_changes_to_junctions(road: Road, stretch: range) -> None:
+    """Rule 4a. Links that lie wholly within 30 m of a junction get the lanes of the nearest link that does not."""
+    inner_links = []
+    for link in stretch:
+        ends_clear_of_start = road.distance_m(stretch.start, link + 1) > AT_JUNCTION_M
+        starts_clear_of_end = road.distance_m(link, stretch.stop) > AT_JUNCTION_M
+        if ends_clear_of_start and starts_clear_of_end:
+            inner_links.append(link)
+
+    if not inner_links:
+        return
+
+    starts_at_junction = stretch.start > 0
+    ends_at_junction = stretch.stop < road.last_node
+    for link in stretch:
+        if starts_at_junction and link < inner_links[0]:
+            road.lanes[link] = road.lanes[inner_links[0]]
+        if ends_at_junction and link > inner_links[-1]:
+            road.lanes[link] = road.lanes[inner_links[-1]]
+
+
+def _reach_after(road: Road, merge: Junction) -> Reach:
+    later_exits = [other.node for other in road.junctions if other.is_diverge and other.node > merge.node]
+    end_node = min(later_exits, default=road.last_node)
+
+    return Reach(
+        links=range(merge.link_after, end_node),
+        far_nodes=range(merge.node + 1, end_node + 1),
+        lanes_without_ramp=road.lanes[merge.link_before],
+        runs_to_road_end=not later_exits,
+        runs_to_edge_of_data=not later_exits and road.joins is None,
+    )
+
+
+def _reach_before(road: Road, diverge: Junction) -> Reach:
+    earlier_on_ramps = [other.node for other in road.junctions if other.is_merge and other.node < diverge.node]
+    start_node = max(earlier_on_ramps, default=0)
+    links_backwards = range(start_node, diverge.node)[::-1]
+
+    return Reach(
+        links=links_backwards,
+        far_nodes=links_backwards,  # A link has the same position as the node that it starts at.
+        lanes_without_ramp=road.lanes[diverge.link_after],
+        runs_to_road_end=not earlier_on_ramps,
+        runs_to_edge_of_data=not earlier_on_ramps and road.leaves is None,
+    )
+
+
+def _longest_speed_change_lane(road: Road, junction: Junction, reach: Reach) -> SpeedChangeLane | None:
+    """Rule 4b. The longest run of links from the junction that all have more lanes than the road on either side."""
+    lanes_beyond_each_link = [road.lanes[link] for link in reach.links[1:]]
+
+    # Rule 4c
+    if junction.is_merge and reach.runs_to_edge_of_data:
+        lanes_beyond_each_link.append(road.lanes[-1] - road.links[-1].ending_lanes)
+
+    longest = None
+    for position, lanes_beyond in enumerate(lanes_beyond_each_link):
+        length_m = road.distance_m(junction.node, reach.far_nodes[position])
+        if length_m > LONGEST_SPEED_CHANGE_LANE_M:
+            break
+
+        links = reach.links[: position + 1]
+        through_lanes = max(reach.lanes_without_ramp, lanes_beyond)
+        if _fewest_lanes(road, links) > through_lanes:
+            longest = SpeedChangeLane(links, length_m, through_lanes)
+
+    return longest
+
+
+def _take_as_speed_change_lane(road: Road, junction: Junction, lane: SpeedChangeLane) -> None:
+    _set_lanes(road, lane.links, lane.through_lanes)
+
+    length_ft = round(lane.length_m / FOOT, 1)
+    if junction.is_merge:
+        junction.cells["accel_length_ft"] = length_ft
+        junction.notes.append("the extra lane at the ramp is taken as its acceleration lane")
+    else:
+        junction.cells["decel_length_ft"] = length_ft
+        junction.notes.append("the extra lane at the ramp is taken as its deceleration lane")
+
+
+def _note_doubtful_lane(road: Road, junction: Junction, reach: Reach) -> None:
+    """Rule 4d. Where the road ends first, nothing tells whether an extra lane would have gone on."""
+    is_short = road.distance_m(junction.node, reach.far_nodes[-1]) <= LONGEST_WEAVE_M
+
+    if is_short and _fewest_lanes(road, reach.links) > reach.lanes_without_ramp:
+        how_far = "to the edge of the data" if reach.runs_to_edge_of_data else "along the rest of this branch"
+        junction.notes.append(f"an extra lane runs {how_far}: taken as a full lane, but it may be the ramp's")
+
+
+# Rule 5
+
+
+def rule_5_weaves(road: Road) -> None:
+    """A merge and the diverge that follows it are one weave, with one lane more than the road, where:
+
+    a. they are at most 1,500 m apart, and the road has the same lanes before and after them; and
+    b. an extra lane runs all the way between them. Of several, one is counted; or
+    c. they lie 50 to 400 m apart, on the same side of a collector road that states no lanes there, as in a cloverleaf.
+    """
+    for merge, diverge in pairwise(road.junctions):
+        if not (merge.is_merge and diverge.is_diverge):
+            continue
+
+        # Rule 5a
+        length_m = road.distance_m(merge.node, diverge.node)
+        through_lanes = road.lanes[merge.link_before]
+        if not 0 < length_m <= LONGEST_WEAVE_M or road.lanes[diverge.link_after] != through_lanes:
+            continue
+
+        links = range(merge.link_after, diverge.node)
+        extra_lanes = _fewest_lanes(road, links) - through_lanes
+
+        # Rule 5b
+        if extra_lanes >= 1:
+            merge.starts_weave = True
+            if extra_lanes > 1:
+                merge.notes.append("several lanes join and leave: one is counted, as the weaving lane")
+
+        # Rule 5c
+        is_close = SHORTEST_ASSUMED_WEAVE_M <= length_m <= LONGEST_ASSUMED_WEAVE_M
+        if extra_lanes == 0 and is_close and merge.side == diverge.side and _is_collector_without_lanes(road, links):
+            merge.starts_weave = True
+            merge.notes.append("a weaving lane is assumed between these close ramps")
+
+        if merge.starts_weave:
+            _set_lanes(road, links, through_lanes + 1)
+
+
+def _is_collector_without_lanes(road: Road, links: range) -> bool:
+    return all(road.links[link].is_ramp and road.links[link].lanes is None for link in links)
+
+
+def _fewest_lanes(road: Road, links: range) -> int:
+    return min(road.lanes[link] for link in links)
+
+
+def _set_lanes(road: Road, links: range, lanes: int) -> None:
+    for link in links:
+        road.lanes[link] = lanes

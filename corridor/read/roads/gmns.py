@@ -6,61 +6,136 @@ from pathlib import Path
 import numpy as np
 
 from corridor import limits
-from corridor.arrays import Array, object_array
+from corridor.arrays import object_array
 from corridor.errors import CorridorError, Log
-from corridor.read.roads.link_table import ANYWHERE, LINKS, read_columns, to_links
-from corridor.read.roads.links import OSM_CREDIT, Links, Selection
-from corridor.read.tables.columns import convert
+from corridor.read.roads.link_columns import ANY_COORDINATE, LINKS, LinkTable, read_link_columns
+from corridor.read.roads.link_table import read_links
+from corridor.read.roads.links import OSM_CREDIT, RawRoads, Selection
+from corridor.read.tables.columns import Columns, convert
 from corridor.read.tables.files import read_table
 from corridor.read.tables.headers import Vocabulary
 from corridor.read.tables.table import Expected, FileOptions, key
 from corridor.schema import MPH, Column, choices
 
-SIDE_TABLES = Vocabulary(
+SIDE_COLUMNS = Vocabulary(
     [
-        *(Column(name, "text") for name in ("node_id", "geometry_id", "long_length", "speed", "crs")),
-        *(Column(name, "number", limits=ANYWHERE) for name in ("x_coord", "y_coord")),
+        # node.csv
+        Column("node_id", "text"),
+        Column("x_coord", "number", limits=ANY_COORDINATE),
+        Column("y_coord", "number", limits=ANY_COORDINATE),
+        # geometry.csv
+        Column("geometry_id", "text"),
         Column("geometry", "raw"),
+        # config.csv
+        Column("long_length", "text"),
+        Column("speed", "text"),
+        Column("crs", "text"),
     ]
 )
-UNITS = choices(m="meter metre meters metres", km="kilometer kilometre kilometers", ft="foot feet", mi="mile miles")
+
+LENGTH_UNIT_WORDS = choices(
+    m="meter metre meters metres",
+    km="kilometer kilometre kilometers",
+    ft="foot feet",
+    mi="mile miles",
+)
+SPEED_UNITS_PER_MPH = {"mph": 1.0, "kph": MPH, "kmh": MPH}
+
+LOWEST_FREE_SPEED_MPH = 10
+HIGHEST_FREE_SPEED_MPH = 100
+"""A free_speed outside these two is a placeholder, and is not used."""
 
 
-def read_gmns(folder: Path, selection: Selection, options: FileOptions, log: Log) -> Links:
+def read_gmns(folder: Path, selection: Selection, options: FileOptions, log: Log) -> RawRoads:
+    """Complete the link table from the other files, and then read it as any link table."""
     if not (folder / "link.csv").is_file():
         raise CorridorError(f"{folder} is a folder without link.csv, so no GMNS network. Name a file in it.")
 
-    def side(name: str) -> dict[str, Array]:
-        if not (folder / name).is_file():
-            return {}
-        table = read_table(folder / name, Expected("GMNS data", SIDE_TABLES.knows, limits.LINKS), options, log)
-        return convert(table, SIDE_TABLES, replace(options, columns={}, decimal=options.decimal or "."), log).known
-
     table = read_table(folder / "link.csv", Expected("links", LINKS.knows, limits.LINKS), options, log)
     table.name = f"{folder.resolve().name}/link.csv"
-    columns, unit = read_columns(table, options, log)
-    known, nodes, shapes = columns.known, side("node.csv"), side("geometry.csv")
-    config = {name: str(cells[0]) for name, cells in side("config.csv").items()}
-    if {"node_id", "x_coord", "y_coord"} <= nodes.keys() and {"from_node", "to_node"} <= known.keys():
-        for axis in "xy":
-            places = dict(zip(nodes["node_id"], nodes[f"{axis}_coord"], strict=True))
-            for end in ("from", "to"):
-                known[f"{end}_{axis}"] = np.array([places.get(node, np.nan) for node in known[f"{end}_node"]])
-    if {"geometry_id", "geometry"} <= shapes.keys() and "geometry_id" in known:
-        by_id = dict(zip(shapes["geometry_id"], shapes["geometry"], strict=True))
-        own = known.get("geometry", [None] * len(table))
-        known["geometry"] = object_array(
-            line or by_id.get(name) for line, name in zip(own, known["geometry_id"], strict=True)
+    link_table = read_link_columns(table, options, log)
+
+    _add_end_coordinates(link_table, _read_side_table(folder / "node.csv", options, log))
+    _add_shared_geometry(link_table, _read_side_table(folder / "geometry.csv", options, log))
+
+    config = _read_config(folder / "config.csv", options, log)
+    _add_free_flow_speed(link_table, config.get("speed", ""), log)
+    if not link_table.length_unit:
+        link_table.length_unit = LENGTH_UNIT_WORDS.get(key(config.get("long_length", "")))
+
+    raw = read_links(link_table, selection, options.crs or _stated_crs(config), log)
+    if "osm_way_id" in link_table.columns.other:
+        raw.credit = OSM_CREDIT
+
+    return raw
+
+
+def _read_side_table(path: Path, options: FileOptions, log: Log) -> Columns:
+    """The columns of a file beside link.csv; none if it is not there. --column is meant for link.csv alone."""
+    if not path.is_file():
+        return Columns()
+
+    table = read_table(path, Expected("GMNS data", SIDE_COLUMNS.knows, limits.LINKS), options, log)
+    side_options = replace(options, columns={}, decimal=options.decimal or ".")
+    return convert(table, SIDE_COLUMNS, side_options, log)
+
+
+def _read_config(path: Path, options: FileOptions, log: Log) -> dict[str, str]:
+    """The settings, which stand in the first row."""
+    columns = _read_side_table(path, options, log)
+    return {name: str(cells[0]) for name, cells in columns.known.items()}
+
+
+def _stated_crs(config: dict[str, str]) -> str | None:
+    """A bare number is an EPSG code."""
+    crs = config.get("crs", "")
+    if crs.isdecimal():
+        return f"EPSG:{crs}"
+
+    return crs or None
+
+
+def _add_end_coordinates(link_table: LinkTable, nodes: Columns) -> None:
+    """Give each link the coordinates of its nodes, as from_x, from_y, to_x and to_y."""
+    nodes_are_placed = all(name in nodes.known for name in ("node_id", "x_coord", "y_coord"))
+    if not nodes_are_placed or not link_table.has("from_node", "to_node"):
+        return
+
+    for axis in ("x", "y"):
+        coordinate_of = dict(zip(nodes.texts("node_id"), nodes.numbers(f"{axis}_coord"), strict=True))
+        for end in ("from", "to"):
+            coordinates = [coordinate_of.get(node, np.nan) for node in link_table.columns.texts(f"{end}_node")]
+            link_table.columns.known[f"{end}_{axis}"] = np.array(coordinates)
+
+
+def _add_shared_geometry(link_table: LinkTable, shapes: Columns) -> None:
+    """A link without a line of its own takes the one that its geometry_id names."""
+    if "geometry_id" not in shapes.known or "geometry" not in shapes.known or not link_table.has("geometry_id"):
+        return
+
+    line_of = dict(zip(shapes.texts("geometry_id"), shapes.known["geometry"], strict=True))
+    geometry_ids = link_table.columns.texts("geometry_id")
+    stated_lines = link_table.columns.known.get("geometry", [None] * len(geometry_ids))
+
+    lines = []
+    for stated_line, geometry_id in zip(stated_lines, geometry_ids, strict=True):
+        lines.append(stated_line or line_of.get(geometry_id))
+
+    link_table.columns.known["geometry"] = object_array(lines)
+
+
+def _add_free_flow_speed(link_table: LinkTable, speed_unit: str, log: Log) -> None:
+    """free_speed becomes ffs_mph, if config.csv states its unit."""
+    if not link_table.has("free_speed") or link_table.has("ffs_mph"):
+        return
+
+    units_per_mph = SPEED_UNITS_PER_MPH.get(key(speed_unit))
+    if units_per_mph is None:
+        log.warn(
+            f"{link_table.table.name}: free_speed has no stated unit and is not used. See --column ffs_mph=free_speed."
         )
-    if "free_speed" in known and "ffs_mph" not in known:
-        per_mph = {"mph": 1.0, "kph": MPH, "kmh": MPH}.get(key(config.get("speed", "")))
-        if per_mph:
-            mph = known["free_speed"] / per_mph
-            known["ffs_mph"] = np.where((mph >= 10) & (mph <= 100), mph, np.nan)
-        else:
-            log.warn(f"{table.name}: free_speed has no stated unit and is not used. See --column ffs_mph=free_speed.")
-    code = config.get("crs") or None
-    crs = options.crs or (f"EPSG:{code}" if code and code.isdecimal() else code)
-    found = to_links(table, columns, unit or UNITS.get(key(config.get("long_length", ""))), selection, crs, log)
-    found.credit = OSM_CREDIT if "osm_way_id" in columns.other else ""
-    return found
+        return
+
+    speed_mph = link_table.columns.numbers("free_speed") / units_per_mph
+    is_believable = (speed_mph >= LOWEST_FREE_SPEED_MPH) & (speed_mph <= HIGHEST_FREE_SPEED_MPH)
+    link_table.columns.known["ffs_mph"] = np.where(is_believable, speed_mph, np.nan)
