@@ -1,22 +1,29 @@
 """Reading, importing and writing networks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from corridor.api.arguments import Target, positive, several
+from corridor.api.arguments import positive, several
 from corridor.errors import CorridorError, Log, listing
 from corridor.network.compile import compile_graph
 from corridor.network.load import load_graph
 from corridor.read.roads.links import Selection
 from corridor.read.tables.table import FileOptions
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
+from corridor.sources import FilePath, NetworkSource, Progress, SegmentGraph
 
-NETWORK_FORMATS = (*GIS, *TABLES, ".graphml", *PICTURES)
+SEGMENT_TABLE_FORMATS = (*GIS, *TABLES, ".graphml")
+NETWORK_FORMATS = (*SEGMENT_TABLE_FORMATS, *PICTURES)
+
+MOST_SNAP_M = 100
+"""Ends that lie further apart belong to different junctions."""
+
+BBOX_FORM = "--bbox takes west,south,east,north in degrees, such as 10.68,52.29,10.76,52.33."
 
 
-def read_network(source: Any, *, options: FileOptions | None = None) -> Any:
+def read_network(source: NetworkSource, *, options: FileOptions | None = None) -> SegmentGraph:
     """Read a segment table into a networkx.DiGraph with one node for each segment.
 
     Args:
@@ -32,17 +39,17 @@ def read_network(source: Any, *, options: FileOptions | None = None) -> Any:
 
 
 def import_network(
-    source: Any,
+    source: NetworkSource,
     *,
-    bbox: Sequence[float] | None = None,
+    bbox: Sequence[float | str] | None = None,
     ref: str | Sequence[str] | None = None,
     trunk: bool = False,
     mainline: str | Sequence[str] | None = None,
     ramps: str | Sequence[str] | None = None,
     snap_m: float = 1.0,
     options: FileOptions | None = None,
-    progress: Callable[[str, float], None] | None = None,
-) -> Any:
+    progress: Progress | None = None,
+) -> SegmentGraph:
     """Cut raw roads into segments, and return the same graph as `read_network`.
 
     Args:
@@ -56,45 +63,52 @@ def import_network(
         options: Settles what a file leaves ambiguous, and names a link table's columns.
         progress: Called with a task's name and the share of it that is done.
     """
+    positive("--snap", snap_m, MOST_SNAP_M)
+    area = None if bbox is None else _checked_bbox(bbox)
+    selection = Selection(area, _names(ref), trunk, _names(mainline), _names(ramps), snap_m)
+
     log = Log()
-    graph = load(source, select(bbox, ref, trunk, mainline, ramps, snap_m), options, log, progress)
-    compile_graph(graph, log)
+    graph = load(source, selection, options, log, progress)
+    compile_graph(graph, log)  # Only for its checks.
     log.check()
+
     graph.graph["warnings"] = log.warnings
     return graph
 
 
-def select(bbox: Any, ref: Any, trunk: bool, mainline: Any, ramps: Any, snap_m: float) -> Selection:
-    positive("--snap", snap_m, 100)
-    box = None
-    if bbox is not None:
-        try:
-            west, south, east, north = map(float, bbox)
-        except (TypeError, ValueError):
-            west = south = east = north = 0.0
-        if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
-            raise CorridorError("--bbox takes west,south,east,north in degrees, such as 10.68,52.29,10.76,52.33.")
-        box = west, south, east, north
-    refs, mains, slips = (tuple(map(str, several(each))) for each in (ref, mainline, ramps))
-    return Selection(box, refs, trunk, mains, slips, snap_m)
+def _checked_bbox(bbox: Sequence[float | str]) -> tuple[float, float, float, float]:
+    try:
+        west, south, east, north = map(float, bbox)
+    except (TypeError, ValueError):
+        raise CorridorError(BBOX_FORM) from None
+
+    if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
+        raise CorridorError(BBOX_FORM)
+
+    return west, south, east, north
+
+
+def _names(one_or_several: str | Sequence[str] | None) -> tuple[str, ...]:
+    return tuple(str(name) for name in several(one_or_several))
 
 
 def load(
-    source: Any,
-    selection: Selection,
-    options: FileOptions | None,
-    log: Log,
-    progress: Callable[[str, float], None] | None,
-) -> Any:
-    return load_graph(
-        source, selection, options or FileOptions(), log, lambda task: progress(task, 0) if progress else None
-    )
+    source: NetworkSource, selection: Selection, options: FileOptions | None, log: Log, progress: Progress | None
+) -> SegmentGraph:
+    """Any source as a graph of segments, not yet checked."""
+
+    def announce(task: str) -> None:
+        if progress is not None:
+            progress(task, 0)
+
+    return load_graph(source, selection, options or FileOptions(), log, announce)
 
 
-def write_network(graph: Any, path: Target, *, overwrite: bool = False) -> None:
+def write_network(graph: SegmentGraph, path: FilePath, *, overwrite: bool = False) -> None:
     """Write a graph as a segment table, or as a picture with its entries and exits labelled.
 
     The suffix sets the format. The file that the graph was read from is replaced only with `overwrite`.
+    If something of yours was in the way and was kept, a Python warning says so.
     """
     from corridor.report import write
     from corridor.report.network_files import network_export
@@ -102,20 +116,32 @@ def write_network(graph: Any, path: Target, *, overwrite: bool = False) -> None:
     log = Log()
     net = compile_graph(graph, log)
     log.check()
-    target = check_target(path, NETWORK_FORMATS, () if overwrite else graph.graph.get("paths", ()))
+
+    inputs = tuple(graph.graph.get("paths", ()))
+    target = check_target(path, NETWORK_FORMATS, () if overwrite else inputs)
+
     if target.suffix.lower() in PICTURES:
         from corridor.report.pictures.themes import draw_network
 
         write.write_picture(partial(draw_network, net), target)
     else:
-        write.write_export(network_export(net), target)
+        export = replace(network_export(net), inputs=inputs, is_import="imported" in graph.graph)
+        write.write_export(export, target)
 
 
 def sample(name: str) -> Path:
     """The path of a made-up sample: "cloverleaf", "cloverleaf.movements", "trumpet", "corridor" or "corridor.day"."""
+    samples = {file.stem: file for file in sorted(_sample_folder().glob("*.csv"))}
+    if name not in samples:
+        raise CorridorError(f"There is no sample '{name}'. Give one of {listing(samples)}.")
+
+    return samples[name]
+
+
+def _sample_folder() -> Path:
+    """The samples are inside an installed package, and beside the package in a checkout."""
     package = Path(__file__).parents[1]
-    folder = package / "networks" if (package / "networks").is_dir() else package.parent / "networks"
-    known = {file.stem: file for file in sorted(folder.glob("*.csv"))}
-    if name not in known:
-        raise CorridorError(f"There is no sample '{name}'. Give one of {listing(known)}.")
-    return known[name]
+    if (package / "networks").is_dir():
+        return package / "networks"
+
+    return package.parent / "networks"

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from corridor.cli import console, tools
+from corridor.cli.demo import demo
 from corridor.cli.evaluate import evaluate
 from corridor.cli.importing import import_
 from corridor.errors import CorridorError
@@ -22,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (evaluate, import_, tools.compare, tools.nomograph, tools.calibrate, tools.demo):
+for command in (evaluate, import_, tools.compare, tools.nomograph, tools.calibrate, demo):
     app.command(command.__name__.rstrip("_"))(command)
 
 

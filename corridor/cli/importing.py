@@ -1,12 +1,27 @@
 """corridor import"""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Argument, Option
 
+import corridor
 from corridor.cli import console
 from corridor.cli import options as o
+from corridor.errors import Log
+
+if TYPE_CHECKING:
+    from corridor.network.model import Network
+
+
+class Written(NamedTuple):
+    """The files of an import."""
+
+    table: Path
+    map: Path
+    templates: list[Path]
 
 
 def import_(
@@ -31,50 +46,78 @@ def import_(
 
     Beside it come NAME.demand.csv and NAME.movements.csv, one of which is to be filled in, and a map NAME.png.
     """
-    given = dict(locals())
-    import corridor
-    from corridor.errors import Log
+    from corridor.api.networks import SEGMENT_TABLE_FORMATS
     from corridor.network.compile import compile_graph
     from corridor.network.segmenter.build import summary
-    from corridor.report.backup import keeping_edits
-    from corridor.report.files import GIS, TABLES, check_target
-    from corridor.report.network_files import demand_template, movement_template
+    from corridor.report.files import check_target
 
-    path = check_target(output, (*GIS, *TABLES, ".graphml"))
+    path = check_target(output, SEGMENT_TABLE_FORMATS)
+    options = o.file_options(
+        layer=layer, crs=crs, column=column, encoding=encoding, decimal=decimal, date_order=date_order
+    )
+
     with console.progress(at_once=True) as progress:
-        graph = corridor.import_network(source, **o.selection(given), options=o.options_of(given), progress=progress)
-        progress("Writing", 0)
-        with keeping_edits(path) as kept:
-            corridor.write_network(graph, path)
-        corridor.write_network(graph, path.with_suffix(".png"))
+        graph = corridor.import_network(
+            source,
+            bbox=o.bounding_box(bbox),
+            ref=ref,
+            trunk=trunk,
+            mainline=mainline,
+            ramps=ramps,
+            snap_m=snap,
+            options=options,
+            progress=progress,
+        )
         net = compile_graph(graph, Log())
-        templates = {".demand.csv": demand_template(net), ".movements.csv": movement_template(net)}
-        written = [file for suffix, frame in templates.items() if (file := _template(frame, path.with_suffix(suffix)))]
+
+        progress("Writing", 0)
+        check_target(path, SEGMENT_TABLE_FORMATS, graph.graph.get("paths", ()))
+        about_files = Log()
+        written = _write_files(net, path, about_files)
+
     console.warn(graph.graph["warnings"])
-    console.warn(f"{path} held another table, perhaps with your corrections. That is kept as {old}." for old in kept)
-    print(f"{summary(graph)}; {(net.feeder < 0).sum()} entries and {(net.to < 0).sum()} exits.")
-    print(f"Wrote {', '.join(map(str, [path, path.with_suffix('.png'), *written]))}.")
-    if written:
-        print(f"Check the map, fill in one template, then run: corridor evaluate {path} --demand {written[-1]}")
+    console.warn(about_files.warnings)
+    print(f"{summary(graph)}; {net.is_entry.sum()} entries and {net.is_end.sum()} exits.")
+    _print_next_step(written)
 
 
-def _template(frame: Any, path: Path) -> Path | None:
-    """Write a template, unless the file there holds anything that is not an empty template."""
-    import pandas as pd
-
+def _write_files(net: "Network", path: Path, log: Log) -> Written:
+    """Write the segment table, and beside it the templates and the map."""
     from corridor.report.export import Export
-    from corridor.report.write import write_export
+    from corridor.report.formats.text import csv_bytes
+    from corridor.report.network_files import demand_template, movement_template, network_export
+    from corridor.report.pictures.themes import draw_network
+    from corridor.report.side_files import SideFiles
+    from corridor.report.write import png_bytes, write_export
 
-    if frame is None:
-        return None
-    if path.exists():
-        try:
-            old = pd.read_csv(path, encoding="utf-8-sig")
-            empty = list(old.columns) == list(frame.columns) and old[["volume", "heavy_pct"]].isna().all(axis=None)
-        except (ValueError, OSError):
-            empty = False
-        if not empty:
-            console.warn([f"{path} is filled in and was left as it is. Delete it to get a new template."])
-            return None
-    write_export(Export(frame, None, None, "", {}), path)
-    return path
+    write_export(replace(network_export(net), is_import=True, warn=log.warn), path)
+
+    picture = png_bytes(partial(draw_network, net))
+    side_files = SideFiles(path.with_suffix(".png"), log.warn)
+    templates = {
+        path.with_suffix(".demand.csv"): demand_template(net),
+        path.with_suffix(".movements.csv"): movement_template(net),
+    }
+
+    written_templates = []
+    for template_path, template in templates.items():
+        if template is None:
+            continue
+
+        if side_files.write(csv_bytes(Export(template)), template_path):
+            written_templates.append(template_path)
+        else:
+            log.warn(
+                f"{template_path} is filled in or changed, and was left as it is. Delete it to get a new template."
+            )
+
+    return Written(path, side_files.write_map(picture), written_templates)
+
+
+def _print_next_step(written: Written) -> None:
+    files = [written.table, written.map, *written.templates]
+    print(f"Wrote {', '.join(map(str, files))}.")
+
+    if written.templates:
+        command = f"corridor evaluate {written.table} --demand {written.templates[-1]}"
+        print(f"Check the map, fill in one template, then run: {command}")

@@ -1,47 +1,98 @@
-"""Keeps a segment table that a new import replaces, since users correct such tables by hand."""
+"""Keeps a file as NAME.old1, NAME.old2 and so on, where writing over it would lose the user's work."""
 
+import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 
 from corridor.errors import CorridorError, Log
 from corridor.network.load import ANY_TABLE
 from corridor.read.tables.files import read_table
-from corridor.read.tables.table import FileOptions, text_of
-from corridor.report.files import SHAPEFILE_PARTS, replacing
+from corridor.read.tables.table import FileOptions, Table, text_of
+from corridor.report.export import Export
+from corridor.report.files import behind_link, existing_parts, has_content, is_among, replacing, require_unlocked
+from corridor.report.ownership import OldTable, Owner, has_our_columns, is_network
 
 
-def _content(path: Path) -> list[list[str]] | None:
-    """The table as text, or None if it cannot be read."""
-    options = FileOptions(layer="segments" if path.suffix.lower() == ".gpkg" else None)
+def table_in_plain_file(export: Export, path: Path) -> OldTable | None:
+    """What a file of one table holds, such as a CSV file. It has no room for a mark, so its columns must tell.
+
+    An input counts as nothing: a write gets this far only if the user has asked to overwrite it.
+    """
+    if not has_content(path) or is_among(path, export.inputs):
+        return None
+
+    table = _read_segments(behind_link(path))
+    headers = [] if table is None else table.headers
+    if any(has_our_columns(name, headers) for name in ("segments", "differences", export.layer)):
+        return OldTable(Owner.CORRIDOR, is_network(headers))
+
+    return OldTable(Owner.USER, is_network=False)
+
+
+def keep_users_work(old: OldTable, export: Export, path: Path, draft: Path) -> None:
+    """Copy the file at `path` before the draft takes its place, unless nothing in it would be lost."""
+    if _may_hold_users_work(old, export, path, draft):
+        copy = _keep_copy(behind_link(path))
+        export.warn(f"{path} held another table, perhaps with your corrections. That is kept as {copy}.")
+
+
+def _may_hold_users_work(old: OldTable, export: Export, path: Path, draft: Path) -> bool:
+    """The old table is worth keeping in three cases.
+
+    1. The user made it or changed it.
+    2. It is a network, and something else takes its place. Users correct networks, also by reading and writing them
+       with corridor, which leaves our mark on their work.
+    3. For the same reason, an import takes its place and differs from it.
+    """
+    if old.owner != Owner.CORRIDOR:
+        return True
+
+    if old.is_network and not is_network(export.table.columns):
+        return True
+
+    if export.is_import:
+        old_cells = _cells_as_text(behind_link(path))
+        return old_cells is None or old_cells != _cells_as_text(draft)
+
+    return False
+
+
+def _read_segments(path: Path) -> Table | None:
+    """The file's table, or None if it cannot be read."""
     try:
-        table = read_table(path, ANY_TABLE, options, Log())
+        return read_table(path, ANY_TABLE, FileOptions(), Log())
     except CorridorError:
         return None
-    return [table.headers, *([text_of(cell) for cell in cells.tolist()] for cells in table.cells)]
 
 
-@contextmanager
-def keeping_edits(path: Path) -> Iterator[list[Path]]:
-    """Gives a list that afterwards holds the copy of the old file, if the new table differs from it."""
-    old = _content(path)
-    if not path.exists() or old is None and path.suffix.lower() == ".gpkg":  # A GeoPackage's other layers stay.
-        yield []
-        return
-    copy = next(name for k in count(1) if not (name := path.with_stem(f"{path.stem}.old{k}")).exists())
-    suffixes = SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else (path.suffix,)
-    parts = [suffix for suffix in suffixes if path.with_suffix(suffix).exists()]
-    with replacing(copy) as fresh:
-        for suffix in parts:
-            shutil.copyfile(path.with_suffix(suffix), fresh.with_suffix(suffix))
-    kept: list[Path] = []
-    try:
-        yield kept
-    finally:
-        if _content(path) == old:
-            for suffix in parts:
-                copy.with_suffix(suffix).unlink()
-        else:
-            kept.append(copy)
+def _cells_as_text(path: Path) -> list[list[str]] | None:
+    table = _read_segments(path)
+    if table is None:
+        return None
+
+    texts = [table.headers]
+    for column in table.cells:
+        texts.append([text_of(cell) for cell in column.tolist()])
+
+    return texts
+
+
+def _keep_copy(path: Path) -> Path:
+    require_unlocked(path)  # A write that must fail leaves no copy behind.
+
+    copy = _unused_name(path)
+    with replacing(copy) as draft:
+        for part in existing_parts(path):
+            shutil.copy(part, draft.with_suffix(part.suffix))
+
+    return copy
+
+
+def _unused_name(path: Path) -> Path:
+    number = 1
+    while True:
+        candidate = path.with_stem(f"{path.stem}.old{number}")
+        if not os.path.lexists(candidate) and not existing_parts(candidate):
+            return candidate
+
+        number += 1

@@ -1,8 +1,11 @@
 """A network as a segment table, and the templates for its demand."""
 
-import numpy as np
+from collections import defaultdict
+
+import networkx as nx
 import pandas as pd
 
+from corridor.arrays import object_array
 from corridor.demand.movements import gates
 from corridor.network.model import Network
 from corridor.report import palette
@@ -10,44 +13,78 @@ from corridor.report.export import Export
 from corridor.report.layout import side_setting
 from corridor.result.tables import input_columns, user_columns
 
+ALWAYS_WRITTEN = ("to", "volume", "heavy_pct", "off_volume", "off_pct")
+"""A network has these columns even where they are empty, ready to be filled in."""
+
 MOST_MOVEMENTS = 3000
+"""Nobody fills in a longer template."""
 
 
 def network_export(net: Network) -> Export:
-    columns = {"id": net.ids, "kind": np.array([net.kind_name(i) for i in range(len(net))], object)}
-    columns |= input_columns(net, net.columns, ("to", "volume", "heavy_pct", "off_volume", "off_pct"))
-    columns = {name: columns[name] for name in dict.fromkeys(["id", *["name"] * ("name" in columns), *columns])}
-    table = pd.DataFrame(columns | user_columns(net, columns)).iloc[net.order]
+    """The segment table, in the user's order of rows and coloured by kind."""
+    inputs = input_columns(net, net.columns, ALWAYS_WRITTEN)
+
+    columns: dict[str, object] = {"id": net.ids}
+    if "name" in inputs:
+        columns["name"] = inputs["name"]
+
+    columns["kind"] = object_array(net.kind_name(segment) for segment in range(len(net)))
+    columns.update(inputs)
+    columns.update(user_columns(net, columns))
+
+    table = pd.DataFrame(columns).iloc[net.order]
     lines = None if net.lines is None else net.lines[net.order]
-    return Export(table, lines, net.crs, "kind", palette.KIND, settings=side_setting(net))
+    return Export(table, lines, net.crs, coloured_by="kind", colours=palette.KIND, settings=side_setting(net))
 
 
 def demand_template(net: Network) -> pd.DataFrame:
-    """One row for each volume that is needed: the entries, and the ramps that exits lead to."""
-    rows = [(net.ids[i], "entry", i) for i in net.order if net.feeder[i] < 0]
-    rows += [
-        (net.ids[net.off_ramp[i]], f"exit from {net.ids[i]}", net.off_ramp[i])
-        for i in net.order
-        if net.off_ramp[i] >= 0
-    ]
-    names = [net.texts("name")[i] for *_, i in rows]
+    """One row for each volume that is needed: the entries, then the ramps that exits lead to."""
+    segments = []
+    descriptions = []
+
+    for segment in net.order:
+        if net.is_entry[segment]:
+            segments.append(segment)
+            descriptions.append("entry")
+
+    for junction in net.order:
+        if net.off_ramp[junction] >= 0:
+            segments.append(net.off_ramp[junction])
+            descriptions.append(f"exit from {net.ids[junction]}")
+
     return pd.DataFrame(
         {
-            "id": [row[0] for row in rows],
+            "id": net.ids[segments],
             "volume": None,
             "heavy_pct": None,
-            "what": [row[1] for row in rows],
-            "road_name": names,
+            "what": descriptions,
+            "road_name": net.texts("name")[segments],
         }
     )
 
 
 def movement_template(net: Network) -> pd.DataFrame | None:
-    """Every possible movement, unless there are too many to fill in."""
-    rows, destinations = [], gates(net, False)
-    for origin, (start, _) in gates(net, True).items():
-        reached = net.downstream([start])
-        rows += [(origin, name) for name, (end, _) in destinations.items() if reached[end]]
-        if len(rows) > MOST_MOVEMENTS:
+    """One row for each entry and each exit that it can reach, or None if there are too many to fill in."""
+    roads: nx.DiGraph[int] = nx.DiGraph()
+    roads.add_nodes_from(range(len(net)))
+    roads.add_edges_from(zip(net.links.source.tolist(), net.links.target.tolist(), strict=True))
+
+    destinations_at = defaultdict(list)
+    place_in_list: dict[str, int] = {}
+    for destination, (segment, _) in gates(net, False).items():
+        destinations_at[segment].append(destination)
+        place_in_list[destination] = len(place_in_list)
+
+    movements = []
+    for origin, (first_segment, _) in gates(net, True).items():
+        reached = []
+        for segment in nx.descendants(roads, first_segment) | {first_segment}:
+            reached.extend(destinations_at[segment])
+
+        for destination in sorted(reached, key=lambda name: place_in_list[name]):
+            movements.append((origin, destination))
+
+        if len(movements) > MOST_MOVEMENTS:
             return None
-    return pd.DataFrame(rows, columns=["origin", "destination"]).assign(volume=None, heavy_pct=None)
+
+    return pd.DataFrame(movements, columns=["origin", "destination"]).assign(volume=None, heavy_pct=None)

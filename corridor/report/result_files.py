@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from functools import partial
 
 import pandas as pd
 
@@ -14,58 +14,88 @@ from corridor.result.tables import Tables
 from corridor.version import FORMAT_VERSION, VERSION
 
 MOST_PERIOD_ROWS = 3_000_000
+"""The longest table of periods that is put into a file."""
+
 PERIOD_COLUMNS_LEFT_OUT = ["kind", "lanes", "method", "hbs_type", "notes"]
 """They repeat the segment's row, and would make up most of a year's table."""
 
-
-def assumption_table(tables: Tables) -> pd.DataFrame:
-    rows = [("setting", text, "") for text in tables.statements] + [
-        ("warning", text, "") for text in tables.study.warnings
-    ]
-    rows += [("note", text, listing(ids, 500)) for text, ids in tables.assumptions.items()]
-    return pd.DataFrame(rows, columns=["type", "text", "segments"])
+MOST_SEGMENTS_NAMED = 500
+"""How many segments are listed beside a note, so that the list fits a workbook's cell."""
 
 
 def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
-    study, net = tables.study, tables.study.net
-
-    def others() -> dict[str, pd.DataFrame]:
-        found = {"bottlenecks": tables.bottlenecks, "assumptions": assumption_table(tables)}
-        if tables.several and len(net) * len(study.periods) > MOST_PERIOD_ROWS:
-            study.warn(
-                f"The table of periods is left out of files: it has over {MOST_PERIOD_ROWS:,} rows. See --between."
-            )
-        elif tables.several:
-            found["periods"] = tables.periods.drop(columns=PERIOD_COLUMNS_LEFT_OUT)
-        if (counts := tables.counts) is not None:
-            found["counts"] = counts
-        return found | dict(extra)
-
-    lines = None if net.lines is None else net.lines[net.order]
+    """The rated segments, coloured by their letters. `extra` holds more tables by name, such as the fixes."""
+    net = tables.study.net
     return Export(
         tables.segments,
-        lines,
+        None if net.lines is None else net.lines[net.order],
         net.crs,
-        "los",
-        palette.LOS,
-        settings=tables.options | side_setting(net),
-        others=others,
+        coloured_by="los",
+        colours=palette.LOS,
+        settings={**tables.options, **side_setting(net)},
+        others=partial(_further_tables, tables, extra),
         headline=tables.headline,
-        warn=study.warn,
+        warn=tables.study.warn,
+        inputs=tuple(tables.inputs),
     )
 
 
+def _further_tables(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The tables that a GeoPackage or workbook holds beside the segments."""
+    study = tables.study
+    further = {"bottlenecks": tables.bottlenecks, "assumptions": _assumption_table(tables)}
+
+    if tables.several:
+        if len(study.net) * len(study.periods) > MOST_PERIOD_ROWS:
+            study.warn(
+                f"The table of periods is left out of files: it has over {MOST_PERIOD_ROWS:,} rows. See --between."
+            )
+        else:
+            further["periods"] = tables.periods.drop(columns=PERIOD_COLUMNS_LEFT_OUT)
+
+    counts = tables.counts
+    if counts is not None:
+        further["counts"] = counts
+
+    further.update(extra)
+    return further
+
+
+def _assumption_table(tables: Tables) -> pd.DataFrame:
+    """What the result rests on: the settings, the warnings, and each note with the segments that carry it."""
+    rows = []
+    for statement in tables.statements:
+        rows.append(("setting", statement, ""))
+
+    for warning in tables.study.warnings:
+        rows.append(("warning", warning, ""))
+
+    for note, segment_ids in tables.assumptions.items():
+        rows.append(("note", note, listing(segment_ids, MOST_SEGMENTS_NAMED)))
+
+    return pd.DataFrame(rows, columns=["type", "text", "segments"])
+
+
 def to_json(tables: Tables, extra: Mapping[str, pd.DataFrame], worksheets: Mapping[str, str] | None = None) -> str:
-    bottlenecks, counts = records(tables.bottlenecks), tables.counts
-    found: dict[str, Any] = {
+    """The result as strict JSON, unrounded."""
+    bottlenecks = records(tables.bottlenecks)
+    document: dict[str, object] = {
         "weakest": bottlenecks[0],
         "bottlenecks": bottlenecks,
         "segments": records(tables.segments),
         "warnings": tables.study.warnings,
         "assumptions": tables.statements,
         "settings": {"version": VERSION, "format_version": FORMAT_VERSION, **tables.options},
-        **({} if counts is None else {"counts": records(counts)}),
-        **{name: records(frame) for name, frame in extra.items()},
-        **({"worksheets": worksheets} if worksheets else {}),
     }
-    return json.dumps(found, allow_nan=False)
+
+    counts = tables.counts
+    if counts is not None:
+        document["counts"] = records(counts)
+
+    for name, table in extra.items():
+        document[name] = records(table)
+
+    if worksheets:
+        document["worksheets"] = worksheets
+
+    return json.dumps(document, allow_nan=False)

@@ -1,101 +1,218 @@
-"""GeoPackage, styled for QGIS. The user's own layers in the file are kept."""
+"""GeoPackage, styled for QGIS.
+
+An existing GeoPackage is the user's container. The new file starts as a copy of it, and these rules make room:
+
+1. Our own layers go, if they are unchanged. A network goes only if its name is needed.
+2. The main layer and the info layer need their very names, since the reader looks for those. If the user has changed
+   ours, it is replaced and a copy of the old file is kept. If the user's own layer has the name, the write is refused,
+   unless that is a segment table which the user means to replace: by an import, or with --overwrite.
+3. Everything else stays. Where it has the name of one of our further layers, ours takes another.
+"""
 
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import shapely
 
 from corridor.errors import CorridorError
+from corridor.read.roads.segment_table import SEGMENTS
 from corridor.read.tables.layers import INFO_LAYER
+from corridor.read.tables.table import key
 from corridor.report.export import Export, uniform
-from corridor.report.formats.gis import line_style, write_layer
-from corridor.report.templating import render
+from corridor.report.files import has_content, is_among
+from corridor.report.formats import gdal, qgis_styles
+from corridor.report.formats.geopackage_layers import Layer, drop_layer, find_layers, mark_layer, taken_names
+from corridor.report.ownership import OldTable, Owner, free_name, is_network
 
-STYLE_NAME = "corridor"
-STYLE_TABLE = """CREATE TABLE layer_styles (
-    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
-    f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
-    useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30),
-    update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now')))"""
-REGISTERS = (
-    "gpkg_extensions",
-    "gpkg_geometry_columns",
-    "gpkg_ogr_contents",
-    "gpkg_data_columns",
-    "gpkg_metadata_reference",
-    "gpkg_contents",
-)
+GEOPACKAGE_VERSION = "1.2"
+"""Older releases of QGIS warn of any later one."""
+
+LOCK_WAIT_SECONDS = 1
 
 
-def write_geopackage(export: Export, path: Path, existing: Path) -> None:
-    theirs = _copy_theirs(existing, path) if existing.exists() and existing.stat().st_size else set()
-    layers, styles = {export.layer: export.geo_frame()}, {export.layer: line_style(export)}
-    for name, frame in export.others().items():
-        if name == "bottlenecks":
-            lines = pd.Series(export.lines, export.table["id"].to_numpy())[frame["id"]].to_numpy()
-            layers[name] = export.geo_frame(frame, shapely.line_interpolate_point(lines, 0.5, normalized=True))
-            styles[name] = render("points.qml", shown=export.headline)
-        else:
-            layers[f"corridor_{name}" if name.lower() in theirs else name] = uniform(frame)
-    info = export.info | {"layers": ";".join(layers)}
-    layers[INFO_LAYER] = pd.DataFrame(info.items(), columns=["key", "value"])
-    for name, frame in layers.items():
-        write_layer(frame, path, "GPKG", layer=name, dataset_options={"VERSION": "1.2"})
+@dataclass(frozen=True)
+class NewLayer:
+    name: str
+    table: pd.DataFrame
+    style: str | None = None
+
+
+def write_geopackage(export: Export, draft: Path, path: Path) -> OldTable | None:
+    """Write the GeoPackage that is to take the place of `path`, and return the table that it replaces, if any."""
+    old_table = None
+    taken: set[str] = set()
+
+    with gdal.workspace(draft, ".gpkg") as workspace:
+        if has_content(path):
+            _copy_geopackage(path, workspace.path)
+            with _editing(workspace.path) as database:
+                old_table = _make_room(database, export, path)
+                taken = taken_names(database)
+                database.commit()
+                database.execute("VACUUM")
+
+        layers = _new_layers(export, taken, path)
+        for layer in layers:
+            _write_layer(workspace, layer)
+
+        with _editing(workspace.path) as database:
+            qgis_styles.add_styles(database, {layer.name: layer.style for layer in layers if layer.style})
+            for layer in layers:
+                mark_layer(database, layer.name)
+
+    return old_table
+
+
+@contextmanager
+def _editing(path: Path) -> Iterator[sqlite3.Connection]:
     with closing(sqlite3.connect(path)) as database, database:
-        if "layer_styles" not in _tables(database):
-            database.execute(STYLE_TABLE)
-            database.execute(
-                "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) "
-                "VALUES ('layer_styles', 'attributes', 'layer_styles', 0)"
+        database.row_factory = sqlite3.Row
+        # Another program may have written text that is not UTF-8.
+        database.text_factory = lambda text: text.decode(errors="backslashreplace")
+        yield database
+
+
+# The old file
+
+
+def _copy_geopackage(path: Path, copy: Path) -> None:
+    with closing(sqlite3.connect(path.absolute(), timeout=LOCK_WAIT_SECONDS)) as old:
+        _lock_geopackage(old, path)
+
+        with closing(sqlite3.connect(copy)) as new:
+            old.backup(new)
+            new.execute("PRAGMA journal_mode = DELETE")  # So that all of it is in the one file.
+
+
+def _lock_geopackage(database: sqlite3.Connection, path: Path) -> None:
+    """Refuse a file that is no GeoPackage, or that QGIS has in edit mode: replacing it would lose the edits."""
+    try:
+        database.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
+        is_geopackage = bool(database.execute("PRAGMA table_info(gpkg_contents)").fetchall())
+    except sqlite3.OperationalError:
+        raise CorridorError(
+            f"{path} is locked, and is left as it was. Close it in QGIS or any other program, or choose another name."
+        ) from None
+    except sqlite3.DatabaseError:
+        is_geopackage = False
+
+    if not is_geopackage:
+        raise CorridorError(f"{path} exists and is no GeoPackage. Delete it, or choose another name.")
+
+
+def _make_room(database: sqlite3.Connection, export: Export, path: Path) -> OldTable | None:
+    """Apply the rules at the top, and return what was dropped for the sake of its name."""
+    displaced = []
+    for layer in find_layers(database):
+        if _has_a_needed_name(layer, export):
+            _check_may_be_replaced(layer, export, path)
+            displaced.append(layer)
+            drop_layer(database, layer.name)
+        elif layer.owner == Owner.CORRIDOR and not is_network(layer.columns):
+            drop_layer(database, layer.name)
+
+    qgis_styles.remove_our_styles(database, taken_names(database))
+
+    for layer in displaced:
+        if layer.owner != Owner.CORRIDOR:
+            return OldTable(layer.owner, is_network(layer.columns))
+
+    for layer in displaced:
+        if layer.name == export.layer:
+            return OldTable(layer.owner, is_network(layer.columns))
+
+    return None
+
+
+def _has_a_needed_name(layer: Layer, export: Export) -> bool:
+    """The reader takes the main layer in any spelling, so "Segments" and "_segments" are in its way too."""
+    return key(layer.name) == key(export.layer) or layer.name.lower() == INFO_LAYER
+
+
+def _check_may_be_replaced(layer: Layer, export: Export, path: Path) -> None:
+    if layer.owner != Owner.USER:
+        return
+
+    means_to_replace = export.is_import or is_among(path, export.inputs)
+    if means_to_replace and _is_segment_table(layer):
+        return
+
+    raise CorridorError(
+        f"{path} has a layer '{layer.name}' that corridor did not write, and is left as it was. "
+        "Rename that layer, or choose another file."
+    )
+
+
+def _is_segment_table(layer: Layer) -> bool:
+    meanings = set()
+    for column in layer.columns:
+        match = SEGMENTS.match(column)
+        if match:
+            meanings.add(match.column.name)
+
+    return {"id", "kind"} <= meanings
+
+
+# The new layers
+
+
+def _new_layers(export: Export, taken: set[str], path: Path) -> list[NewLayer]:
+    """The main layer, the further ones under names that are free, and last the info layer, which lists them."""
+    layers = [NewLayer(export.layer, export.geo_frame(), qgis_styles.line_style(export))]
+    taken = {*taken, export.layer, INFO_LAYER, qgis_styles.STYLE_LAYER}
+
+    for usual_name, table in export.others().items():
+        name = free_name(usual_name, taken)
+        taken.add(name)
+        if name != usual_name:
+            export.warn(
+                f"{path} has a layer '{usual_name}' that is yours or was changed. It was left as it is, "
+                f"and the new one is called '{name}'."
             )
-        for name, style in styles.items():
-            database.execute("UPDATE layer_styles SET useAsDefault = 0 WHERE f_table_name = ?", [name])
-            database.execute(
-                "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, "
-                "styleName, styleQML, styleSLD, useAsDefault, description, owner) "
-                "VALUES ('', '', ?, 'geom', ?, ?, '', 1, '', '')",
-                [name, STYLE_NAME, style],
-            )
+
+        if usual_name == "bottlenecks":
+            layers.append(NewLayer(name, _on_their_segments(table, export), qgis_styles.bottleneck_style(export)))
+        else:
+            layers.append(NewLayer(name, uniform(table)))
+
+    settings = {**export.settings, "layers": ";".join(layer.name for layer in layers)}
+    layers.append(NewLayer(INFO_LAYER, replace(export, settings=settings).info_table()))
+    return layers
 
 
-def _tables(database: sqlite3.Connection) -> set[str]:
-    return {
-        name for (name,) in database.execute("SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view')")
-    }
+def _on_their_segments(bottlenecks: pd.DataFrame, export: Export) -> pd.DataFrame:
+    """Each bottleneck as a point half way along its segment."""
+    line_by_id = pd.Series(export.lines, index=export.table["id"].to_numpy())
+    lines = line_by_id.loc[bottlenecks["id"]].to_numpy()
+    midpoints = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+    return export.placed(bottlenecks, np.asarray(midpoints))
 
 
-def _copy_theirs(existing: Path, path: Path) -> set[str]:
-    """Copy a GeoPackage without the layers that we wrote into it, and give the names of the tables that are left."""
-    with closing(sqlite3.connect(existing, timeout=1)) as old, closing(sqlite3.connect(path)) as new:
-        try:
-            # This also fails while QGIS merely has the file open, when replacing it would lose QGIS's edits.
-            old.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
-            tables = _tables(old)
-        except sqlite3.OperationalError:
-            raise CorridorError(
-                f"{existing} is locked, and is left as it was. Close it in QGIS or any other program, or choose "
-                "another name."
-            ) from None
-        except sqlite3.DatabaseError:
-            tables = set()
-        if "gpkg_contents" not in tables:
-            raise CorridorError(f"{existing} exists and is no GeoPackage. Delete it, or choose another name.")
-        old.backup(new)
-        new.execute("PRAGMA journal_mode = DELETE")
-        listed = (
-            new.execute(f"SELECT value FROM {INFO_LAYER} WHERE key = 'layers'").fetchone()
-            if INFO_LAYER in tables
-            else None
-        )
-        with new:
-            for name in listed[0].split(";") if listed else ():
-                for table in (name, f"rtree_{name}_geom"):
-                    new.execute('DROP TABLE IF EXISTS "{}"'.format(table.replace('"', '""')))
-                for register in tables.intersection(REGISTERS):
-                    new.execute(f"DELETE FROM {register} WHERE table_name = ?", [name])
-            if "layer_styles" in tables:
-                new.execute("DELETE FROM layer_styles WHERE styleName = ?", [STYLE_NAME])
-        new.execute("VACUUM")
-        return _tables(new)
+def _write_layer(workspace: gdal.Workspace, layer: NewLayer) -> None:
+    if not workspace.path.exists():
+        workspace.write(layer.table, "GPKG", layer=layer.name, dataset_options={"VERSION": GEOPACKAGE_VERSION})
+        return
+
+    with _editing(workspace.path) as database:
+        options = _layer_options(database, layer.name)
+
+    # Without `append`, pyogrio deletes a file that it fails to open, and starts afresh.
+    workspace.write(layer.table, "GPKG", layer=layer.name, append=True, layer_options=options)
+
+
+def _layer_options(database: sqlite3.Connection, name: str) -> dict[str, str]:
+    # If the user has a table that is not registered, GDAL would not register ours, which leaves no room for the mark.
+    options = {"ASPATIAL_VARIANT": "GPKG_ATTRIBUTES"}
+
+    # A layer that once had this name may still have it as its title, and in the name of its spatial index.
+    titles = [str(title) for (title,) in database.execute("SELECT identifier FROM gpkg_contents")]
+    options["IDENTIFIER"] = free_name(name, titles)
+    if f"rtree_{name}_geom".lower() in taken_names(database):
+        options["SPATIAL_INDEX"] = "NO"
+
+    return options

@@ -1,21 +1,28 @@
+{# A QGIS style for segments: a coloured line on a dark casing, wider with more lanes. Sizes are millimetres. #}
+{% set casing_width = 0.7 %}
+{% set colour_width = 0.45 %}
+{% set width_a_lane = 0.3 %}
+{% set width_without_lanes = 0.9 %}
+{% set offset_to_driving_side = 0.8 %}
+{# One line of a symbol. Higher passes are drawn later, so no casing covers a colour and worse letters lie on top. #}
 {% macro stroke(colour, width, pass) %}
 <layer class="SimpleLine" enabled="1" pass="{{ pass }}">
   <Option type="Map">
     <Option name="line_color" type="QString" value="{{ colour | rgba }}"/>
-    <Option name="line_width" type="QString" value="{{ width + 0.9 }}"/>
+    <Option name="line_width" type="QString" value="{{ width + width_without_lanes }}"/>
     <Option name="line_width_unit" type="QString" value="MM"/>
-    <Option name="offset" type="QString" value="{{ 0.8 * side }}"/>
+    <Option name="offset" type="QString" value="{{ offset_to_driving_side * side }}"/>
     <Option name="offset_unit" type="QString" value="MM"/>
     <Option name="capstyle" type="QString" value="flat"/>
     <Option name="joinstyle" type="QString" value="round"/>
   </Option>
-  {% if lanes %}
+  {% if has_lanes %}
   <data_defined_properties>
     <Option type="Map">
       <Option name="properties" type="Map">
         <Option name="outlineWidth" type="Map">
           <Option name="active" type="bool" value="true"/>
-          <Option name="expression" type="QString" value="{{ width }} + 0.3 * coalesce(&quot;lanes&quot;, 2)"/>
+          <Option name="expression" type="QString" value="{{ width }} + {{ width_a_lane }} * coalesce(&quot;lanes&quot;, 2)"/>
           <Option name="type" type="int" value="3"/>
         </Option>
       </Option>
@@ -36,15 +43,15 @@
   <symbols>
   {% for colour in colours.values() %}
     <symbol type="line" name="{{ loop.index0 }}" alpha="1" clip_to_extent="1">
-    {{ stroke(palette.INK, 0.7, 0) }}
-    {{ stroke(colour, 0.45, loop.index) }}
+    {{ stroke(palette.INK, casing_width, 0) }}
+    {{ stroke(colour, colour_width, loop.index) }}
     </symbol>
   {% endfor %}
   </symbols>
 </renderer-v2>
 <labeling type="simple">
   <settings>
-    <text-style fieldName="{{ label }}" isExpression="0" fontSize="9" fontWeight="75" textColor="{{ palette.INK | rgba }}">
+    <text-style fieldName="{{ label_column }}" isExpression="0" fontSize="9" fontWeight="75" textColor="{{ palette.INK | rgba }}">
       <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255"/>
     </text-style>
     <placement placement="4" layerType="LineGeometry" priority="3"/>

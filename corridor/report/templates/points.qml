@@ -1,10 +1,11 @@
+{# A QGIS style for the first bottlenecks: a dot in the colour of the letter that each causes, labelled with its rank. #}
 <!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
 <qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
 <renderer-v2 type="RuleRenderer">
   <rules key="root">
   {% for letter in palette.LOS %}
     <rule key="{{ letter }}" label="causes {{ letter }}" symbol="{{ loop.index0 }}"
-          filter="&quot;rank&quot; &lt;= {{ shown }} AND &quot;los_caused&quot; = '{{ letter }}'"/>
+          filter="&quot;rank&quot; &lt;= {{ last_rank_shown }} AND &quot;los_caused&quot; = '{{ letter }}'"/>
   {% endfor %}
   </rules>
   <symbols>
