@@ -1,115 +1,89 @@
-"""A result as it is read on a terminal: the answer, a short ranked table, then the assumptions."""
+"""Text for the terminal: a result's summary, and the tables and lists that it is made of."""
 
 import textwrap
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
 
-import numpy as np
 import pandas as pd
 
 from corridor.errors import listing
-from corridor.report.export import cell_text, plain
+from corridor.report.readable import HEADINGS, count_statements, first_bottlenecks, readable_cell
 from corridor.result.explain import answer
 from corridor.result.tables import Tables
 
-WIDTH = 110
-RANKED = [
-    "rank",
-    "id",
-    "kind",
-    "los",
-    "x",
-    "los_isolated",
-    "x_isolated",
-    "governs",
-    "hbs_type",
-    "volume",
-    "period",
-    "hours",
-]
-MEASURED = ["speed_mph", "density_pcmiln", "speed_kmh", "density_pckmln", "density_vehkm", "estimated"]
-HEADERS = {"los_isolated": "alone", "x_isolated": "x alone", "hbs_type": "type", "volume": "veh/h", "los": "LOS"}
-HEADERS |= {"hours_e": "h at E", "hours_f": "h at F", "los_nth": "n-th hour", "los_caused": "causes"}
-WHOLE = ("volume", "arriving", "served", "count", "fitted", "length_m", "q_", "c_")
+LINE_WIDTH = 110
+"""Sentences are wrapped at so many characters; tables are not."""
 
+COLUMN_GAP = "  "
 
-def shown(name: str, value: Any) -> str:
-    """A cell for reading."""
-    value = plain(value)
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if not isinstance(value, float):
-        return "-" if value is None else cell_text(value)
-    if name.startswith(WHOLE) or abs(value) >= 1000:
-        return f"{value:.0f}"
-    return (
-        f"{value:g}"
-        if name.startswith("hours")
-        else f"{value:.2f}"
-        if name.startswith(("x", "queue", "lane")) or name in ("estimate", "low", "high", "table", "used")
-        else f"{value:.1f}"
-    )
-
-
-def table_text(frame: pd.DataFrame, most: int = 10**9, headers: dict[str, str] | None = None) -> str:
-    columns = []
-    for name in frame.columns:
-        texts = [
-            (headers or {}).get(name, name),
-            *(" ".join(shown(name, value).split()) for value in frame[name][:most]),
-        ]
-        width, numeric = max(map(len, texts)), pd.api.types.is_numeric_dtype(frame[name])
-        columns.append([text.rjust(width) if numeric else text.ljust(width) for text in texts])
-    lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
-    return "\n".join(lines + [f"... and {len(frame) - most} more"] * (len(frame) > most))
-
-
-def bullets(texts: Iterable[str]) -> str:
-    return "\n".join(
-        textwrap.fill(text, WIDTH, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
-        for text in texts
-    )
-
-
-def ranked(tables: Tables) -> pd.DataFrame:
-    """The first bottlenecks, with the columns that tell something here."""
-    frame = tables.top
-    idle = [] if tables.study.settings.impedance else ["los_isolated", "x_isolated"]
-    idle += [] if tables.several else ["period"]
-    names = [name for name in RANKED + MEASURED if name in frame and name not in idle and frame[name].notna().any()]
-    return frame[names + ["los_caused"] * bool((frame["los_caused"] != frame["los"]).any())]
-
-
-def count_line(tables: Tables) -> list[str]:
-    counts = tables.study.demand.counts
-    if counts is None:
-        return []
-    worst = int(np.argmax(counts["geh"]))
-    return [
-        f"{np.mean(counts['geh'] < 5):.0%} of {len(counts['geh'])} counts are met with GEH under 5; the worst is "
-        f"{counts['id'][worst]}, with {counts['geh'][worst]:.1f}."
-    ]
+MOST_IDS_IN_A_NOTE = 3
+"""The other segments that a note applies to are only counted."""
 
 
 def summary(tables: Tables, more: Iterable[str] = ()) -> str:
-    letters = tables.segments["los"].value_counts()
-    spread = ", ".join(f"{letters[letter]} at {letter}" for letter in sorted(letters.index))
-    count = len(tables.segments)
-    notes = [
-        f"{text} ({'all segments' if len(ids) == count > 1 else listing(ids, 3)})"
-        for text, ids in tables.assumptions.items()
+    """The answer, a short ranked table, the segments at each letter, `more` paragraphs, and the assumptions."""
+    paragraphs = [
+        textwrap.fill(" ".join(answer(tables)), LINE_WIDTH, break_on_hyphens=False),
+        table_text(first_bottlenecks(tables), headers=HEADINGS),
+        "\n".join([_segments_by_letter(tables), *count_statements(tables)]),
+        *more,
+        "Assumptions\n" + bullets([*tables.statements, *_notes(tables)]),
     ]
-    return "\n\n".join(
-        [
-            textwrap.fill(" ".join(answer(tables)), WIDTH, break_on_hyphens=False),
-            table_text(ranked(tables), headers=HEADERS),
-            "\n".join(
-                [
-                    f"{count} segment{'s' * (count > 1)}{' in their worst periods' * tables.several}: {spread}.",
-                    *count_line(tables),
-                ]
-            ),
-            *more,
-            "Assumptions\n" + bullets([*tables.statements, *notes]),
-        ]
-    )
+    return "\n\n".join(paragraphs)
+
+
+def _segments_by_letter(tables: Tables) -> str:
+    """Such as "4 segments: 1 at C, 3 at D."."""
+    segment_count = len(tables.segments)
+    subject = "1 segment" if segment_count == 1 else f"{segment_count} segments"
+    if tables.several:
+        subject += " in their worst periods"
+
+    count_by_letter = tables.segments["los"].value_counts().sort_index()
+    spread = ", ".join(f"{count} at {letter}" for letter, count in count_by_letter.items())
+    return f"{subject}: {spread}."
+
+
+def _notes(tables: Tables) -> list[str]:
+    """Each note, with the segments that it applies to."""
+    segment_count = len(tables.segments)
+
+    notes = []
+    for note, ids in tables.assumptions.items():
+        if segment_count > 1 and len(ids) == segment_count:
+            notes.append(f"{note} (all segments)")
+        else:
+            notes.append(f"{note} ({listing(ids, MOST_IDS_IN_A_NOTE)})")
+
+    return notes
+
+
+def table_text(frame: pd.DataFrame, most: int | None = None, headers: Mapping[str, str] | None = None) -> str:
+    """At `most` so many rows, in aligned columns. A column that `headers` lacks stands under its own name."""
+    headers = headers or {}
+    shown_rows = frame.iloc[:most]
+    columns = [_aligned_column(shown_rows, name, headers.get(name, name)) for name in frame.columns]
+
+    lines = [COLUMN_GAP.join(cells).rstrip() for cells in zip(*columns, strict=True)]
+    if len(frame) > len(shown_rows):
+        lines.append(f"... and {len(frame) - len(shown_rows)} more")
+
+    return "\n".join(lines)
+
+
+def _aligned_column(frame: pd.DataFrame, name: str, heading: str) -> list[str]:
+    """The heading and the cells, each on one line and of one width: figures to the right, text to the left."""
+    texts = [heading]
+    for cell in frame[name]:
+        words = readable_cell(name, cell).split()
+        texts.append(" ".join(words))
+
+    width = max(len(text) for text in texts)
+    if pd.api.types.is_numeric_dtype(frame[name]):
+        return [text.rjust(width) for text in texts]
+
+    return [text.ljust(width) for text in texts]
+
+
+def bullets(texts: Iterable[str]) -> str:
+    wrapper = textwrap.TextWrapper(LINE_WIDTH, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
+    return "\n".join(wrapper.fill(text) for text in texts)

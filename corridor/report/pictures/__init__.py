@@ -1,1 +1,4 @@
-"""Maps and charts, each drawn on Matplotlib axes."""
+"""Maps and charts.
+
+Each `draw_...` function draws on Matplotlib axes. Its `may_resize` says that the figure is ours and not the user's.
+"""

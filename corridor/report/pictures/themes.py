@@ -1,96 +1,186 @@
 """The three maps: of a result, of an imported network, and of the differences between two results."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
-from corridor.arrays import object_array
+from corridor.arrays import Mask, object_array, where_true
 from corridor.network.model import Network
 from corridor.report import palette
-from corridor.report.pictures.network_map import draw_map
-from corridor.report.pictures.painter import Label, Theme
+from corridor.report.pictures.figure import joined_remarks, shortened
+from corridor.report.pictures.maps.content import END, ESTIMATE_DASHES, QUEUE_DOTS, START, Label, Overlay, Theme
+from corridor.report.pictures.maps.sheet import draw_map
 from corridor.result.explain import verdict
 from corridor.result.rows import QUEUE_SHOWN
 from corridor.result.tables import Tables
-from corridor.schema import WEAVE
+
+LONGEST_NAME = 28
+"""Characters of a segment's name in a label."""
+
+ENTRY_COLOUR = "#dcebf7"
+EXIT_COLOUR = "#fde9d0"
+"""Pale blue and pale orange, as the subtitle says."""
 
 MOST_GATES = 60
+MOST_MAIN_GATES = 30
+"""A gate is an entry or an exit. If there are more than can be labelled, so many of the main roads' are."""
+
+WEAVES_OF_A_CLOVERLEAF = 4
+"""A network with at most so many weaves on collector roads is one interchange, whose middle deserves a detail."""
+
+MOST_CHANGES_LABELLED = 10
+"""Of the segments whose letter changes, those whose ratio changes most."""
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= 28 else f"{text[:27]}…"
+# A result
 
 
-def _called(net: Network, i: int) -> str:
-    """The id. A bare number would run into the rank before it."""
-    return f"no. {net.ids[i]} {net.column('name')[i]}".strip() if net.ids[i].isdigit() else str(net.ids[i])
+def draw_result(tables: Tables, ax: Axes, may_resize: bool) -> None:
+    """Each segment in the colour of its letter, and the first bottlenecks numbered."""
+    study = tables.study
+    segments = tables.segments.loc[study.net.ids.tolist()]
+    letters = segments["los"].to_numpy(object)
+    labels = [_bottleneck_label(tables, bottleneck) for _, bottleneck in tables.top.iterrows()]
 
-
-def draw_result(tables: Tables, ax: Any, ours: bool) -> None:
-    study, net = tables.study, tables.study.net
-    segments, top = tables.segments.loc[net.ids], tables.top
-    first, letters, labels = top.iloc[0], segments["los"].to_numpy(object), []
-    for _, row in top.iterrows():
-        i, rating = net.index[row["id"]], verdict(tables, row).replace("at x = ", "")
-        if tables.several and letters[i] != row["los_caused"]:
-            rating = f"{letters[i]}, {rating}"
-        text = f"{row['rank']}. {_short(_called(net, i))}: {rating}"
-        labels.append(Label(i, text, palette.LOS[letters[i]], number=str(row["rank"])))
-    overlays = {"queue": segments["queue_prob"].to_numpy() >= QUEUE_SHOWN}
-    if "estimated" in segments:
-        overlays["estimated"] = segments["estimated"].to_numpy()
-    when = f"worst of {len(study.periods)} periods" if tables.several else study.periods.text(0)
+    periods = f"worst of {len(study.periods)} periods" if tables.several else study.periods.text(0)
     theme = Theme(
-        f"Weakest element: {_called(net, labels[0].segment)}, {'LOS ' * (not tables.several)}{verdict(tables, first)}",
-        " · ".join(filter(None, [net.name, tables.title, when, "numbers rank the bottlenecks"])),
-        letters,
-        palette.LOS,
-        "Level of service",
-        letters,
-        labels,
-        overlays,
-        labels[0].segment,
+        title=_result_title(tables),
+        subtitle=joined_remarks([study.net.name, tables.title, periods, "numbers rank the bottlenecks"]),
+        legend_title="Level of service",
+        categories=letters,
+        colours=palette.LOS,
+        letters=letters,
+        labels=labels,
+        overlays=_result_overlays(segments),
+        focus=labels[0].segment,
     )
-    draw_map(net, theme, ax, ours)
+    draw_map(study.net, theme, ax, may_resize)
 
 
-def draw_network(net: Network, ax: Any, ours: bool) -> None:
-    entries, exits = (net.order[links[net.order] < 0] for links in (net.feeder, net.to))
-    gates = [Label(i, _short(net.ids[i]), "#dcebf7", 0.0) for i in entries]
-    gates += [Label(i, _short(net.ids[i]), "#fde9d0", 1.0) for i in exits]
+def _result_title(tables: Tables) -> str:
+    net = tables.study.net
+    weakest = tables.top.iloc[0]
+
+    rating = verdict(tables, weakest)
+    if not tables.several:
+        rating = f"LOS {rating}"
+
+    return f"Weakest element: {_name(net, net.index[weakest['id']])}, {rating}"
+
+
+def _bottleneck_label(tables: Tables, bottleneck: pd.Series) -> Label:
+    """Such as "2. entry: E 0.93". It has the segment's own colour, and says its own letter if it causes another."""
+    net = tables.study.net
+    segment = net.index[bottleneck["id"]]
+    letter = tables.segments["los"].loc[bottleneck["id"]]
+
+    rating = verdict(tables, bottleneck).replace("at x = ", "")
+    if tables.several and letter != bottleneck["los_caused"]:
+        rating = f"{letter}, {rating}"
+
+    rank = str(bottleneck["rank"])
+    name = shortened(_name(net, segment), LONGEST_NAME)
+    return Label(segment, f"{rank}. {name}: {rating}", palette.LOS[letter], number=rank)
+
+
+def _name(net: Network, segment: int) -> str:
+    """The id. A bare number would run into the rank before it, so it gets "no." and the segment's name."""
+    segment_id = str(net.ids[segment])
+    if segment_id.isdigit():
+        return f"no. {segment_id} {net.texts('name')[segment]}".strip()
+
+    return segment_id
+
+
+def _result_overlays(segments: pd.DataFrame) -> dict[Overlay, Mask]:
+    overlays = {QUEUE_DOTS: segments["queue_prob"].to_numpy(float) >= QUEUE_SHOWN}
+    if "estimated" in segments:
+        overlays[ESTIMATE_DASHES] = segments["estimated"].to_numpy(bool)
+
+    return overlays
+
+
+# An imported network
+
+
+def draw_network(net: Network, ax: Axes, may_resize: bool) -> None:
+    """Each segment in the colour of its kind, with the ids that a demand table needs: of the entries and exits."""
+    entries = _gate_labels(net, net.is_entry, ENTRY_COLOUR, START)
+    exits = _gate_labels(net, net.is_end, EXIT_COLOUR, END)
     subtitle = f"{len(entries)} entries (blue labels) and {len(exits)} exits (orange labels)"
+
+    gates = entries + exits
     if len(gates) > MOST_GATES:
-        mains = sorted(
-            (gate for gate in gates if not net.is_collector[gate.segment]), key=lambda gate: -net.lanes[gate.segment]
-        )
-        gates, subtitle = (
-            mains[: MOST_GATES // 2],
-            f"{subtitle}; only main roads are labelled: see the GIS layer for the rest",
-        )
-    kinds = object_array(net.kind_name(i) for i in range(len(net)))
-    title = f"{net.name}: {len(net)} segments, {net.column('length_m').sum() / 1000:,.1f} km"
-    knots = np.flatnonzero(net.is_collector & (net.kind == WEAVE))
-    focus = int(knots[0]) if 0 < len(knots) <= 4 else None
-    draw_map(net, Theme(title, subtitle, kinds, palette.KIND, "Kind", labels=gates, focus=focus), ax, ours)
+        gates = _widest_main_gates(net, gates)
+        subtitle += "; only main roads are labelled: see the GIS layer for the rest"
 
-
-def draw_differences(net: Network, table: pd.DataFrame, sides: str, ax: Any, ours: bool) -> None:
-    rows, counts = table.loc[net.ids], table["verdict"].value_counts()
-    changed = rows[rows["verdict"].isin(["better", "worse"])]
-    largest = changed.iloc[np.argsort(-changed["x_change"].abs().to_numpy(), kind="stable")[:10]]
-    labels = [
-        Label(net.index[row.id], f"{_short(row.id)}: {row.los_a} to {row.los_b}", palette.VERDICT[row.verdict])
-        for row in largest.itertuples()
-    ]
-    title = ", ".join(f"{counts[name]} {name}" for name in palette.VERDICT if name in counts)
-    colours = {name: colour for name, colour in palette.VERDICT.items() if name != "only in a"}
-    verdicts, letters = rows["verdict"].to_numpy(object), rows["los_b"].to_numpy(object)
-    draw_map(
-        net,
-        Theme(
-            f"Segments: {title}", f"{sides} · letters are those of b", verdicts, colours, "From a to b", letters, labels
-        ),
-        ax,
-        ours,
+    theme = Theme(
+        title=f"{net.name}: {len(net)} segments, {net.length_m.sum() / 1000:,.1f} km",
+        subtitle=subtitle,
+        legend_title="Kind",
+        categories=object_array(net.kind_name(segment) for segment in range(len(net))),
+        colours=palette.KIND,
+        labels=gates,
+        focus=_middle_of_interchange(net),
     )
+    draw_map(net, theme, ax, may_resize)
+
+
+def _gate_labels(net: Network, is_gate: Mask, colour: str, place: float) -> list[Label]:
+    labels = []
+    for segment in net.order.tolist():
+        if is_gate[segment]:
+            labels.append(Label(segment, shortened(net.ids[segment], LONGEST_NAME), colour, place))
+
+    return labels
+
+
+def _widest_main_gates(net: Network, gates: list[Label]) -> list[Label]:
+    on_main_roads = [gate for gate in gates if not net.is_collector[gate.segment]]
+    widest_first = sorted(on_main_roads, key=lambda gate: net.lanes[gate.segment], reverse=True)
+    return widest_first[:MOST_MAIN_GATES]
+
+
+def _middle_of_interchange(net: Network) -> int | None:
+    collector_weaves = where_true(net.is_collector & net.is_weave)
+    if 0 < len(collector_weaves) <= WEAVES_OF_A_CLOVERLEAF:
+        return collector_weaves[0]
+
+    return None
+
+
+# The differences between two results
+
+
+def draw_differences(net: Network, table: pd.DataFrame, sides: str, ax: Axes, may_resize: bool) -> None:
+    """The network of b, coloured by how each letter changes from a. `sides` says what a and b are."""
+    segments = table.loc[net.ids.tolist()]
+
+    counts = table["verdict"].value_counts()
+    tally = ", ".join(f"{counts[change]} {change}" for change in palette.VERDICT if change in counts)
+
+    colours = dict(palette.VERDICT)
+    del colours["only in a"]
+
+    theme = Theme(
+        title=f"Segments: {tally}",
+        subtitle=f"{sides} · letters are those of b",
+        legend_title="From a to b",
+        categories=segments["verdict"].to_numpy(object),
+        colours=colours,
+        letters=segments["los_b"].to_numpy(object),
+        labels=_largest_change_labels(net, segments),
+    )
+    draw_map(net, theme, ax, may_resize)
+
+
+def _largest_change_labels(net: Network, segments: pd.DataFrame) -> list[Label]:
+    changed = segments[segments["verdict"].isin(["better", "worse"])]
+    largest_first = np.argsort(-changed["x_change"].abs().to_numpy(), kind="stable")
+
+    labels = []
+    for _, change in changed.iloc[largest_first[:MOST_CHANGES_LABELLED]].iterrows():
+        text = f"{shortened(change['id'], LONGEST_NAME)}: {change['los_a']} to {change['los_b']}"
+        labels.append(Label(net.index[change["id"]], text, palette.VERDICT[change["verdict"]]))
+
+    return labels

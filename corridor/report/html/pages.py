@@ -1,0 +1,174 @@
+"""Gathers what the templates report.html and notebook.html show."""
+
+import base64
+import io
+from collections.abc import Mapping
+from functools import partial
+from importlib.resources import files
+from typing import NamedTuple
+
+import pandas as pd
+
+from corridor.arrays import Ints
+from corridor.design.hidden import hidden
+from corridor.errors import listing
+from corridor.report.html.grid import Grid, grid_of
+from corridor.report.html.script_data import script_data
+from corridor.report.readable import count_statements, first_bottlenecks
+from corridor.report.templating import render
+from corridor.report.write import Draw, save_picture
+from corridor.result.explain import answer
+from corridor.result.tables import Tables
+from corridor.schema import LETTERS
+from corridor.version import VERSION
+
+PICTURE_DPI = 130
+"""Sharp at the page's full width."""
+
+MOST_IDS_IN_A_NOTE = 8
+"""The other segments that a note applies to are only counted."""
+
+MOST_COUNTS = 15
+"""So many of the counts are listed, those met worst first."""
+
+USUAL_TARGET = LETTERS.index("D")
+"""The report looks for hidden bottlenecks against this letter, unless it is given a table of them."""
+
+SECTION_TITLES = {"hidden": "Hidden bottlenecks"}
+"""Any other table stands under its own name."""
+
+INTRODUCTIONS = {
+    "headroom": "The growth of all demand, in per cent, at which each segment passes the target letter and capacity.",
+    "hidden": (
+        "These segments fail at the full demand, but not while an overloaded element upstream holds traffic back. "
+        "They would appear once it is fixed."
+    ),
+    "fixes": (
+        "Measures that bring each bottleneck to the target, smallest first. 'next' is the weakest element afterwards."
+    ),
+    "counts": "The counts that the fitted flows meet worst.",
+}
+
+
+class Note(NamedTuple):
+    text: str
+    segment_count: int
+    first_ids: str
+
+
+class Findings(NamedTuple):
+    """What both pages say."""
+
+    answer: list[str]
+    """Sentences, the main one first."""
+    bottlenecks: Grid
+    statements: list[str]
+    notes: list[Note]
+    warnings: list[str]
+
+
+class Pictures(NamedTuple):
+    """Each is the source of an image."""
+
+    printed_map: str
+    """On paper it takes the place of the map that can be clicked."""
+    strip: str
+    heat_map: str | None
+
+
+class TableSection(NamedTuple):
+    title: str
+    introduction: str
+    grid: Grid
+
+
+def notebook_html(tables: Tables) -> str:
+    return render("notebook.html", findings=_findings(tables))
+
+
+def report_html(tables: Tables, extra: Mapping[str, pd.DataFrame], path: Ints) -> str:
+    """One file that works offline. Each `extra` table gets a section, and the diagrams follow the route `path`."""
+    from corridor.report.pictures.maps.sheet import road_data_credit
+
+    net = tables.study.net
+    sections = _table_sections(tables, extra)
+
+    return render(
+        "report.html",
+        name=net.name,
+        method=tables.title,
+        findings=_findings(tables),
+        pictures=_pictures(tables, path),
+        sections=sections,
+        data=script_data(tables),
+        version=VERSION,
+        settings=tables.options,
+        credit=road_data_credit(net),
+        leaflet_js=_leaflet_file("leaflet.js"),
+        leaflet_css=_leaflet_file("leaflet.css"),
+    )
+
+
+def _findings(tables: Tables) -> Findings:
+    notes = []
+    for text, ids in tables.assumptions.items():
+        notes.append(Note(text, len(ids), listing(ids, MOST_IDS_IN_A_NOTE)))
+
+    return Findings(
+        answer=answer(tables),
+        bottlenecks=grid_of(first_bottlenecks(tables)),
+        statements=[*tables.statements, *count_statements(tables)],
+        notes=notes,
+        warnings=tables.study.warnings,
+    )
+
+
+def _table_sections(tables: Tables, asked_for: Mapping[str, pd.DataFrame]) -> list[TableSection]:
+    """The tables that were asked for, the bottlenecks that an overload hides, and the counts that are met worst."""
+    study = tables.study
+    table_by_name = dict(asked_for)
+
+    has_overload = study.x.max() > 1
+    if has_overload and "hidden" not in table_by_name:
+        table_by_name["hidden"] = hidden(study, USUAL_TARGET)
+    if "hidden" in table_by_name:
+        table_by_name["hidden"] = table_by_name["hidden"].query("hidden").drop(columns="hidden")
+
+    counts = tables.counts
+    if counts is not None:
+        table_by_name["counts"] = counts.nlargest(MOST_COUNTS, "geh")
+
+    sections = []
+    for name, table in table_by_name.items():
+        if len(table) > 0:
+            title = SECTION_TITLES.get(name, name.capitalize())
+            sections.append(TableSection(title, INTRODUCTIONS.get(name, ""), grid_of(table)))
+
+    return sections
+
+
+def _pictures(tables: Tables, path: Ints) -> Pictures:
+    """The strip shows the period in which the weakest element is at its worst."""
+    from corridor.report.pictures.along import draw_heat_map, draw_strip
+    from corridor.report.pictures.themes import draw_result
+
+    study = tables.study
+    weakest = study.ranked[0]
+    peak_period = int(study.peak[weakest])
+
+    printed_map = _embedded_png(partial(draw_result, tables))
+    strip = _embedded_png(partial(draw_strip, tables, path, peak_period))
+    heat_map = _embedded_png(partial(draw_heat_map, tables, path)) if tables.several else None
+    return Pictures(printed_map, strip, heat_map)
+
+
+def _embedded_png(draw: Draw) -> str:
+    png = io.BytesIO()
+    save_picture(draw, png, ".png", dpi=PICTURE_DPI)
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+
+
+def _leaflet_file(name: str) -> str:
+    """A file of the map library, without its link to a source map, which the report does not carry."""
+    text = (files("xstatic.pkg.leaflet") / "data" / name).read_text(encoding="utf-8")
+    return text.split("//# sourceMappingURL")[0]

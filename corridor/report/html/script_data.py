@@ -1,0 +1,219 @@
+"""What the report's script gets as `DATA`. Segments are in the user's order.
+
+Every figure that the script shows is sent as text, so that it is rounded by the same rule as everywhere else.
+"""
+
+import base64
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from corridor.arrays import Floats, Ints, where_true
+from corridor.methods.letters import RATIO_LIMITS, ratio_text
+from corridor.network.model import Network
+from corridor.report.html.grid import Grid, grid_of
+from corridor.report.layout import Layout, lay_out, vertices_of
+from corridor.report.readable import OPTIONAL_COLUMNS, RATIO_DECIMALS, filled_columns
+from corridor.result.explain import worksheets
+from corridor.result.rows import QUEUE_SHOWN
+from corridor.result.study import Study
+from corridor.result.tables import Tables
+
+TABLE_COLUMNS = [
+    "rank",
+    "id",
+    "name",
+    "kind",
+    "lanes",
+    "volume",
+    "los",
+    "x",
+    "los_isolated",
+    "governs",
+    "cause",
+    "period",
+    *OPTIONAL_COLUMNS,
+    "hours_e",
+    "hours_f",
+    "los_nth",
+]
+
+WORKSHEET_DECIMALS = 3
+"""Of the ratio in a worksheet's heading."""
+
+DEGREE_DECIMALS = 6
+METRE_DECIMALS = 1
+"""Either places a vertex to about 10 cm."""
+
+MOST_SLIDER_CELLS = 1_500_000
+"""Segments times periods, which take 4 MB of the report. Beyond this the slider holds the busiest periods."""
+
+LARGEST_SLIDER_RATIO = 40.95
+LETTER_STEP = 8192
+"""A slider's cell is 16 bits: its letter times this step, plus the position of its ratio in a list of texts.
+
+The hundredths up to the largest ratio fill half a step. The rest is for the ratios that need more digits.
+"""
+
+MapLine = list[list[float]]
+"""Vertices as Leaflet takes them: north first, then east."""
+
+
+class WorksheetSection(TypedDict):
+    title: str
+    lines: list[str]
+
+
+class Segment(TypedDict):
+    """A segment in its worst period."""
+
+    id: str
+    lanes: int
+    los: str
+    x: str
+    worksheet_x: str
+    rank: int
+    """Its place among the bottlenecks, from 1; 0 if it is no cause."""
+    is_queued: bool
+    is_estimated: bool
+    line: MapLine | None
+    worksheet: list[WorksheetSection]
+
+
+class Slider(TypedDict):
+    labels: list[str]
+    """Of the periods that it holds."""
+    period_count: int
+    """Of the whole study."""
+    cells: str
+    """Segments by periods, in base 64. See `LETTER_STEP`."""
+    letter_step: int
+    ratios: list[str]
+
+
+class ScriptData(TypedDict):
+    segments: list[Segment]
+    table: Grid
+    slider: Slider | None
+    pinned_ranks: int
+    """So many bottlenecks are numbered on the map."""
+    is_in_degrees: bool
+    """The lines are latitudes and longitudes, so that a background map fits them."""
+    is_schematic: bool
+    driving_side: int
+
+
+class _ListedRatios(NamedTuple):
+    texts: list[str]
+    positions: Ints
+    """For each ratio, the position of its text."""
+
+
+def script_data(tables: Tables) -> ScriptData:
+    net = tables.study.net
+    layout = lay_out(net)
+    table = tables.segments[filled_columns(tables.segments, TABLE_COLUMNS)]
+
+    return ScriptData(
+        segments=_segments(tables, _map_lines(net, layout)),
+        table=grid_of(table, most_rows=len(table)),
+        slider=_slider(tables.study) if tables.several else None,
+        pinned_ranks=tables.headline,
+        is_in_degrees=net.lines is not None and net.crs is not None,
+        is_schematic=layout.is_schematic,
+        driving_side=layout.driving_side,
+    )
+
+
+def _map_lines(net: Network, layout: Layout) -> list[MapLine | None]:
+    """In degrees if the network's place on earth is known, else as it is laid out."""
+    if net.lines is None or net.crs is None:
+        return [_map_line(vertices, METRE_DECIMALS) for vertices in layout.lines]
+
+    from corridor import geo
+
+    in_degrees = vertices_of(geo.reproject(net.lines, net.crs))
+    return [_map_line(vertices, DEGREE_DECIMALS) for vertices in in_degrees]
+
+
+def _map_line(vertices: Floats | None, decimals: int) -> MapLine | None:
+    if vertices is None:
+        return None
+
+    north_first: MapLine = np.round(np.fliplr(vertices), decimals).tolist()
+    return north_first
+
+
+def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
+    study = tables.study
+    order = study.net.order
+    worksheet_by_row = dict(worksheets(tables, order, study.worst_period[order]))
+
+    columns = filled_columns(tables.segments, ["id", "lanes", "los", "x", "queue_prob", "estimated"])
+    results = tables.segments[columns].to_dict("records")
+
+    segments = []
+    for row, result in enumerate(results):
+        segment = order[row]
+        worksheet = [WorksheetSection(title=part.title, lines=part.lines) for part in worksheet_by_row[row]]
+        segments.append(
+            Segment(
+                id=result["id"],
+                lanes=result["lanes"],
+                los=result["los"],
+                x=ratio_text(result["x"], RATIO_DECIMALS),
+                worksheet_x=ratio_text(result["x"], WORKSHEET_DECIMALS),
+                rank=int(tables.rank[segment]),
+                is_queued=result.get("queue_prob", 0) >= QUEUE_SHOWN,
+                is_estimated=bool(result.get("estimated")),
+                line=map_lines[segment],
+                worksheet=worksheet,
+            )
+        )
+
+    return segments
+
+
+def _slider(study: Study) -> Slider:
+    periods = _busiest_periods(study)
+    segments_by_periods = np.ix_(study.net.order, periods)
+
+    letters = study.los[segments_by_periods].ravel().astype(np.int64)
+    ratios = _listed_ratios(study.x[segments_by_periods].ravel())
+    cells = letters * LETTER_STEP + ratios.positions
+    low_byte_first = cells.astype("<u2").tobytes()
+
+    return Slider(
+        labels=[study.periods.text(period) for period in periods.tolist()],
+        period_count=len(study.periods),
+        cells=base64.b64encode(low_byte_first).decode(),
+        letter_step=LETTER_STEP,
+        ratios=ratios.texts,
+    )
+
+
+def _busiest_periods(study: Study) -> Ints:
+    """As many periods as the slider holds, in their own order: those in which the letters add up to the worst."""
+    most_periods = max(1, MOST_SLIDER_CELLS // len(study.net))
+    sum_of_letters = study.los.sum(axis=0, dtype=np.int64)
+
+    busiest_first = np.argsort(-sum_of_letters, kind="stable")
+    return np.sort(busiest_first[:most_periods])
+
+
+def _listed_ratios(x: Floats) -> _ListedRatios:
+    """List every hundredth, and after them the longer texts of the ratios that rounding would put back on a limit."""
+    hundredths = np.round(np.minimum(x, LARGEST_SLIDER_RATIO) * 100).astype(np.int64)
+    position_of = {f"{hundredth / 100:.2f}": hundredth for hundredth in range(hundredths.max() + 1)}
+
+    positions = hundredths.copy()
+    rounded = hundredths / 100
+    falls_back_on_a_limit = np.isin(rounded, RATIO_LIMITS) & (x > rounded)
+    for cell in where_true(falls_back_on_a_limit):
+        text = ratio_text(float(x[cell]), RATIO_DECIMALS)
+        if text not in position_of:
+            position_of[text] = len(position_of)
+
+        positions[cell] = position_of[text]
+
+    return _ListedRatios(list(position_of), positions)

@@ -1,0 +1,193 @@
+"""The top of the strip: the road from above, with its lanes, letters, queues and ramps.
+
+Heights are in lanes: the median is at 0, and the road hangs below it. Text is placed in lines, which grow with the
+widest segment so that they keep their size on paper.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from corridor.arrays import Floats, Letters, Mask
+from corridor.report import palette
+from corridor.report.pictures.along.route_axis import RouteAxis
+from corridor.report.pictures.figure import AXIS_FONT_SIZE, NOTE_FONT_SIZE, letter_colours
+from corridor.report.pictures.maps.content import QUEUE_DOTS
+from corridor.result.rows import QUEUE_SHOWN
+from corridor.result.study import Snapshot
+from corridor.schema import LETTERS
+
+LINES_ACROSS_ROAD = 4
+FEWEST_LANES = 3
+"""The widest segment is so many lines wide. A narrower road gets the lines of one with three lanes."""
+
+LETTER_LINE = 0.25
+QUEUE_LINE = 1.25
+TOP_LINE = 1.6
+"""Lines above the median."""
+
+BOTTOM_LINE = 2.8
+"""Lines below the widest segment."""
+
+SHORT_ARROW_LINES = 0.55
+"""An arrow without a figure ends so far below its own segment."""
+
+ROOM_FOR_LETTERS = 70
+ROOM_FOR_RAMP_FIGURES = 26
+"""So many fit side by side."""
+
+ROOM_FOR_ARROWS = 120
+"""A ramp's arrow slants along the road, so that this many fit side by side. A short one slants half as far."""
+
+
+class _Place(NamedTuple):
+    distance: float
+    height: float
+
+
+class _RampStyle(NamedTuple):
+    joins: bool
+    colour: str
+    figure_line: float
+    """Lines below the widest segment. On-ramps and exits each have their own, so that their figures stay apart."""
+
+
+ON_RAMPS = _RampStyle(joins=True, colour="#2166ac", figure_line=1.0)
+EXITS = _RampStyle(joins=False, colour="#b4500a", figure_line=1.9)
+
+
+def draw_road_panel(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
+    """`snapshot` is of the one period that is shown."""
+    net = route.net
+    letters = snapshot.rating.los[route.path, 0]
+    panel = _RoadPanel(ax, route)
+
+    panel.draw_lanes(letters)
+    panel.draw_letters(letters)
+
+    queue_prob = snapshot.details.columns.get("queue_prob")
+    if queue_prob is not None:
+        panel.draw_queues(np.asarray(queue_prob[route.path, 0], float) >= QUEUE_SHOWN)
+
+    panel.draw_ramps(ON_RAMPS, net.has_on_ramp, snapshot.flows.on[:, 0])
+    panel.draw_ramps(EXITS, net.has_exit, snapshot.flows.off[:, 0])
+    panel.frame()
+
+
+class _RoadPanel:
+    def __init__(self, ax: Axes, route: RouteAxis) -> None:
+        self.ax = ax
+        self.route = route
+        self.lanes = route.net.lanes[route.path]
+        self.most_lanes = float(self.lanes.max())
+        self.line_height = max(self.most_lanes, FEWEST_LANES) / LINES_ACROSS_ROAD
+
+    def draw_lanes(self, letters: Letters) -> None:
+        route = self.route
+        self.ax.bar(
+            route.starts,
+            -self.lanes,
+            route.lengths,
+            align="edge",
+            color=letter_colours(letters),
+            edgecolor=palette.INK,
+            linewidth=0.4,
+        )
+
+        for lane in range(1, int(self.most_lanes)):
+            has_a_further_lane = self.lanes > lane
+            self._line_along(has_a_further_lane, height=-lane, colour="white", dashes=(4, 4), width=0.6)
+
+    def draw_letters(self, letters: Letters) -> None:
+        """Where they do not all fit, the worst are shown."""
+        route = self.route
+        worst_first = np.argsort(-letters, kind="stable").tolist()
+
+        for position in route.spaced_out(worst_first, route.middles, ROOM_FOR_LETTERS):
+            self.ax.text(
+                route.middles[position],
+                LETTER_LINE * self.line_height,
+                LETTERS[letters[position]],
+                ha="center",
+                fontsize=NOTE_FONT_SIZE,
+                fontweight="bold",
+            )
+
+    def draw_queues(self, is_queued: Mask) -> None:
+        if not is_queued.any():
+            return
+
+        height = QUEUE_LINE * self.line_height
+        self._line_along(is_queued, height, QUEUE_DOTS.colour, dashes=(1, 1), width=2, meaning=QUEUE_DOTS.meaning)
+        self.ax.legend(
+            fontsize=NOTE_FONT_SIZE, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0
+        )
+
+    def _line_along(
+        self, where: Mask, height: float, colour: str, dashes: tuple[int, int], width: float, meaning: str = ""
+    ) -> None:
+        starts = self.route.starts[where]
+        ends = self.route.ends[where]
+        heights = np.full(len(starts), height)
+        self.ax.hlines(heights, starts, ends, colors=colour, linestyle=(0, dashes), linewidth=width, label=meaning)
+
+    def draw_ramps(self, style: _RampStyle, has_ramp: Mask, volumes: Floats) -> None:
+        """An arrow for each ramp, and the figures of the busiest. `has_ramp` and `volumes` are of the whole network.
+
+        A ramp without room for its figure stops short, so that each figure belongs to one arrow.
+        """
+        route = self.route
+        gores = route.starts if style.joins else route.ends
+        positions = np.flatnonzero(has_ramp[route.path])
+
+        busiest_first = positions[np.argsort(-volumes[route.path[positions]])]
+        with_figure = route.spaced_out(busiest_first.tolist(), gores, ROOM_FOR_RAMP_FIGURES)
+        reach = route.length / ROOM_FOR_ARROWS
+
+        for position in positions.tolist():
+            gore = _Place(gores[position], -self.lanes[position])
+            if position in with_figure:
+                depth = self.most_lanes + style.figure_line * self.line_height
+                far_end = self._draw_arrow(style, gore, depth, reach)
+                self._write_volume(style, far_end, volumes[route.path[position]])
+            else:
+                depth = self.lanes[position] + SHORT_ARROW_LINES * self.line_height
+                self._draw_arrow(style, gore, depth, reach / 2)
+
+    def _draw_arrow(self, style: _RampStyle, gore: _Place, depth: float, reach: float) -> _Place:
+        """An on-ramp comes from behind and below, and an exit leads ahead and down. Gives the end off the road."""
+        if style.joins:
+            far_end = _Place(gore.distance - reach, -depth)
+            tail, tip = far_end, gore
+        else:
+            far_end = _Place(gore.distance + reach, -depth)
+            tail, tip = gore, far_end
+
+        arrow = {"arrowstyle": "->", "color": style.colour, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.9}
+        self.ax.annotate("", xy=tip, xytext=tail, arrowprops=arrow)
+        return far_end
+
+    def _write_volume(self, style: _RampStyle, place: _Place, volume: float) -> None:
+        """As what it adds to the road or takes from it."""
+        change = round(volume) if style.joins else -round(volume)
+        self.ax.text(
+            place.distance,
+            place.height,
+            f"{change:+}" if change else "0",
+            ha="center",
+            va="top",
+            fontsize=7,
+            color=style.colour,
+            bbox={"facecolor": "white", "linewidth": 0, "pad": 0.6},
+            zorder=5,
+        )
+
+    def frame(self) -> None:
+        bottom = -self.most_lanes - BOTTOM_LINE * self.line_height
+        top = TOP_LINE * self.line_height
+        self.ax.set(ylim=(bottom, top), xticks=[], yticks=[])
+        self.ax.set_ylabel("lanes and ramps", fontsize=AXIS_FONT_SIZE)
+
+        for spine in self.ax.spines.values():
+            spine.set_visible(False)

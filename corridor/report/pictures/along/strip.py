@@ -1,0 +1,154 @@
+"""The strip diagram: the road, its volumes and its ratios in one period, one above the other."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from corridor.arrays import Floats, Ints, Letters
+from corridor.report import palette
+from corridor.report.pictures.along.road_panel import draw_road_panel
+from corridor.report.pictures.along.route_axis import RouteAxis
+from corridor.report.pictures.figure import (
+    AXIS_FONT_SIZE,
+    LEGEND_FONT_SIZE,
+    NOTE_FONT_SIZE,
+    TICK_FONT_SIZE,
+    Paper,
+    draw_heading,
+    joined_remarks,
+    letter_colours,
+    resize,
+)
+from corridor.result.study import Snapshot
+from corridor.result.tables import Tables
+from corridor.schema import LETTERS
+
+PAPER = Paper(width=11, height=6.8, left=0.85, right=0.35, bottom=0.55)
+
+
+class _Panel(NamedTuple):
+    """As shares of the diagram's height."""
+
+    bottom: float
+    height: float
+
+
+ROAD_PANEL = _Panel(bottom=0.66, height=0.33)
+VOLUME_PANEL = _Panel(bottom=0.46, height=0.17)
+RATIO_PANEL = _Panel(bottom=0.0, height=0.43)
+
+END_MARGIN = 0.015
+"""Room before and after the route, as a share of its length."""
+
+LEAST_TOP_RATIO = 1.2
+ROOM_FOR_NAMES_ABOVE = 1.3
+"""The ratio's axis always shows some of F, and reaches so many times the highest ratio."""
+
+METHODS_BY_DENSITY = ("hcm", "rural")
+"""Their letters follow from density, so no band of ratios belongs to one letter."""
+
+VISIBLE_IMPEDANCE = 0.005
+"""The ratio without queues is drawn too, if it is somewhere lower by more than this."""
+
+ROOM_FOR_NAMES = 9
+ROOM_FOR_RANKS = 60
+"""So many fit side by side. A bottleneck without room for its name shows its rank."""
+
+LONGEST_NAME = 22
+"""In characters."""
+
+NAME_LIFT = 23
+RANK_LIFT = 8
+"""Points above the ratio's line: names stand clear of the ranks."""
+
+
+def draw_strip(tables: Tables, path: Ints, period: int, ax: Axes, may_resize: bool) -> None:
+    study = tables.study
+    route = RouteAxis(tables, path)
+    snapshot = study.snapshot(np.array([period]))
+
+    if may_resize:
+        resize(ax, PAPER)
+
+    subtitle = joined_remarks([study.net.name, tables.title, study.periods.text(period)])
+    draw_heading(ax, f"From {route.from_first_to_last}", subtitle)
+    ax.set_axis_off()
+
+    draw_road_panel(_add_panel(ax, ROAD_PANEL, route), route, snapshot)
+    _draw_volumes(_add_panel(ax, VOLUME_PANEL, route), route, snapshot.flows.volume[path, 0])
+    _draw_ratios(_add_panel(ax, RATIO_PANEL, route), route, snapshot)
+
+
+def _add_panel(ax: Axes, panel: _Panel, route: RouteAxis) -> Axes:
+    """Only the lowest panel numbers the distances."""
+    panel_ax = ax.inset_axes((0, panel.bottom, 1, panel.height))
+    panel_ax.set_xlim(-END_MARGIN * route.length, (1 + END_MARGIN) * route.length)
+    panel_ax.tick_params(labelsize=TICK_FONT_SIZE, labelbottom=panel == RATIO_PANEL)
+    panel_ax.spines["top"].set_visible(False)
+    panel_ax.spines["right"].set_visible(False)
+    return panel_ax
+
+
+def _draw_volumes(ax: Axes, route: RouteAxis, volumes: Floats) -> None:
+    ax.stairs(volumes, route.edges, fill=True, facecolor="#dfe3e7", edgecolor=palette.MUTED, linewidth=1)
+    ax.set_ylabel("veh/h", fontsize=AXIS_FONT_SIZE)
+
+
+def _draw_ratios(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
+    settings = route.tables.study.settings
+    x = snapshot.rating.x[route.path, 0]
+    x_isolated = snapshot.rating.x_isolated[route.path, 0]
+    top = max(LEAST_TOP_RATIO, x.max() * ROOM_FOR_NAMES_ABOVE)
+
+    if settings.method in METHODS_BY_DENSITY:
+        _draw_letter_bars(ax, route, x, snapshot.rating.los[route.path, 0])
+    else:
+        _draw_letter_bands(ax, [0, *settings.parameters.limits["hbs"], top])
+
+    ax.stairs(x, route.edges, baseline=None, color=palette.INK, linewidth=1.6, label="x")
+    if (x > x_isolated + VISIBLE_IMPEDANCE).any():
+        ax.stairs(x_isolated, route.edges, baseline=None, color=palette.INK, linestyle=":", label="without queues")
+        ax.legend(fontsize=LEGEND_FONT_SIZE, loc="lower left", ncols=2)
+
+    _mark_bottlenecks(ax, route, x)
+
+    ax.set_ylim(0, top)
+    ax.set_ylabel("x, demand over capacity", fontsize=AXIS_FONT_SIZE)
+    ax.set_xlabel(f"{route.unit} in driving direction", fontsize=AXIS_FONT_SIZE)
+
+
+def _draw_letter_bars(ax: Axes, route: RouteAxis, x: Floats, letters: Letters) -> None:
+    """Each segment's ratio in the colour of its letter, and a line at capacity."""
+    ax.bar(route.starts, x, route.lengths, align="edge", color=letter_colours(letters))
+    ax.axhline(1, color=palette.LOS["F"], linewidth=1, linestyle="--")
+
+
+def _draw_letter_bands(ax: Axes, band_edges: list[float]) -> None:
+    """Each letter's range of ratios, with the letter just beyond the right edge."""
+    for letter, low, high in zip(LETTERS, band_edges[:-1], band_edges[1:], strict=True):
+        ax.axhspan(low, high, color=palette.LOS[letter], alpha=0.4, linewidth=0)
+        ax.text(1.005, (low + high) / 2, letter, transform=ax.get_yaxis_transform(), va="center", fontsize=8)
+
+
+def _mark_bottlenecks(ax: Axes, route: RouteAxis, x: Floats) -> None:
+    named = route.bottlenecks(ROOM_FOR_NAMES)
+
+    for position in route.bottlenecks(ROOM_FOR_RANKS):
+        if position in named:
+            text = route.bottleneck_name(position, LONGEST_NAME)
+            lift = NAME_LIFT
+        else:
+            text = str(route.rank(position))
+            lift = RANK_LIFT
+
+        ax.annotate(
+            text,
+            xy=(route.middles[position], x[position]),
+            xytext=(0, lift),
+            textcoords="offset points",
+            ha="center",
+            fontsize=NOTE_FONT_SIZE,
+            bbox={"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0.5},
+            arrowprops={"arrowstyle": "-", "linewidth": 0.6},
+        )

@@ -1,0 +1,146 @@
+"""What the terminal and the report both show of a result: which columns, under which headings, how rounded."""
+
+import numpy as np
+import pandas as pd
+
+from corridor.methods.letters import figure_text, ratio_text
+from corridor.read.parameters import built_in
+from corridor.report.export import cell_text, plain
+from corridor.result.tables import Tables
+
+BOTTLENECK_COLUMNS = [
+    "rank",
+    "id",
+    "kind",
+    "los",
+    "x",
+    "los_isolated",
+    "x_isolated",
+    "governs",
+    "hbs_type",
+    "volume",
+    "period",
+    "hours",
+]
+
+OPTIONAL_COLUMNS = ["speed_mph", "density_pcmiln", "speed_kmh", "density_pckmln", "density_vehkm", "estimated"]
+"""Only some methods and kinds of demand give these."""
+
+HEADINGS = {
+    "los": "LOS",
+    "los_isolated": "alone",
+    "x_isolated": "x alone",
+    "hbs_type": "type",
+    "volume": "veh/h",
+    "hours_e": "h at E",
+    "hours_f": "h at F",
+    "los_nth": "n-th hour",
+    "los_caused": "causes",
+}
+
+WHOLE_NUMBER_PREFIXES = ("volume", "arriving", "served", "count", "fitted", "length_m", "q_", "c_")
+"""Flows, capacities and lengths."""
+
+WHOLE_FROM = 1000
+"""A figure this large needs no decimals, whatever its column."""
+
+TWO_DECIMAL_PREFIXES = ("queue", "lane")
+TWO_DECIMAL_COLUMNS = ("x_change", "estimate", "low", "high", "table", "used")
+"""Probabilities, lane-kilometres, the difference of two ratios, and a calibration's parameters."""
+
+RATIO_DECIMALS = 2
+"""A ratio gets more where these would seem to contradict its letter."""
+
+DENSITY_METHODS = {"density_pcmiln": "hcm", "density_vehkm": "rural"}
+"""The densities that set a letter, each with the method whose scales are in its unit."""
+
+EMPTY_CELL = "-"
+
+GOOD_GEH = 5
+"""A fitted flow meets its count if their GEH statistic is under this."""
+
+
+def readable_cell(column: str, cell: object) -> str:
+    """A cell as a person reads it.
+
+    >>> readable_cell("volume", 2399.6), readable_cell("x", 0.871), readable_cell("x", 1.0003)
+    ('2400', '0.87', '1.0003')
+    """
+    value = plain(cell)
+    if value is None:
+        return EMPTY_CELL
+
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+
+    if isinstance(value, float):
+        return _rounded(column, value)
+
+    return cell_text(value)
+
+
+def _rounded(column: str, figure: float) -> str:
+    if column.startswith(WHOLE_NUMBER_PREFIXES) or abs(figure) >= WHOLE_FROM:
+        return f"{figure:.0f}"
+
+    if column.startswith("hours"):
+        return f"{figure:g}"
+
+    if column.startswith(TWO_DECIMAL_PREFIXES) or column in TWO_DECIMAL_COLUMNS:
+        return f"{figure:.2f}"
+
+    if column.startswith("x"):
+        return ratio_text(figure, RATIO_DECIMALS)
+
+    if column in DENSITY_METHODS:
+        return figure_text(figure, 1, _limits_of(DENSITY_METHODS[column]))
+
+    return f"{figure:.1f}"
+
+
+def _limits_of(method: str) -> list[float]:
+    """Every density at which one of the method's scales changes its letter."""
+    limits: list[float] = []
+    for scale, scale_limits in built_in().limits.items():
+        if scale.startswith(method):
+            limits.extend(scale_limits)
+
+    return limits
+
+
+def filled_columns(table: pd.DataFrame, wanted: list[str]) -> list[str]:
+    """Those of the wanted columns that the table has, and that hold something."""
+    return [column for column in wanted if column in table and table[column].notna().any()]
+
+
+def first_bottlenecks(tables: Tables) -> pd.DataFrame:
+    """The head of the ranking, with the columns that tell something in this study."""
+    bottlenecks = tables.top
+
+    idle_columns = []
+    if not tables.study.settings.impedance:
+        idle_columns += ["los_isolated", "x_isolated"]
+    if not tables.several:
+        idle_columns.append("period")
+
+    columns = filled_columns(bottlenecks, BOTTLENECK_COLUMNS + OPTIONAL_COLUMNS)
+    columns = [column for column in columns if column not in idle_columns]
+    if (bottlenecks["los_caused"] != bottlenecks["los"]).any():
+        columns.append("los_caused")
+
+    return bottlenecks[columns]
+
+
+def count_statements(tables: Tables) -> list[str]:
+    """How well the fitted flows meet the counts, if there are any."""
+    counts = tables.counts
+    if counts is None:
+        return []
+
+    geh = counts["geh"].to_numpy()
+    share_met = np.mean(geh < GOOD_GEH)
+    worst = int(np.argmax(geh))
+    return [
+        f"{share_met:.0%} of {len(counts)} counts are met with GEH under {GOOD_GEH}; "
+        f"the worst is {counts['id'].iloc[worst]}, with {geh[worst]:.1f}."
+    ]

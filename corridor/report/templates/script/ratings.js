@@ -1,0 +1,52 @@
+// What the reader has chosen, and each segment's rating under that choice.
+// corridor/report/html/script_data.py describes DATA.
+
+const LETTERS = "ABCDEF";
+
+// The slider's first position, which shows each segment in its own worst period.
+const WORST_PERIOD = -1;
+
+const BYTES_PER_CELL = 2;
+const LOW_BYTE_FIRST = true;
+
+// The period is a position on the slider.
+const choice = { period: WORST_PERIOD, segment: null };
+
+const sliderCells = DATA.slider ? decodeBase64(DATA.slider.cells) : null;
+
+// The bytes that the text stands for.
+function decodeBase64(text) {
+  const characters = atob(text);
+  const bytes = new Uint8Array(characters.length);
+  for (let position = 0; position < characters.length; position++) {
+    bytes[position] = characters.charCodeAt(position);
+  }
+  return new DataView(bytes.buffer);
+}
+
+// Tells each segment its row in the table and in the slider's cells.
+function numberSegments() {
+  for (const [row, segment] of DATA.segments.entries()) {
+    segment.row = row;
+  }
+}
+
+// Whether one period is shown for all segments.
+function showsOnePeriod() {
+  return choice.period !== WORST_PERIOD;
+}
+
+// A segment's letter and ratio in the chosen period. The ratio is text, rounded so that it agrees with the letter.
+function ratingOf(segment) {
+  if (!showsOnePeriod()) {
+    return { los: segment.los, x: segment.x };
+  }
+
+  const slider = DATA.slider;
+  const cellNumber = segment.row * slider.labels.length + choice.period;
+  const cell = sliderCells.getUint16(cellNumber * BYTES_PER_CELL, LOW_BYTE_FIRST);
+  return {
+    los: LETTERS[Math.floor(cell / slider.letter_step)],
+    x: slider.ratios[cell % slider.letter_step],
+  };
+}

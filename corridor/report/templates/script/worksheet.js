@@ -1,0 +1,27 @@
+// The calculation of the chosen segment, beside the map.
+
+const worksheet = document.getElementById("worksheet");
+
+// Fills the worksheet. It is that of the segment's worst period, wherever the slider stands.
+function showWorksheet(segment) {
+  worksheet.replaceChildren(worksheetHeading(segment));
+
+  for (const section of segment.worksheet) {
+    worksheet.append(textElement("h4", section.title));
+    for (const line of section.lines) {
+      worksheet.append(textElement("p", line));
+    }
+  }
+
+  worksheet.scrollTop = 0;
+}
+
+// The id, the letter and the ratio.
+function worksheetHeading(segment) {
+  const heading = textElement("h3", `${segment.id} `);
+  heading.append(letterChip(segment.los), ` x = ${segment.worksheet_x}`);
+  if (DATA.slider) {
+    heading.append(", in its worst period");
+  }
+  return heading;
+}
