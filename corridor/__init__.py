@@ -9,7 +9,7 @@ The names in `__all__` are the public interface. All other modules are internal 
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from corridor.errors import CorridorError
 from corridor.version import VERSION as __version__
@@ -43,24 +43,30 @@ __all__ = [
     "write_network",
 ]
 
-# Loaded on first use, so that the command starts quickly.
-_HOMES = {
-    "api.calibration": ("Calibration", "calibrate"),
-    "api.comparison": ("Comparison", "compare"),
-    "api.evaluation": ("evaluate",),
-    "api.networks": ("import_network", "read_network", "sample", "write_network"),
-    "api.nomographs": ("Nomograph", "nomograph"),
-    "api.results": ("Result",),
-    "read.tables.table": ("FileOptions",),
+# Each is loaded on first use, so that the command starts quickly.
+_MODULE_OF_NAME = {
+    "Calibration": "corridor.api.calibration",
+    "Comparison": "corridor.api.comparison",
+    "FileOptions": "corridor.read.tables.table",
+    "Nomograph": "corridor.api.nomographs",
+    "Result": "corridor.api.results",
+    "calibrate": "corridor.api.calibration",
+    "compare": "corridor.api.comparison",
+    "evaluate": "corridor.api.evaluation",
+    "import_network": "corridor.api.networks",
+    "nomograph": "corridor.api.nomographs",
+    "read_network": "corridor.api.networks",
+    "sample": "corridor.api.networks",
+    "write_network": "corridor.api.networks",
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name == "formulas":
         return import_module("corridor.formulas")
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"corridor.{module}"), name)
+    if name in _MODULE_OF_NAME:
+        return getattr(import_module(_MODULE_OF_NAME[name]), name)
+
     raise AttributeError(f"module 'corridor' has no attribute '{name}'")
 
 

@@ -1,12 +1,11 @@
 """Array types, and the few helpers that every layer uses."""
 
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[Any]  # TEMPORARY: goes once nothing uses it.
 Floats = NDArray[np.float64]
 """Figures, with NaN for an empty cell."""
 Ints = NDArray[np.int64]
@@ -61,6 +60,11 @@ def look_up(values: NDArray[Element], positions: Ints, missing: float | str | No
     [3.0, 0.0]
     """
     return np.where(positions >= 0, values[positions], np.asarray(missing))
+
+
+def any_in_row(mask: Mask) -> Mask:
+    """For each row, such as a segment: whether the mask is set in any column, such as a period."""
+    return np.asarray(mask.any(axis=1))
 
 
 def where_true(mask: Cells | Iterable[bool]) -> list[int]:

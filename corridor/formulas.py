@@ -4,6 +4,7 @@ The functions rate a single segment with the code that rates networks, so they h
 notes. Keyword arguments are the columns of the segment table, with any unit suffix.
 """
 
+import math
 from typing import Any
 
 import networkx as nx
@@ -11,48 +12,74 @@ import numpy as np
 
 from corridor.api.arguments import letter, parameter_tables, positive
 from corridor.api.evaluation import evaluate
+from corridor.api.results import Result
+from corridor.demand.source import FIRST_PERIOD
 from corridor.design.nomograph import find_type, service_volumes
 from corridor.errors import CorridorError, Log, listing
-from corridor.methods.base import cell
-from corridor.methods.hbs.equations import queue_tail, truck_gain
-from corridor.methods.hcm.worksheet import Parts
+from corridor.methods.hbs import equations
+from corridor.methods.hcm.method import Hcm
+from corridor.methods.letters import F
 from corridor.read.parameters import built_in
 from corridor.read.roads.segment_table import SEGMENTS
 from corridor.report.export import plain
-from corridor.schema import RESULT_COLUMNS
+from corridor.schema import RESULT_COLUMNS, SEGMENT_COLUMNS
+from corridor.sources import ParameterSources, SegmentGraph
 
 __all__ = ["hbs", "hcm", "linear", "queue_probability", "rural", "service_volume", "tp236", "truck_gain_pct"]
 
+# Each key has a type of its own, which a caller knows and a checker cannot.
 Values = dict[str, Any]
 
+ANY_LENGTH_M = 250
+"""Alone, only a weave's rating depends on its length."""
 
-def _rate(method: str, kind: str, columns: Values, **settings: Any) -> Values:
-    matches = {name: SEGMENTS.match(name) for name in columns}
-    if unknown := [name for name, match in matches.items() if not match]:
+RURAL_WEAVE_M = 200
+MOST_FLOW = 1e6
+MOST_ARGUMENT = 1e9
+MOST_TRUCK_POINTS = SEGMENT_COLUMNS["truck_shift_pct"].limits[1]
+
+
+def _one_segment(kind: str, **columns: object) -> SegmentGraph:
+    meanings = set()
+    unknown = []
+    for name in columns:
+        match = SEGMENTS.match(name)
+        if match:
+            meanings.add(match.column.name)
+        else:
+            unknown.append(name)
+
+    if unknown:
         raise CorridorError(f"{listing(unknown)} is no column of the segment table. Correct the argument's name.")
-    if kind != "weave" and not any(match and match.column.name == "length_m" for match in matches.values()):
-        columns = {**columns, "length_m": 250}  # Alone, only a weave's rating depends on its length.
-    graph = nx.DiGraph(name="the arguments")
+    if kind != "weave" and "length_m" not in meanings:
+        columns["length_m"] = ANY_LENGTH_M
+
+    graph: SegmentGraph = nx.DiGraph(name="the arguments")
     graph.add_node(kind, kind=kind, **columns)
-    result = evaluate(graph, method=method, **settings)
-    found = {
-        name: plain(value)
-        for name, value in result.weakest.items()
-        if name in RESULT_COLUMNS and name not in ("cause", "rank")
-    }
-    parts = result._study.snapshot(np.zeros(1, int)).rating.parts
-    if isinstance(parts, Parts):
-        woven = [parts.weave] if kind == "weave" else []
-        areas = [area for area in parts.areas.values() if len(area["S"])]
-        steps = {
-            name: float(cell(value, 0, 0)) for each in (parts.curve, *woven, *areas) for name, value in each.items()
-        }
-        found |= {"v": float(parts.flow[0, 0]), **{name: value for name, value in steps.items() if name != "S"}}
-    return found | {"warnings": result.warnings, "worksheet": result.explain(kind)}
+    return graph
+
+
+def _values(result: Result) -> Values:
+    """The result columns of its one segment, the HCM's intermediate values, the warnings and the worksheet."""
+    values: Values = {}
+    for name, value in result.weakest.items():
+        if name in RESULT_COLUMNS and name not in ("cause", "rank"):
+            values[str(name)] = plain(value)
+
+    study = result._study
+    if isinstance(study.method, Hcm):
+        values |= study.method.intermediate_values(study.demand.flows(FIRST_PERIOD), segment=0)
+
+    return values | {"warnings": result.warnings, "worksheet": result.explain(result.weakest["id"])}
 
 
 def hbs(
-    kind: str, *, impedance: bool = True, queue_hours: float = 1.0, parameters: Any = None, **columns: Any
+    kind: str,
+    *,
+    impedance: bool = True,
+    queue_hours: float = 1.0,
+    parameters: ParameterSources = None,
+    **columns: object,
 ) -> Values:
     """Rate one segment by HBS 2015: x = ((q_ramp / C_ramp)^a + (q_main / C_main)^a)^(1/a) at a junction.
 
@@ -63,10 +90,11 @@ def hbs(
     >>> rating["hbs_type"], round(rating["x_junction"], 3), rating["los"]
     ('E 1-2', 0.794, 'D')
     """
-    return _rate("hbs", kind, columns, impedance=impedance, queue_hours=queue_hours, parameters=parameters)
+    graph = _one_segment(kind, **columns)
+    return _values(evaluate(graph, impedance=impedance, queue_hours=queue_hours, parameters=parameters))
 
 
-def hcm(kind: str, *, units: str = "us", **columns: Any) -> Values:
+def hcm(kind: str, *, units: str = "us", **columns: object) -> Values:
     """Rate one segment by the HCM, 6th and 7th edition.
 
     Returns the result columns, `warnings`, the `worksheet`, and every intermediate value under the manual's name,
@@ -77,7 +105,7 @@ def hcm(kind: str, *, units: str = "us", **columns: Any) -> Values:
     >>> round(rating["D_R"], 1), round(rating["speed_mph"]), rating["los"]
     (28.2, 53, 'D')
     """
-    return _rate("hcm", kind, columns, units=units)
+    return _values(evaluate(_one_segment(kind, **columns), method="hcm", units=units))
 
 
 def tp236(q_main: float, q_on: float, *, length_m: float = 200, lanes: int = 3) -> Values:
@@ -88,11 +116,10 @@ def tp236(q_main: float, q_on: float, *, length_m: float = 200, lanes: int = 3) 
     >>> round(tp236(2075, 265)["x"], 2)  # Mahdalova, Petru and Krivda (2017), table 2.
     0.59
     """
-    return _rate(
-        "tp236",
-        "weave",
-        {"volume": q_main, "on_volume": q_on, "off_volume": 0, "heavy_pct": 0, "length_m": length_m, "lanes": lanes},
+    graph = _one_segment(
+        "weave", volume=q_main, on_volume=q_on, off_volume=0, heavy_pct=0, length_m=length_m, lanes=lanes
     )
+    return _values(evaluate(graph, method="tp236"))
 
 
 def linear(q_main: float, q_on: float, a: float, b: float) -> Values:
@@ -101,11 +128,8 @@ def linear(q_main: float, q_on: float, a: float, b: float) -> Values:
     >>> linear(2000, 600, a=100, b=0.2)["x"]  # 1100 / 2200
     0.5
     """
-    return _rate(
-        "linear",
-        "merge",
-        {"volume": q_main, "on_volume": q_on, "heavy_pct": 0, "lanes": 2, "linear_a": a, "linear_b": b},
-    )
+    graph = _one_segment("merge", volume=q_main, on_volume=q_on, heavy_pct=0, lanes=2, linear_a=a, linear_b=b)
+    return _values(evaluate(graph, method="linear"))
 
 
 def rural(type: str, q_main: float, q_ramp: float, main_speed_kmh: float, ramp_speed_kmh: float) -> Values:
@@ -116,28 +140,40 @@ def rural(type: str, q_main: float, q_ramp: float, main_speed_kmh: float, ramp_s
     >>> rating["density_vehkm"], rating["los"]
     (10.0, 'C')
     """
-    kind = {"A": "diverge", "V": "weave"}.get(type.strip()[:1].upper(), "merge")
-    flows = {
-        "merge": {"volume": q_main, "on_volume": q_ramp},
-        "weave": {"volume": q_main, "on_volume": q_ramp, "off_volume": 0, "length_m": 200},
-        "diverge": {"volume": q_main + q_ramp, "off_volume": q_ramp},
-    }[kind]
-    speeds = {"main_speed_kmh": main_speed_kmh, "ramp_speed_kmh": ramp_speed_kmh}
-    return _rate("rural", kind, {**flows, **speeds, "rural_type": type, "lanes": 2, "heavy_pct": 0})
+    road = {
+        "main_speed_kmh": main_speed_kmh,
+        "ramp_speed_kmh": ramp_speed_kmh,
+        "rural_type": type,
+        "lanes": 2,
+        "heavy_pct": 0,
+    }
+
+    type_letter = type.strip()[:1].upper()
+    if type_letter == "A":
+        graph = _one_segment("diverge", volume=q_main + q_ramp, off_volume=q_ramp, **road)
+    elif type_letter == "V":
+        graph = _one_segment("weave", volume=q_main, on_volume=q_ramp, off_volume=0, length_m=RURAL_WEAVE_M, **road)
+    else:
+        graph = _one_segment("merge", volume=q_main, on_volume=q_ramp, **road)
+
+    return _values(evaluate(graph, method="rural"))
 
 
-def service_volume(type: str, q_main: float, los: str = "E", *, parameters: Any = None) -> float:
+def service_volume(type: str, q_main: float, los: str = "E", *, parameters: ParameterSources = None) -> float:
     """The most pc/h on the ramp of a freeway type at a letter (Wu and Lemke, eq. 6):
     C_ramp x (1 - (q_main / (C_main x))^a)^(1/a), and 0 past the mainline's limit.
 
     >>> round(service_volume("E 1-2", 2000))  # 1800 (1 - 0.5^1.5)^(1/1.5)
     1346
     """
-    positive("q_main", q_main or None, 1e6, optional=True)
-    tables = parameter_tables(parameters, None, Log())
-    if letter(los) >= len(tables.limits["hbs"]):
+    if q_main != 0:
+        positive("q_main", q_main, MOST_FLOW)
+    if letter(los) == F:
         raise CorridorError("F has no upper limit. Give a letter from A to E.")
-    return float(service_volumes(find_type(type, tables), np.array(q_main), tables.limits["hbs"])[letter(los)])
+
+    tables = parameter_tables(parameters, None, Log())
+    by_letter = service_volumes(find_type(type, tables), np.array(q_main), tables.limits["hbs"])
+    return float(by_letter[letter(los)])
 
 
 def queue_probability(x: float, a: float, storage: float, flow: float, *, hours: float = 1.0, k: float = 1.0) -> float:
@@ -148,9 +184,11 @@ def queue_probability(x: float, a: float, storage: float, flow: float, *, hours:
     0.1216
     """
     for name, value in {"x": x, "a": a, "storage + 1": storage + 1, "flow": flow, "k": k}.items():
-        positive(name, value, 1e9)
-    positive("hours", hours, np.inf)
-    return float(queue_tail(np.log([x]), np.array([flow]), a * k, hours, np.array([storage]))[0])
+        positive(name, value, MOST_ARGUMENT)
+    positive("hours", hours, math.inf)
+
+    probability = equations.queue_probability(np.array([x], float), np.array([flow]), a * k, hours, np.array([storage]))
+    return float(probability[0])
 
 
 def truck_gain_pct(points: float) -> float:
@@ -160,8 +198,9 @@ def truck_gain_pct(points: float) -> float:
     >>> round(truck_gain_pct(10), 2)  # 3426 / 3313
     3.41
     """
-    if not 0 <= points <= 10:
+    if not 0 <= points <= MOST_TRUCK_POINTS:
         raise CorridorError(
             f"Sarvi measured shifts of 0 to 10 points, and {points:g} is outside that. Give one within."
         )
-    return float(100 * truck_gain(np.array(points), built_in().truck_discharge))
+
+    return float(100 * equations.truck_gain(np.array(points), built_in().truck_discharge))

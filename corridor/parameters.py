@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 EXPONENT_LIMITS = (0.5, 20.0)
 """The exponents that a parameter table may hold, and so those that a calibration may find."""
@@ -61,8 +62,14 @@ class CapacityRow:
     """How well the figures are sourced; "own" for the user's."""
 
 
-CapacityKey = tuple[int, bool, int, str, bool]
-"""What picks a row of that table: lanes, hard shoulder, grade in per cent, speed limit class and metropolitan."""
+class CapacityKey(NamedTuple):
+    """What picks a row of that table."""
+
+    lanes: int
+    hard_shoulder: bool
+    grade_pct: int
+    speed_limit_class: str
+    metropolitan: bool
 
 
 @dataclass(frozen=True)

@@ -3,68 +3,114 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf, nan
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 FOOT = 0.3048
 MILE = 1609.344
+"""Both in metres."""
 MPH = MILE / 1000
+"""In km/h."""
 
-# Junctions come first, and those with an on-ramp or an exit lie side by side: compiled arrays keep this order.
-KINDS = ("merge", "weave", "diverge", "basic", "ramp")
-MERGE, WEAVE, DIVERGE, BASIC, RAMP = range(5)
-LETTERS = "ABCDEF"
+MINUTES_IN_AN_HOUR = 60
+MINUTES_IN_A_DAY = 1440
 
 LENGTH_UNITS = {"m": 1.0, "km": 1000.0, "ft": FOOT, "mi": MILE}
 SPEED_UNITS = {"kmh": 1.0, "mph": MPH}
 
+LETTERS = "ABCDEF"
+
+# A compiled network sorts its segments in this order, and names its blocks of rows: see network/model.py.
+KINDS = ("merge", "weave", "diverge", "basic", "ramp")
+MERGE, WEAVE, DIVERGE, BASIC, RAMP = range(len(KINDS))
+
+WITH_ON_RAMP = (MERGE, WEAVE)
+WITH_EXIT = (WEAVE, DIVERGE)
+JUNCTIONS = (MERGE, WEAVE, DIVERGE)
+ALL_KINDS = (MERGE, WEAVE, DIVERGE, BASIC, RAMP)
+
 
 @dataclass(frozen=True)
 class Column:
-    """One input column.
-
-    `aliases` are other names without a unit. `local_aliases` are those that imply the column's own unit.
-    `usual` is the range of believable values, which settles whether 2.400 is 2.4 or 2400.
-    """
+    """One input column."""
 
     name: str
     type: Literal["text", "number", "whole", "flag", "choice", "raw"]
     meaning: str = ""
     unit: str = ""
     default: str = ""
+    """What an empty cell means, in words."""
     limits: tuple[float, float] = (0.0, inf)
     usual: tuple[float, float] | None = None
+    """The range of believable values, which settles whether 2.400 is 2.4 or 2400."""
     aliases: tuple[str, ...] = ()
+    """Other names, which say nothing of the unit."""
     local_aliases: tuple[str, ...] = ()
-    words: Mapping[str, Any] = field(default_factory=dict)
-    kinds: tuple[int, ...] = (MERGE, WEAVE, DIVERGE, BASIC, RAMP)
+    """Other names that imply the column's own unit."""
+    words: Mapping[str, str | float] = field(default_factory=dict)
+    """What each word in a cell stands for."""
+    kinds: tuple[int, ...] = ALL_KINDS
+    """The segments that it applies to."""
     short: str = ""
+    """Its name in a shapefile, if its own is too long."""
 
     @property
     def units(self) -> Mapping[str, float]:
         """The units that the column may be given in."""
-        return next((units for units in (LENGTH_UNITS, SPEED_UNITS) if self.unit in units), {})
+        if self.unit in LENGTH_UNITS:
+            return LENGTH_UNITS
+        if self.unit in SPEED_UNITS:
+            return SPEED_UNITS
+
+        return {}
 
     @property
     def numeric(self) -> bool:
         return self.type in ("number", "whole")
 
 
-def flow(name: str, meaning: str = "", **more: Any) -> Column:
-    return Column(name, "number", meaning, "veh/h", **{"limits": (0, 1e6), "usual": (20, 300_000), **more})
+class ResultColumn(NamedTuple):
+    short: str
+    """Its name in a shapefile."""
+    meaning: str
 
 
-def percent(name: str, meaning: str = "", **more: Any) -> Column:
-    return Column(name, "number", meaning, "%", **{"limits": (0, 100), **more})
+def flow(
+    name: str,
+    meaning: str = "",
+    *,
+    default: str = "",
+    limits: tuple[float, float] = (0, 1e6),
+    aliases: tuple[str, ...] = (),
+    kinds: tuple[int, ...] = ALL_KINDS,
+    short: str = "",
+) -> Column:
+    """A column in veh/h."""
+    return Column(name, "number", meaning, "veh/h", default, limits, (20, 300_000), aliases, kinds=kinds, short=short)
 
 
-def choices(**spellings: str) -> dict[str, str]:
+def percent(
+    name: str,
+    meaning: str = "",
+    *,
+    default: str = "",
+    limits: tuple[float, float] = (0, 100),
+    aliases: tuple[str, ...] = (),
+    kinds: tuple[int, ...] = ALL_KINDS,
+    short: str = "",
+) -> Column:
+    return Column(name, "number", meaning, "%", default, limits, aliases=aliases, kinds=kinds, short=short)
+
+
+def choices(**other_spellings: str) -> dict[str, str]:
     """Map each value, and each of its space-separated other spellings, to the value."""
-    return {word: value for value, others in spellings.items() for word in (value, *others.split())}
+    words = {}
+    for value, spellings in other_spellings.items():
+        for word in [value, *spellings.split()]:
+            words[word] = value
+
+    return words
 
 
-ON = (MERGE, WEAVE)
-OFF = (WEAVE, DIVERGE)
-JUNCTIONS = (MERGE, WEAVE, DIVERGE)
 KIND_WORDS = choices(
     basic="basicfreeway basicsegment strecke freiestrecke",
     merge="onramp einfahrt einfadelung",
@@ -74,156 +120,513 @@ KIND_WORDS = choices(
 )
 LIMIT_WORDS = {"none": nan, "keine": nan, "keins": nan, "ohne": nan, "variable": 100.0, "signals": 100.0, "sba": 100.0}
 
-# fmt: off
 LAYOUT = (
-    Column("id", "text", "Unique text; `007` stays `007`.", default="required",
-           aliases=("segment", "segment id", "seg id", "abschnitt", "abschnitt id", "kennung", "nr")),
+    Column(
+        "id",
+        "text",
+        "Unique text; `007` stays `007`.",
+        default="required",
+        aliases=("segment", "segment id", "seg id", "abschnitt", "abschnitt id", "kennung", "nr"),
+    ),
     Column("name", "text", "A label.", aliases=("bezeichnung", "label")),
-    Column("kind", "choice", "`basic`, `merge`, `diverge`, `weave`, or `ramp` for a connector or collector road.",
-           default="required", words=KIND_WORDS, aliases=("type", "segment type", "seg type", "art", "typ")),
-    Column("lanes", "whole", "Lanes that run the whole length. A weave counts its weaving lane. A merge or diverge "
-           "counts a lane gained or dropped, but no acceleration or deceleration lane.", default="required",
-           limits=(1, 16), aliases=("number of lanes", "num lanes", "no of lanes", "n lanes", "lane count",
-                                    "fahrstreifen", "anzahl fahrstreifen", "fahrstreifenanzahl", "spuren")),
-    Column("length_m", "number", "Length.", "m", "from the geometry", (0.001, 2e6), (10, 100_000),
-           aliases=("segment length", "len"), local_aliases=("länge", "laenge")),
-    Column("to", "text", "The next segment; empty where traffic leaves.", default="the next row, without the column",
-           aliases=("next", "to id", "next segment", "downstream", "nach", "nachfolger")),
-    Column("off_ramp", "text", "The segment that the exit leads to.", default="leaves the network", kinds=OFF,
-           aliases=("ausfahrrampe",)),
-    Column("on_ramp", "text", "Which of the segments leading here is the ramp.", default="told by the kinds", kinds=ON,
-           aliases=("einfahrrampe",)),
-    Column("on_lanes", "whole", "Lanes of an on-ramp that has no row.", default="1", limits=(1, 16), kinds=ON,
-           aliases=("on ramp lanes", "fahrstreifen einfahrt")),
-    Column("off_lanes", "whole", "Lanes of an exit that has no row.", default="1", limits=(1, 16), kinds=OFF,
-           aliases=("off ramp lanes", "fahrstreifen ausfahrt")),
-    Column("geometry", "raw", "A line in driving direction. In CSV and XLSX it is WKT, in longitude and latitude "
-           "unless `--crs` says otherwise.", default="schematic maps", aliases=("wkt", "geom", "geometrie")),
+    Column(
+        "kind",
+        "choice",
+        "`basic`, `merge`, `diverge`, `weave`, or `ramp` for a connector or collector road.",
+        default="required",
+        words=KIND_WORDS,
+        aliases=("type", "segment type", "seg type", "art", "typ"),
+    ),
+    Column(
+        "lanes",
+        "whole",
+        "Lanes that run the whole length. A weave counts its weaving lane. A merge or diverge "
+        "counts a lane gained or dropped, but no acceleration or deceleration lane.",
+        default="required",
+        limits=(1, 16),
+        aliases=(
+            "number of lanes",
+            "num lanes",
+            "no of lanes",
+            "n lanes",
+            "lane count",
+            "fahrstreifen",
+            "anzahl fahrstreifen",
+            "fahrstreifenanzahl",
+            "spuren",
+        ),
+    ),
+    Column(
+        "length_m",
+        "number",
+        "Length.",
+        "m",
+        "from the geometry",
+        (0.001, 2e6),
+        (10, 100_000),
+        aliases=("segment length", "len"),
+        local_aliases=("länge", "laenge"),
+    ),
+    Column(
+        "to",
+        "text",
+        "The next segment; empty where traffic leaves.",
+        default="the next row, without the column",
+        aliases=("next", "to id", "next segment", "downstream", "nach", "nachfolger"),
+    ),
+    Column(
+        "off_ramp",
+        "text",
+        "The segment that the exit leads to.",
+        default="leaves the network",
+        kinds=WITH_EXIT,
+        aliases=("ausfahrrampe",),
+    ),
+    Column(
+        "on_ramp",
+        "text",
+        "Which of the segments leading here is the ramp.",
+        default="told by the kinds",
+        kinds=WITH_ON_RAMP,
+        aliases=("einfahrrampe",),
+    ),
+    Column(
+        "on_lanes",
+        "whole",
+        "Lanes of an on-ramp that has no row.",
+        default="1",
+        limits=(1, 16),
+        kinds=WITH_ON_RAMP,
+        aliases=("on ramp lanes", "fahrstreifen einfahrt"),
+    ),
+    Column(
+        "off_lanes",
+        "whole",
+        "Lanes of an exit that has no row.",
+        default="1",
+        limits=(1, 16),
+        kinds=WITH_EXIT,
+        aliases=("off ramp lanes", "fahrstreifen ausfahrt"),
+    ),
+    Column(
+        "geometry",
+        "raw",
+        "A line in driving direction. In CSV and XLSX it is WKT, in longitude and latitude "
+        "unless `--crs` says otherwise.",
+        default="schematic maps",
+        aliases=("wkt", "geom", "geometrie"),
+    ),
     Column("source_ids", "text", "The ways or links that the segment came from, joined by `;`."),
     Column("notes", "text", "Assumptions behind the row, joined by `; `. The result repeats them."),
 )
 VOLUMES = (
-    flow("volume", "Flow entering the network here. Further on, a count to compare with.",
-         default="required at entries",
-         aliases=("flow", "demand", "mainline volume", "mainline demand", "traffic volume", "vol", "verkehrsstärke",
-                  "verkehrsstaerke", "verkehrsmenge", "belastung", "kfz/h", "aadt", "adt", "dtv")),
-    percent("heavy_pct", "Heavy vehicles in that flow (10, not 0.1).", default="0",
-            aliases=("heavy", "heavy vehicles", "heavy vehicle", "heavy share", "trucks", "truck", "hv", "hgv", "sv",
-                     "sv anteil", "schwerverkehr", "schwerverkehrsanteil", "lkw", "lkw anteil")),
-    flow("on_volume", "Flow of an on-ramp that has no row.", kinds=ON,
-         aliases=("on ramp volume", "on ramp flow", "on ramp demand", "einfahrt", "zufluss", "einfahrende")),
-    percent("on_heavy_pct", "Its heavy vehicles.", default="the mainline's", kinds=ON, short="on_hv_pct",
-            aliases=("on ramp trucks", "sv anteil einfahrt")),
-    flow("off_volume", "Flow that takes the exit.", default="the `volume` of the `off_ramp` row", kinds=OFF,
-         aliases=("off ramp volume", "off ramp flow", "off ramp demand", "exit volume", "ausfahrt", "abfluss",
-                  "ausfahrende")),
-    percent("off_pct", "Instead of `off_volume`: the share of the arriving flow that exits.", kinds=OFF,
-            aliases=("exit share", "exit pct", "ausfahranteil")),
-    percent("off_heavy_pct", "Heavy vehicles in the exiting flow.", default="the arriving flow's", kinds=OFF,
-            short="off_hv_pct", aliases=("off ramp trucks", "sv anteil ausfahrt")),
-    flow("ramp_to_ramp", "A weave's flow from its on-ramp to its exit.", default="in proportion", kinds=(WEAVE,),
-         short="ramp2ramp", aliases=("ramp to ramp volume", "randstrom")),
+    flow(
+        "volume",
+        "Flow entering the network here. Further on, a count to compare with.",
+        default="required at entries",
+        aliases=(
+            "flow",
+            "demand",
+            "mainline volume",
+            "mainline demand",
+            "traffic volume",
+            "vol",
+            "verkehrsstärke",
+            "verkehrsstaerke",
+            "verkehrsmenge",
+            "belastung",
+            "kfz/h",
+            "aadt",
+            "adt",
+            "dtv",
+        ),
+    ),
+    percent(
+        "heavy_pct",
+        "Heavy vehicles in that flow (10, not 0.1).",
+        default="0",
+        aliases=(
+            "heavy",
+            "heavy vehicles",
+            "heavy vehicle",
+            "heavy share",
+            "trucks",
+            "truck",
+            "hv",
+            "hgv",
+            "sv",
+            "sv anteil",
+            "schwerverkehr",
+            "schwerverkehrsanteil",
+            "lkw",
+            "lkw anteil",
+        ),
+    ),
+    flow(
+        "on_volume",
+        "Flow of an on-ramp that has no row.",
+        kinds=WITH_ON_RAMP,
+        aliases=("on ramp volume", "on ramp flow", "on ramp demand", "einfahrt", "zufluss", "einfahrende"),
+    ),
+    percent(
+        "on_heavy_pct",
+        "Its heavy vehicles.",
+        default="the mainline's",
+        kinds=WITH_ON_RAMP,
+        short="on_hv_pct",
+        aliases=("on ramp trucks", "sv anteil einfahrt"),
+    ),
+    flow(
+        "off_volume",
+        "Flow that takes the exit.",
+        default="the `volume` of the `off_ramp` row",
+        kinds=WITH_EXIT,
+        aliases=(
+            "off ramp volume",
+            "off ramp flow",
+            "off ramp demand",
+            "exit volume",
+            "ausfahrt",
+            "abfluss",
+            "ausfahrende",
+        ),
+    ),
+    percent(
+        "off_pct",
+        "Instead of `off_volume`: the share of the arriving flow that exits.",
+        kinds=WITH_EXIT,
+        aliases=("exit share", "exit pct", "ausfahranteil"),
+    ),
+    percent(
+        "off_heavy_pct",
+        "Heavy vehicles in the exiting flow.",
+        default="the arriving flow's",
+        kinds=WITH_EXIT,
+        short="off_hv_pct",
+        aliases=("off ramp trucks", "sv anteil ausfahrt"),
+    ),
+    flow(
+        "ramp_to_ramp",
+        "A weave's flow from its on-ramp to its exit.",
+        default="in proportion",
+        kinds=(WEAVE,),
+        short="ramp2ramp",
+        aliases=("ramp to ramp volume", "randstrom"),
+    ),
 )
 HBS = (
-    Column("hbs_type", "text", "Junction type, such as `E 1-2`.", default="from the lanes", kinds=JUNCTIONS,
-           aliases=("hbs typ", "junction type", "knotentyp")),
-    percent("grade_pct", "Grade; uphill is positive.", default="0", limits=(-15, 15),
-            aliases=("slope", "steigung", "längsneigung", "laengsneigung")),
-    Column("speed_limit_kmh", "number", "Speed limit, `none`, or `variable` (taken as 100 km/h).", "kmh", "none",
-           (10, 200), words=LIMIT_WORDS, short="limit_kmh", aliases=("posted speed", "maxspeed"),
-           local_aliases=("tempolimit", "vzul", "zulässige geschwindigkeit", "geschwindigkeitsbeschränkung")),
-    Column("metropolitan", "flag", "Within a metropolitan area.", default="no", short="metro",
-           aliases=("ballungsraum", "urban")),
-    Column("hard_shoulder", "flag", "The hard shoulder is open to traffic; `lanes` leaves it out.", default="no",
-           short="shoulder", aliases=("hard shoulder running", "seitenstreifenfreigabe", "tsf")),
-    Column("metered", "flag", "The on-ramp is metered.", default="no", kinds=(*ON, RAMP),
-           aliases=("metering", "ramp metering", "zuflussregelung")),
-    Column("upgrade_loop", "flag", "An uphill loop, where a heavy vehicle is 2.5 cars. On a junction it marks the "
-           "on-ramp, or a diverge's exit.", default="no", short="up_loop"),
-    flow("capacity", "Replaces the capacity of a basic segment, a ramp or a junction's mainline check; all lanes.",
-         default="from the table", limits=(100, 50_000), aliases=("kapazität", "kapazitaet")),
-    *(Column(f"exponent_{letter}", "number", f"General exponent of {part}.", default=default, limits=(0.5, 20),
-             kinds=JUNCTIONS, short=f"exp_{letter}")
-      for letter, part, default in (("a", "the ramp's ratio", "the type's"), ("b", "the mainline's ratio", "a"),
-                                    ("c", "the combined ratio", "a"))),
-    percent("truck_shift_pct", "Percentage points of trucks moved from the near-side lane to the far one.",
-            default="0", limits=(0, 10), kinds=(MERGE,), short="truckshift"),
+    Column(
+        "hbs_type",
+        "text",
+        "Junction type, such as `E 1-2`.",
+        default="from the lanes",
+        kinds=JUNCTIONS,
+        aliases=("hbs typ", "junction type", "knotentyp"),
+    ),
+    percent(
+        "grade_pct",
+        "Grade; uphill is positive.",
+        default="0",
+        limits=(-15, 15),
+        aliases=("slope", "steigung", "längsneigung", "laengsneigung"),
+    ),
+    Column(
+        "speed_limit_kmh",
+        "number",
+        "Speed limit, `none`, or `variable` (taken as 100 km/h).",
+        "kmh",
+        "none",
+        (10, 200),
+        words=LIMIT_WORDS,
+        short="limit_kmh",
+        aliases=("posted speed", "maxspeed"),
+        local_aliases=("tempolimit", "vzul", "zulässige geschwindigkeit", "geschwindigkeitsbeschränkung"),
+    ),
+    Column(
+        "metropolitan",
+        "flag",
+        "Within a metropolitan area.",
+        default="no",
+        short="metro",
+        aliases=("ballungsraum", "urban"),
+    ),
+    Column(
+        "hard_shoulder",
+        "flag",
+        "The hard shoulder is open to traffic, and counts as a through lane; `lanes` leaves it out.",
+        default="no",
+        short="shoulder",
+        aliases=("hard shoulder running", "seitenstreifenfreigabe", "tsf"),
+    ),
+    Column(
+        "metered",
+        "flag",
+        "The on-ramp is metered. It holds for the whole ramp.",
+        default="no",
+        kinds=(*WITH_ON_RAMP, RAMP),
+        aliases=("metering", "ramp metering", "zuflussregelung"),
+    ),
+    Column(
+        "upgrade_loop",
+        "flag",
+        "An uphill loop, where a heavy vehicle is 2.5 cars. On a junction it marks the "
+        "on-ramp, or a diverge's exit. It holds for the whole ramp.",
+        default="no",
+        short="up_loop",
+    ),
+    flow(
+        "capacity",
+        "Under every method: replaces the capacity of a basic segment, a ramp or a junction's mainline check; "
+        "all lanes. A signal at a ramp's end is a `capacity` on its last row.",
+        default="the method's",
+        limits=(100, 50_000),
+        aliases=("kapazität", "kapazitaet"),
+    ),
+    Column(
+        "exponent_a",
+        "number",
+        "General exponent of the ramp's ratio.",
+        default="the type's",
+        limits=(0.5, 20),
+        kinds=JUNCTIONS,
+        short="exp_a",
+    ),
+    Column(
+        "exponent_b",
+        "number",
+        "General exponent of the mainline's ratio.",
+        default="a",
+        limits=(0.5, 20),
+        kinds=JUNCTIONS,
+        short="exp_b",
+    ),
+    Column(
+        "exponent_c",
+        "number",
+        "General exponent of the combined ratio.",
+        default="a",
+        limits=(0.5, 20),
+        kinds=JUNCTIONS,
+        short="exp_c",
+    ),
+    percent(
+        "truck_shift_pct",
+        "Percentage points of trucks moved from the near-side lane to the far one.",
+        default="0",
+        limits=(0, 10),
+        kinds=(MERGE,),
+        short="truckshift",
+    ),
 )
 HCM = (
-    Column("ffs_mph", "number", "Free-flow speed.", "mph", "the limit + 5, else 65", (10, 100),
-           aliases=("free flow speed",), local_aliases=("ffs",)),
-    Column("ramp_ffs_mph", "number", "The ramp's free-flow speed.", "mph", "that of the ramp's row, else 35", (5, 100),
-           short="rffs_mph", aliases=("ramp free flow speed",), local_aliases=("ramp ffs",)),
-    Column("phf", "number", "Peak-hour factor.", default="0.94; 1 for periods under an hour", limits=(0.25, 1),
-           aliases=("peak hour factor",)),
-    Column("terrain", "choice", "`level`, `rolling`, or `mountainous` with a `truck_pce`.", default="level",
-           words=choices(level="flat eben", rolling="hugelig", mountainous="bergig")),
-    Column("truck_pce", "number", "Cars per heavy vehicle.", default="2 level, 3 rolling", limits=(1, 20),
-           aliases=("pce",)),
-    Column("accel_length_ft", "number", "Acceleration lane; for two lanes, the effective length.", "ft", "800",
-           (0, 10_000), (30, 10_000), kinds=ON, short="accel_ft", aliases=("acceleration lane length", "accel lane")),
-    Column("decel_length_ft", "number", "Deceleration lane; for two lanes, the effective length.", "ft", "400",
-           (0, 10_000), (30, 10_000), kinds=OFF, short="decel_ft", aliases=("deceleration lane length", "decel lane")),
-    Column("ramp_side", "choice", "`right` (the near side) or `left` (the far side).", default="right",
-           words=choices(right="r rechts", left="l links"), kinds=JUNCTIONS),
-    Column("short_length_ft", "number", "A weave's short length.", "ft", "its length", (1, 50_000), (30, 50_000),
-           kinds=(WEAVE,), short="short_ft"),
-    Column("weaving_lanes", "whole", "Lanes from which a weave takes at most one lane change: 2 or 3.", default="2",
-           limits=(0, 3), kinds=(WEAVE,), short="weave_lns"),
+    Column(
+        "ffs_mph",
+        "number",
+        "Free-flow speed.",
+        "mph",
+        "the limit + 5, else 65",
+        (10, 100),
+        aliases=("free flow speed",),
+        local_aliases=("ffs",),
+    ),
+    Column(
+        "ramp_ffs_mph",
+        "number",
+        "The ramp's free-flow speed.",
+        "mph",
+        "that of the ramp's row, else 35",
+        (5, 100),
+        short="rffs_mph",
+        aliases=("ramp free flow speed",),
+        local_aliases=("ramp ffs",),
+    ),
+    Column(
+        "phf",
+        "number",
+        "Peak-hour factor.",
+        default="0.94; 1 for periods under an hour",
+        limits=(0.25, 1),
+        aliases=("peak hour factor",),
+    ),
+    Column(
+        "terrain",
+        "choice",
+        "`level`, `rolling`, or `mountainous` with a `truck_pce`.",
+        default="level",
+        words=choices(level="flat eben", rolling="hugelig", mountainous="bergig"),
+    ),
+    Column(
+        "truck_pce", "number", "Cars per heavy vehicle.", default="2 level, 3 rolling", limits=(1, 20), aliases=("pce",)
+    ),
+    Column(
+        "accel_length_ft",
+        "number",
+        "Acceleration lane; for two lanes, the effective length.",
+        "ft",
+        "800",
+        (0, 10_000),
+        (30, 10_000),
+        kinds=WITH_ON_RAMP,
+        short="accel_ft",
+        aliases=("acceleration lane length", "accel lane"),
+    ),
+    Column(
+        "decel_length_ft",
+        "number",
+        "Deceleration lane; for two lanes, the effective length.",
+        "ft",
+        "400",
+        (0, 10_000),
+        (30, 10_000),
+        kinds=WITH_EXIT,
+        short="decel_ft",
+        aliases=("deceleration lane length", "decel lane"),
+    ),
+    Column(
+        "ramp_side",
+        "choice",
+        "`right` (the near side) or `left` (the far side).",
+        default="right",
+        words=choices(right="r rechts", left="l links"),
+        kinds=JUNCTIONS,
+    ),
+    Column(
+        "short_length_ft",
+        "number",
+        "A weave's short length.",
+        "ft",
+        "its length",
+        (1, 50_000),
+        (30, 50_000),
+        kinds=(WEAVE,),
+        short="short_ft",
+    ),
+    Column(
+        "weaving_lanes",
+        "whole",
+        "Lanes from which a weave takes at most one lane change: 2 or 3.",
+        default="2",
+        limits=(0, 3),
+        kinds=(WEAVE,),
+        short="weave_lns",
+    ),
     Column("lc_rf", "whole", "Lane changes from ramp to freeway.", default="1", limits=(0, 8), kinds=(WEAVE,)),
     Column("lc_fr", "whole", "Lane changes from freeway to ramp.", default="1", limits=(0, 8), kinds=(WEAVE,)),
-    Column("lc_rr", "whole", "Lane changes from ramp to ramp, if two-sided.", default="`lanes` - 1", limits=(0, 8),
-           kinds=(WEAVE,)),
+    Column(
+        "lc_rr",
+        "whole",
+        "Lane changes from ramp to ramp, if two-sided.",
+        default="`lanes` - 1",
+        limits=(0, 8),
+        kinds=(WEAVE,),
+    ),
     Column("two_sided", "flag", "A weave's ramps are on opposite sides.", default="no", kinds=(WEAVE,)),
-    Column("interchanges_per_mi", "number", "Interchange density.", default="0.8", limits=(0, 10), short="ic_per_mi",
-           aliases=("interchange density",)),
-    Column("caf", "number", "Capacity adjustment factor.", default="1", limits=(0.05, 1.5)),
+    Column(
+        "interchanges_per_mi",
+        "number",
+        "Interchange density.",
+        default="0.8",
+        limits=(0, 10),
+        short="ic_per_mi",
+        aliases=("interchange density",),
+    ),
+    Column(
+        "caf",
+        "number",
+        "Under every method: multiplies all of the segment's capacities.",
+        default="1",
+        limits=(0.05, 1.5),
+    ),
     Column("saf", "number", "Speed adjustment factor.", default="1", limits=(0.3, 1.5)),
 )
 OTHER_METHODS = (
-    Column("linear_a", "number", "Linear method: the near-side lane's flow is a + b * mainline flow.", "pc/h",
-           "required", (-2200, 2200), kinds=ON),
-    Column("linear_b", "number", "Linear method: b.", default="required", limits=(0, 1), kinds=ON),
-    Column("rural_type", "text", "Rural method: the type, such as `E 1-2 RQ 15,5`.", default="from the lanes",
-           kinds=JUNCTIONS),
-    Column("main_speed_kmh", "number", "Rural method: mean speed on the major road.", "kmh", "required", (5, 200),
-           short="main_kmh"),
-    Column("ramp_speed_kmh", "number", "Rural method: mean speed on the ramp.", "kmh", "required", (5, 200),
-           short="ramp_kmh"),
+    Column(
+        "linear_a",
+        "number",
+        "Linear method: the near-side lane's flow is a + b * mainline flow.",
+        "pc/h",
+        "required",
+        (-2200, 2200),
+        kinds=WITH_ON_RAMP,
+    ),
+    Column("linear_b", "number", "Linear method: b.", default="required", limits=(0, 1), kinds=WITH_ON_RAMP),
+    Column(
+        "rural_type",
+        "text",
+        "Rural method: the type, such as `E 1-2 RQ 15,5`.",
+        default="from the lanes",
+        kinds=JUNCTIONS,
+    ),
+    Column(
+        "main_speed_kmh",
+        "number",
+        "Rural method: mean speed on the major road.",
+        "kmh",
+        "required",
+        (5, 200),
+        short="main_kmh",
+    ),
+    Column(
+        "ramp_speed_kmh",
+        "number",
+        "Rural method: mean speed on the ramp.",
+        "kmh",
+        "required",
+        (5, 200),
+        short="ramp_kmh",
+    ),
 )
-# fmt: on
-GROUPS = {"Layout": LAYOUT, "Volumes": VOLUMES, "HBS": HBS, "HCM": HCM, "Linear and rural": OTHER_METHODS}
-SEGMENT_COLUMNS = {column.name: column for group in GROUPS.values() for column in group}
 
-# Result columns: the name in a shapefile, and the meaning.
-RESULT_COLUMNS = {
-    "period": ("period", "With several periods: the segment's worst, by letter and then by `x`."),
-    "volume": ("volume", "The whole flow in the segment, ramp included, in veh/h."),
-    "heavy_pct": ("heavy_pct", "Heavy vehicles in it."),
-    "x": ("x", "The volume-to-capacity ratio, with impedance."),
-    "los": ("los", "The level of service, A to F."),
-    "x_isolated": ("x_isolated", "The ratio without impedance: the largest of the segment's own checks."),
-    "los_isolated": ("los_isol", "Its letter."),
-    "x_junction": ("x_junction", "The combined ratio of ramp and through flow."),
-    "x_mainline": ("x_mainline", "A junction's mainline check."),
-    "x_exit": ("x_exit", "A weave's exit end."),
-    "governs": ("governs", "The check that sets `x_isolated`."),
-    "queue_prob": ("queue_prob", "The probability that a queue from downstream covers the segment."),
-    "cause": ("cause", "The segment to blame for the letter."),
-    "rank": ("rank", "A cause's place among the bottlenecks, from 1; empty if it causes no letter."),
-    "method": ("method", "The method that rated the segment."),
-    "hbs_type": ("hbs_type", "The junction type used."),
-    "estimated": ("estimated", "With counts: the rating rests on a flow that they do not determine."),
-    "speed_mph": ("speed_mph", "HCM: mean speed."),
-    "density_pcmiln": ("dens_pcmi", "HCM: the density that sets the letter."),
-    "speed_kmh": ("speed_kmh", "HCM with metric units: mean speed."),
-    "density_pckmln": ("dens_pckm", "HCM with metric units: the density that sets the letter."),
-    "density_vehkm": ("dens_vehkm", "Rural method: the density of ramp and major road together."),
-    **{f"hours_{c}": (f"hours_{c}", f"With several periods: hours at {c.upper()}.") for c in LETTERS.lower()},
-    "x_nth": ("x_nth", "With several periods: `x` in the n-th highest hour; empty if there are fewer hours."),
-    "los_nth": ("los_nth", "The letter in that hour."),
-    "period_nth": ("period_nth", "Its period."),
-    "notes": ("notes", "Each assumption, inference and extension that the rating rests on, joined by `; `."),
+GROUPS = {
+    "Layout": LAYOUT,
+    "Volumes": VOLUMES,
+    "HBS": HBS,
+    "HCM": HCM,
+    "Linear and rural": OTHER_METHODS,
 }
+METHOD_COLUMNS = (*HBS, *HCM, *OTHER_METHODS)
+USED_BY_EVERY_METHOD = ("capacity", "caf")
+
+SEGMENT_COLUMNS = {column.name: column for column in (*LAYOUT, *VOLUMES, *METHOD_COLUMNS)}
+
+RESULT_COLUMNS = {
+    "period": ResultColumn("period", "With several periods: the segment's worst, by letter and then by `x`."),
+    "volume": ResultColumn("volume", "The whole flow in the segment, ramp included, in veh/h."),
+    "heavy_pct": ResultColumn("heavy_pct", "Heavy vehicles in it."),
+    "x": ResultColumn("x", "The volume-to-capacity ratio, with impedance."),
+    "los": ResultColumn("los", "The level of service, A to F."),
+    "x_isolated": ResultColumn("x_isolated", "The ratio without impedance: the largest of the segment's own checks."),
+    "los_isolated": ResultColumn("los_isol", "Its letter."),
+    "x_junction": ResultColumn("x_junction", "The combined ratio of ramp and through flow."),
+    "x_mainline": ResultColumn("x_mainline", "A junction's mainline check."),
+    "x_exit": ResultColumn("x_exit", "A weave's exit end."),
+    "governs": ResultColumn("governs", "The check that sets `x_isolated`."),
+    "queue_prob": ResultColumn("queue_prob", "The probability that a queue from downstream covers the segment."),
+    "cause": ResultColumn("cause", "The segment to blame for the letter."),
+    "rank": ResultColumn("rank", "A cause's place among the bottlenecks, from 1; empty if it causes no letter."),
+    "method": ResultColumn("method", "The method that rated the segment."),
+    "hbs_type": ResultColumn("hbs_type", "The junction type used."),
+    "estimated": ResultColumn("estimated", "With counts: the rating rests on a flow that they do not determine."),
+    "speed_mph": ResultColumn("speed_mph", "HCM: mean speed."),
+    "density_pcmiln": ResultColumn("dens_pcmi", "HCM: the density that sets the letter."),
+    "speed_kmh": ResultColumn("speed_kmh", "HCM with metric units: mean speed."),
+    "density_pckmln": ResultColumn("dens_pckm", "HCM with metric units: the density that sets the letter."),
+    "density_vehkm": ResultColumn("dens_vehkm", "Rural method: the density of ramp and major road together."),
+    "hours_a": ResultColumn("hours_a", "With several periods: hours at A."),
+    "hours_b": ResultColumn("hours_b", "With several periods: hours at B."),
+    "hours_c": ResultColumn("hours_c", "With several periods: hours at C."),
+    "hours_d": ResultColumn("hours_d", "With several periods: hours at D."),
+    "hours_e": ResultColumn("hours_e", "With several periods: hours at E."),
+    "hours_f": ResultColumn("hours_f", "With several periods: hours at F."),
+    "x_nth": ResultColumn(
+        "x_nth", "With several periods: `x` in the n-th highest hour; empty if there are fewer hours."
+    ),
+    "los_nth": ResultColumn("los_nth", "The letter in that hour."),
+    "period_nth": ResultColumn("period_nth", "Its period."),
+    "notes": ResultColumn(
+        "notes", "Each assumption, inference and extension that the rating rests on, joined by `; `."
+    ),
+}
+
 # Input columns that a result column would hide are exported under these names.
 KEPT_INPUTS = {"volume": "in_volume", "heavy_pct": "in_hv_pct", "hbs_type": "in_hbstype", "notes": "in_notes"}

@@ -1,7 +1,7 @@
 """The types of what users pass in."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import networkx as nx
@@ -11,6 +11,9 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 TableSource: TypeAlias = FilePath | pd.DataFrame
 """A file, FILE#LAYER, or a DataFrame."""
+
+ParameterSources: TypeAlias = TableSource | Sequence[TableSource] | None
+"""The user's own tables of junction types or basic capacities: none, one or several."""
 
 if TYPE_CHECKING:
     # Nodes may be of any type. The stubs want that said, and networkx itself takes no type argument.

@@ -1,9 +1,10 @@
 """Checks on the arguments of the public functions."""
 
+import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
-from typing import Any
+from typing import TypeVar, cast
 
 from corridor.errors import CorridorError, Log, listing, suggestion
 from corridor.parameters import Parameters
@@ -11,15 +12,18 @@ from corridor.read.parameters import read_parameters
 from corridor.read.tables.files import locate
 from corridor.read.tables.table import FileOptions
 from corridor.schema import LETTERS
+from corridor.sources import ParameterSources, TableSource
 
-Target = str | os.PathLike[str]
+Item = TypeVar("Item")
 
 
-def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
+def one_of(name: str, value: object, choices: Iterable[str]) -> str:
+    """The choice that is meant, in any letter case."""
     known = {choice.lower(): choice for choice in choices}
     text = str(value).strip().lower()
     if text not in known:
         raise CorridorError(f"{name} is '{value}'. Give one of {listing(known.values())}.{suggestion(text, known)}")
+
     return known[text]
 
 
@@ -27,23 +31,40 @@ def letter(target: str) -> int:
     return LETTERS.index(one_of("--target", target, LETTERS))
 
 
-def positive(name: str, value: Any, most: float, optional: bool = False) -> None:
-    if not (optional and value is None) and not (isinstance(value, Real) and 0 < float(value) <= most):
-        raise CorridorError(
-            f"{name} is {value}. Give a number above 0{f' and up to {most:g}' * (most < float('inf'))}."
-        )
+def positive(name: str, value: object, most: float, optional: bool = False) -> None:
+    if optional and value is None:
+        return
+    if isinstance(value, Real) and 0 < float(value) <= most:
+        return
+
+    wanted = "above 0" if math.isinf(most) else f"above 0 and up to {most:g}"
+    raise CorridorError(f"{name} is {value}. Give a number {wanted}.")
 
 
-def several(values: Any) -> list[Any]:
-    """One source or a list of them, as a list."""
-    return [] if values is None else list(values) if isinstance(values, list | tuple) else [values]
+def several(values: Item | Sequence[Item] | None) -> list[Item]:
+    """One value or a list of them, as a list."""
+    if values is None:
+        return []
+    if isinstance(values, list | tuple):
+        return list(values)
+
+    # What is left may be text, which is a sequence too, but is one value.
+    return [cast(Item, values)]
 
 
-def paths(*sources: Any) -> list[str]:
+def paths(*sources: object) -> list[str]:
     """The files among these sources."""
-    return [str(locate(source)[0].resolve()) for source in sources if isinstance(source, str | os.PathLike)]
+    files = []
+    for source in sources:
+        if isinstance(source, str | os.PathLike):
+            path, _ = locate(source)
+            files.append(str(path.resolve()))
+
+    return files
 
 
-def parameter_tables(sources: Any, options: FileOptions | None, log: Log) -> Parameters:
-    plain = FileOptions(encoding=options.encoding, decimal=options.decimal) if options else FileOptions()
-    return read_parameters(several(sources), plain, log)
+def parameter_tables(sources: ParameterSources, options: FileOptions | None, log: Log) -> Parameters:
+    """Of the file options, only those that are not about one particular file apply."""
+    general_options = FileOptions(encoding=options.encoding, decimal=options.decimal) if options else FileOptions()
+    tables: list[TableSource] = several(sources)
+    return read_parameters(tables, general_options, log)

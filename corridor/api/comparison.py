@@ -1,77 +1,115 @@
 """Two results side by side."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
-from corridor.api.arguments import Target
 from corridor.api.results import Result
+from corridor.arrays import Objects, object_array
 from corridor.design.compare import differences
 from corridor.errors import CorridorError
 from corridor.report import palette, write
 from corridor.report.export import Export
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
 from corridor.report.summary import table_text
-from corridor.result.explain import verdict
+from corridor.result.answer import VISIBLE_CHANGE, verdict
+from corridor.result.tables import Tables
+from corridor.sources import FilePath
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 COMPARISON_FORMATS = (*GIS, *TABLES, *PICTURES)
+PRINTED_COLUMNS = ["id", "kind", "los_a", "los_b", "x_a", "x_b", "volume_a", "volume_b", "verdict"]
+MOST_PRINTED_ROWS = 25
 
 
 class Comparison:
     """`table` is a DataFrame with one row for each id. Its `change` counts letters from a to b: + is worse."""
 
     def __init__(self, a: Result, b: Result) -> None:
-        self._a, self._b = a._tables, b._tables
-        self.table: Any = differences(self._a, self._b)
+        self._a = a._tables
+        self._b = b._tables
+        self.table: pd.DataFrame = differences(self._a, self._b)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map of the differences on Matplotlib axes, and return them."""
         return write.plot(self._draw, ax)
 
-    def write(self, path: Target) -> None:
+    def write(self, path: FilePath) -> None:
         """Write the table, a GIS layer or the map, as the suffix says."""
         target = check_target(path, COMPARISON_FORMATS, (*self._a.inputs, *self._b.inputs))
         if target.suffix.lower() in PICTURES:
             write.write_picture(self._draw, target)
             return
-        net, lines = self._b.study.net, None
-        if net.lines is not None:
-            lines = np.array([net.lines[net.index[name]] if name in net.index else None for name in self.table["id"]])
-        settings = dict(zip("ab", self._names(), strict=True))
-        write.write_export(
-            Export(self.table, lines, net.crs, "verdict", palette.VERDICT, "differences", settings), target
+
+        export = Export(
+            table=self.table,
+            lines=self._lines(),
+            crs=self._b.study.net.crs,
+            coloured_by="verdict",
+            colours=palette.VERDICT,
+            layer="differences",
+            settings={"a": _name(self._a), "b": _name(self._b)},
         )
+        write.write_export(export, target)
 
-    def _names(self) -> list[str]:
-        sides = (self._a, self._b)
-        return [
-            ", ".join(filter(None, [Path(s.options["network"]).name, s.options.get("files"), s.options["method"]]))
-            for s in sides
-        ]
+    def _lines(self) -> Objects | None:
+        """Segments are drawn as they lie in b."""
+        net = self._b.study.net
+        if net.lines is None:
+            return None
 
-    def _draw(self, ax: Any, ours: bool) -> None:
+        line_of_id = dict(zip(net.ids, net.lines, strict=True))
+        return object_array(line_of_id.get(segment_id) for segment_id in self.table["id"])
+
+    def _draw(self, ax: "Axes", is_our_figure: bool) -> None:
         from corridor.report.pictures.themes import draw_differences
 
-        draw_differences(self._b.study.net, self.table, "a: {} · b: {}".format(*self._names()), ax, ours)
+        subtitle = f"a: {_name(self._a)} · b: {_name(self._b)}"
+        draw_differences(self._b.study.net, self.table, subtitle, ax, is_our_figure)
 
     def __repr__(self) -> str:
-        lines = [
-            f"{side}: {name}. The weakest element is {tables.weakest[0]['id']}: {verdict(tables, tables.weakest[0])}."
-            for side, name, tables in zip("ab", self._names(), (self._a, self._b), strict=True)
-        ]
+        lines = []
+        for side, tables in {"a": self._a, "b": self._b}.items():
+            weakest = f"{tables.weakest['id']}: {verdict(tables, tables.weakest)}"
+            lines.append(f"{side}: {_name(tables)}. The weakest element is {weakest}.")
+
         counts = self.table["verdict"].value_counts()
-        lines.append(
-            "From a to b: " + ", ".join(f"{counts[name]} {name}" for name in palette.VERDICT if name in counts) + "."
-        )
-        changed = self.table[(self.table["verdict"] != "same") | (self.table["x_change"].abs() >= 0.005)]
-        changed = changed.iloc[np.lexsort((-changed["x_change"].abs().fillna(0), changed["verdict"] == "same"))]
-        shown = changed[["id", "kind", "los_a", "los_b", "x_a", "x_b", "volume_a", "volume_b", "verdict"]]
-        return "\n".join(lines + ["", table_text(shown, 25)] * bool(len(shown)))
+        tally = [f"{counts[name]} {name}" for name in palette.VERDICT if name in counts]
+        lines.append(f"From a to b: {', '.join(tally)}.")
+
+        changed = self._changed_rows()
+        if len(changed):
+            lines += ["", table_text(changed[PRINTED_COLUMNS], MOST_PRINTED_ROWS)]
+
+        return "\n".join(lines)
+
+    def _changed_rows(self) -> pd.DataFrame:
+        """Changed letters first, and then the largest changes in x."""
+        keeps_its_letter = (self.table["verdict"] == "same").to_numpy()
+        change_in_x = self.table["x_change"].abs().fillna(0).to_numpy()
+
+        order = np.lexsort((-change_in_x, keeps_its_letter))  # The last key counts most.
+        is_changed = ~keeps_its_letter | (change_in_x >= VISIBLE_CHANGE)
+        return self.table.iloc[order[is_changed[order]]]
+
+
+def _name(tables: Tables) -> str:
+    """Such as "road.csv, day.csv, hbs"."""
+    parts = [Path(str(tables.options["network"])).name]
+    if "files" in tables.options:
+        parts.append(str(tables.options["files"]))
+    parts.append(str(tables.options["method"]))
+
+    return ", ".join(parts)
 
 
 def compare(a: Result, b: Result) -> Comparison:
     """Set two results side by side, matching segments by id: of two networks, two demands or two methods."""
     if not (isinstance(a, Result) and isinstance(b, Result)):
         raise CorridorError("compare takes two results. Pass each network through evaluate first.")
+
     return Comparison(a, b)

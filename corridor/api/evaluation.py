@@ -1,38 +1,43 @@
 """From a network and its demand to a result."""
 
-from collections.abc import Callable, Mapping
-from math import inf
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
 
-from corridor.api.arguments import one_of, parameter_tables, paths, positive, several
+from corridor.api.arguments import one_of, parameter_tables, paths, several
 from corridor.api.networks import load
 from corridor.api.results import Result
-from corridor.demand.load import Reading, load_demand
+from corridor.api.settings import UNITS, EvaluationSettings, impedance_settings
+from corridor.demand import precedence
+from corridor.demand.load import LoadedDemand, TrafficInput, load_demand
 from corridor.errors import CorridorError, Log, listing
 from corridor.methods.base import Settings
+from corridor.methods.overlay import Overlay
 from corridor.methods.registry import METHODS
-from corridor.network.compile import compile_graph
+from corridor.network.compile import checked, to_arrays
+from corridor.read.roads.exported_results import ExportedResult
 from corridor.read.roads.links import Selection
 from corridor.read.tables.table import FileOptions
+from corridor.read.traffic.period_rules import PeriodOptions
+from corridor.result import plausibility
 from corridor.result.study import Study
 from corridor.result.tables import Tables
+from corridor.sources import NetworkSource, ParameterSources, Progress, SegmentGraph, TableSource
 
-MOST_COUNTED = 1.25
+COLUMNS_OF_AN_IMPORT = ("road", "km")
+"""An import writes these for the user, so there is no need to say that they are not used."""
 
 
 def evaluate(
-    graph: Any,
-    demand: Any = None,
+    graph: NetworkSource,
+    demand: TableSource | None = None,
     method: str = "hbs",
     *,
-    counts: Any = None,
+    counts: TableSource | None = None,
     impedance: bool = True,
     queue_hours: float = 1.0,
     queue_k: float = 1.0,
     queue_density: float = 25.0,
-    parameters: Any = None,
-    defaults: Mapping[str, Any] | None = None,
+    parameters: ParameterSources = None,
+    defaults: Mapping[str, object] | None = None,
     units: str = "us",
     per_period: bool = False,
     period_minutes: float | None = None,
@@ -41,7 +46,7 @@ def evaluate(
     design_hour_factor: float | None = None,
     nth_hour: int = 50,
     options: FileOptions | None = None,
-    progress: Callable[[str, float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """Rate every segment in every period.
 
@@ -58,7 +63,7 @@ def evaluate(
         defaults: Values for the network's empty cells, by column.
         units: "us" or "metric", for the HCM's speed and density.
         per_period: The figures are vehicles per period, not veh/h.
-        period_minutes: The periods' length, where their names do not tell.
+        period_minutes: The periods' length, where their names do not tell or they do not follow one another.
         between: Rate only the periods from one time up to another, such as ("06:00", "09:00").
         average: Rate the mean of the periods.
         design_hour_factor: The volumes are daily, and this share of them is rated.
@@ -69,73 +74,106 @@ def evaluate(
     Raises:
         CorridorError: With every fault found in the input.
     """
-    method, units = one_of("--method", method, METHODS), one_of("--units", units, ("us", "metric"))
-    positive("--queue-hours", queue_hours, inf)
-    positive("--queue-k", queue_k, 100)
-    positive("--queue-density", queue_density, 500)
-    positive("--nth-hour", nth_hour, 1e6)
-    positive("--period-minutes", period_minutes, 1e6, optional=True)
-    positive("--design-hour-factor", design_hour_factor, 1, optional=True)
-    if between is not None and (isinstance(between, str) or len(between) != 2):
-        raise CorridorError("--between takes two times, such as 05:30 06:30.")
-    log = Log()
-    graph = load(graph, Selection(), options, log, progress)
-    try:
-        net = compile_graph(graph, log, defaults)
-        reading = Reading(per_period, period_minutes, between, average, design_hour_factor)
-        flows, statements = load_demand(net, demand, counts, reading, options or FileOptions(), log)
-        tables = parameter_tables(parameters, options, log)
-    except CorridorError as error:
-        raise CorridorError(*dict.fromkeys([*log.errors.values(), *error.problems])) from None
-    impedance = impedance and method == "hbs"
-    settings = Settings(tables, method, impedance, queue_hours, queue_k, queue_density, flows.periods.minutes)
-    study = Study(net, flows, settings, log, progress)
-    _warn_of_odd_ratios(study, per_period, log)
-    files = paths(demand, counts, *several(parameters))
-    queues = {"queue_hours": queue_hours, "queue_k": queue_k, "queue_density": queue_density} if impedance else {}
-    given = {
-        "files": ", ".join(Path(file).name for file in files),
-        "defaults": ", ".join(f"{name}={value}" for name, value in (defaults or {}).items()),
-        "units": units * (method == "hcm"),
-        "nth_hour": nth_hour * (len(flows.periods) > 1),
-        **vars(reading),
-    }
-    recorded = {"network": net.name, "method": method, "impedance": impedance}
-    recorded |= {name: "inf" if value == inf else value for name, value in (queues | given).items() if value}
-    statements = [_about(study), *statements, *_origin(graph)]
-    if unused := [name for name in net.other if name not in ("road", "km")]:
-        statements.append(f"These columns are passed on but not used: {listing(unused, 12)}.")
-    return Result(
-        Tables(study, statements, recorded, (*graph.graph.get("paths", ()), *files), units == "metric", nth_hour)
+    method = one_of("--method", method, METHODS)
+    queue_term = impedance_settings(queue_hours, queue_k, queue_density)
+
+    settings = EvaluationSettings(
+        file_options=options or FileOptions(),
+        period_options=PeriodOptions(per_period, period_minutes, between, average, design_hour_factor),
+        defaults=defaults or {},
+        method=method,
+        parameters=parameters,
+        impedance=queue_term if impedance and method == "hbs" else None,
+        units=one_of("--units", units, UNITS),
+        nth_hour=nth_hour,
     )
+    return _evaluate(graph, demand, counts, settings, progress)
 
 
-def _warn_of_odd_ratios(study: Study, per_period: bool, log: Log) -> None:
-    name, minutes = study.demand.name, study.periods.minutes or 60
-    if minutes <= 30 and not per_period and study.x.max() * 60 / minutes < 1.5:
-        log.warn(
-            f"{name}: the figures are read as veh/h, but are low enough to be vehicles in {minutes:g} minutes. "
-            "If they are, give --per-period."
-        )
-    beyond = study.ranked[study.x_peak[study.ranked] > MOST_COUNTED]
-    if study.demand.counts is not None and len(beyond):
-        log.warn(
-            f"{name}: the counts put {listing(study.net.ids[beyond])} at over {MOST_COUNTED:.0%} of capacity, which "
-            "measured traffic hardly reaches. Check the lanes there, and the counts nearby."
-        )
+def _evaluate(
+    network: NetworkSource,
+    demand: TableSource | None,
+    counts: TableSource | None,
+    settings: EvaluationSettings,
+    progress: Progress | None,
+) -> Result:
+    log = Log()
+    graph = load(network, Selection(), settings.file_options, log, progress)
+
+    try:
+        loaded = _load_traffic(graph, demand, counts, settings, log)
+        parameters = parameter_tables(settings.parameters, settings.file_options, log)
+    except CorridorError as error:
+        # The faults that were only logged so far are reported with it.
+        problems = dict.fromkeys([*log.errors.values(), *error.problems])
+        raise CorridorError(*problems) from None
+
+    net = loaded.demand.net
+    study = Study(net, loaded.demand, Settings(parameters, settings.method, settings.impedance), log, progress)
+    _warn_of_implausible_input(study, graph, settings, has_demand=demand is not None or counts is not None)
+
+    files = paths(demand, counts, *several(settings.parameters))
+    tables = Tables(
+        study=study,
+        statements=[_method_statement(study), *loaded.statements, *_network_statements(study, graph)],
+        options=settings.recorded(net.name, files, len(study.periods)),
+        inputs=(*graph.graph.get("paths", ()), *files),
+        metric=settings.units == "metric",
+        nth_hour=settings.nth_hour,
+    )
+    return Result(tables)
 
 
-def _about(study: Study) -> str:
-    settings, title = study.settings, study.method.title
-    if settings.impedance:
+def _load_traffic(
+    graph: SegmentGraph, demand: TableSource | None, counts: TableSource | None, settings: EvaluationSettings, log: Log
+) -> LoadedDemand:
+    net = to_arrays(graph, log)
+    defaults = precedence.read_defaults(settings.defaults, log)
+    net = checked(precedence.with_road_defaults(net, defaults), log)
+
+    exported: ExportedResult | None = graph.graph.get("result")
+    holds_rated_volumes = exported is not None and not exported["has_several_periods"]
+
+    traffic = TrafficInput(demand, counts, defaults, settings.period_options, settings.file_options)
+    return load_demand(net, traffic, holds_rated_volumes, log)
+
+
+def _warn_of_implausible_input(
+    study: Study, graph: SegmentGraph, settings: EvaluationSettings, has_demand: bool
+) -> None:
+    plausibility.warn_of_daily_volumes(study)
+    if not settings.period_options.per_period:
+        plausibility.warn_of_vehicles_per_period(study)
+    plausibility.warn_of_impossible_counts(study)
+
+    if "result" in graph.graph:
+        plausibility.warn_of_differences_from_the_export(study, graph.graph["result"], has_demand)
+
+
+def _method_statement(study: Study) -> str:
+    title = study.method.title
+    impedance = study.settings.impedance
+    if impedance:
         return (
-            f"Rated by {title}, with our extension of Wu and Lemke's queue impedance: {settings.queue_hours:g} h to "
-            f"grow, k = {settings.queue_k:g} (not calibrated), {settings.queue_density:g} pc/km a lane."
+            f"Rated by {title}, with our extension of Wu and Lemke's queue impedance: {impedance.hours:g} h to "
+            f"grow, k = {impedance.k:g} (not calibrated), {impedance.density:g} pc/km a lane."
         )
-    rest = ", and by HBS 2015 where that does not apply" * (settings.method not in ("hbs", "hcm"))
-    return f"Rated by {title}{rest}; queues between segments are not taken into account."
+
+    if isinstance(study.method, Overlay):
+        title += ", and by HBS 2015 where that does not apply"
+
+    return f"Rated by {title}; queues between segments are not taken into account."
 
 
-def _origin(graph: Any) -> list[str]:
-    imported = graph.graph.get("imported")
-    return [f"The roads were cut into segments by rule, to be checked on a map: {imported}."] if imported else []
+def _network_statements(study: Study, graph: SegmentGraph) -> list[str]:
+    statements = []
+    if graph.graph.get("imported"):
+        statements.append(
+            f"The roads were cut into segments by rule, to be checked on a map: {graph.graph['imported']}."
+        )
+
+    unused = [name for name in study.net.other if name not in COLUMNS_OF_AN_IMPORT]
+    if unused:
+        statements.append(f"These columns are passed on but not used: {listing(unused, 12)}.")
+
+    return statements

@@ -89,7 +89,8 @@ def _checked_bbox(bbox: Sequence[float | str]) -> tuple[float, float, float, flo
 
 
 def _names(one_or_several: str | Sequence[str] | None) -> tuple[str, ...]:
-    return tuple(str(name) for name in several(one_or_several))
+    names: list[object] = several(one_or_several)
+    return tuple(str(name) for name in names)
 
 
 def load(

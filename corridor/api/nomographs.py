@@ -1,13 +1,21 @@
 """The LOS curves of a junction type."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from corridor.api.arguments import Target, parameter_tables, paths, positive, several
+import pandas as pd
+
+from corridor.api.arguments import parameter_tables, paths, positive, several
 from corridor.api.results import Result
-from corridor.design.nomograph import Curves, curves
+from corridor.design.nomograph import DENSITY, Curves, curves
 from corridor.errors import Log
 from corridor.report import write
 from corridor.report.summary import table_text
+from corridor.sources import FilePath, ParameterSources
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+HIGHEST_SPEED_KMH = 200
 
 
 class Nomograph:
@@ -15,28 +23,34 @@ class Nomograph:
     `points` has the junctions that are plotted."""
 
     def __init__(self, found: Curves, inputs: list[str]) -> None:
-        self._curves, self._inputs = found, inputs
-        self.table: Any = found.table()
-        self.points: Any = found.points
+        self._curves = found
+        self._inputs = inputs
+        self.table: pd.DataFrame = found.table()
+        self.points: pd.DataFrame = found.points
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the curves on Matplotlib axes, and return them."""
         return write.plot(self._draw, ax)
 
-    def write(self, path: Target) -> None:
+    def write(self, path: FilePath) -> None:
         """Write the table or the picture, as the suffix says."""
         write.write_table_or_picture(self.table, "service volumes", self._draw, path, self._inputs)
 
-    def _draw(self, ax: Any, ours: bool) -> None:
+    def _draw(self, ax: "Axes", is_our_figure: bool) -> None:
         from corridor.report.pictures.curves import draw_nomograph
 
-        draw_nomograph(self._curves, ax, ours)
+        draw_nomograph(self._curves, ax, is_our_figure)
 
     def __repr__(self) -> str:
-        found = self._curves
-        head = f"Type {found.name}: {found.about}\nThe most on the ramp for each letter, in {found.unit}:"
-        table = self.table if found.unit == "veh/km" else self.table.round().astype(int)
-        return "\n\n".join([head, table_text(table), *[table_text(self.points)] * bool(len(self.points))])
+        unit = self._curves.unit
+        heading = f"Type {self._curves.name}: {self._curves.about}\nThe most on the ramp for each letter, in {unit}:"
+        table = self.table if unit == DENSITY else self.table.round().astype(int)
+
+        parts = [heading, table_text(table)]
+        if len(self.points):
+            parts.append(table_text(self.points))
+
+        return "\n\n".join(parts)
 
 
 def nomograph(
@@ -45,7 +59,7 @@ def nomograph(
     *,
     metered: bool = False,
     speeds_kmh: tuple[float, float] | None = None,
-    parameters: Any = None,
+    parameters: ParameterSources = None,
 ) -> Nomograph:
     """The LOS curves of Wu and Lemke for a freeway or rural type.
 
@@ -57,10 +71,16 @@ def nomograph(
         parameters: Your own table of junction types; by default those of `result`.
     """
     for speed in speeds_kmh or ():
-        positive("--speeds", speed, 200)
+        positive("--speeds", speed, HIGHEST_SPEED_KMH)
+
     study = result._study if result else None
-    tables = (
-        study.settings.parameters if study and not several(parameters) else parameter_tables(parameters, None, Log())
-    )
-    inputs = [*paths(*several(parameters)), *(result._tables.inputs if result else ())]
+    if study and not several(parameters):
+        tables = study.settings.parameters
+    else:
+        tables = parameter_tables(parameters, None, Log())
+
+    inputs = paths(*several(parameters))
+    if result:
+        inputs += result._tables.inputs
+
     return Nomograph(curves(type, tables, study, metered, speeds_kmh), inputs)

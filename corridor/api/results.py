@@ -3,57 +3,69 @@
 from collections.abc import Mapping
 from datetime import date
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from corridor.api.arguments import Target, letter, one_of, positive
-from corridor.arrays import Array
+from corridor.api.arguments import letter, one_of, positive
+from corridor.arrays import Ints
 from corridor.errors import CorridorError
 from corridor.network import routes
 from corridor.report import write
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
 from corridor.report.write import Draw
 from corridor.result.tables import Tables
+from corridor.sources import FilePath
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.axes import Axes
 
 RESULT_FORMATS = (*GIS, *TABLES, ".graphml", ".json", ".html", *PICTURES)
+PICTURE_KINDS = ("map", "strip", "heatmap")
+
+MOST_YEARLY_GROWTH_PCT = 100
+MOST_BOTTLENECKS = 1e9
+
 Route = tuple[str, str] | None
+"""The first and the last id."""
 
 
 class Result:
     """A rated network. Its tables are built when they are first asked for."""
 
     def __init__(self, tables: Tables) -> None:
-        self._tables, self._study = tables, tables.study
+        self._tables = tables
+        self._study = tables.study
 
     @cached_property
-    def weakest(self) -> Any:
-        """The first bottleneck: a pandas Series."""
-        return self._tables.weakest[0].copy()
+    def weakest(self) -> pd.Series:
+        """The first bottleneck."""
+        return self._tables.weakest.copy()
 
     @cached_property
-    def bottlenecks(self) -> Any:
-        """A DataFrame of the segments that cause a letter, worst first, each when it causes its worst."""
+    def bottlenecks(self) -> pd.DataFrame:
+        """The segments that cause a letter, worst first, each when it causes its worst."""
         return self._tables.bottlenecks.copy()
 
     @cached_property
-    def segments(self) -> Any:
-        """A GeoDataFrame of all segments by id, each in its worst period."""
-        return self._tables.with_geometry(self._tables.segments)
+    def segments(self) -> "GeoDataFrame":
+        """All segments by id, each in its worst period."""
+        return self._tables.segments_with_geometry()
 
     @cached_property
-    def periods(self) -> Any:
-        """A DataFrame of every segment in every period."""
+    def periods(self) -> pd.DataFrame:
+        """Every segment in every period."""
         return self._tables.periods.copy()
 
     @cached_property
-    def counts(self) -> Any:
-        """A DataFrame of each count, its fitted flow, its GEH and whether it looks faulty; None without counts."""
+    def counts(self) -> pd.DataFrame | None:
+        """Each count, its fitted flow, its GEH and whether it looks faulty; None without counts."""
         return self._tables.counts
 
     @property
     def warnings(self) -> list[str]:
-        """What looked wrong in the input."""
+        """What looked wrong in the input, and what `write` kept of yours."""
         return list(self._study.warnings)
 
     @property
@@ -61,50 +73,56 @@ class Result:
         """What the whole result rests on. Each segment's own are in its `notes`."""
         return list(self._tables.statements)
 
-    def explain(self, id: str, period: Any = None) -> str:
+    def explain(self, id: str, period: object = None) -> str:
         """A segment's worksheet as text, by default for its worst period."""
-        from corridor.result.explain import worksheet_text
+        from corridor.result.worksheets import worksheet_text
 
-        i = routes.find(self._study.net, id)
-        when = self._study.worst_period[i] if period is None else self._study.periods.find(period)
-        return worksheet_text(self._tables, i, int(when))
+        study = self._study
+        segment = routes.find(study.net, id)
+        when = study.worst_period[segment] if period is None else study.periods.find(period)
+        return worksheet_text(self._tables, segment, int(when))
 
-    def route(self, start: str | None = None, end: str | None = None) -> Any:
-        """A DataFrame of a route in each period; by default the road through the weakest element.
+    def route(self, start: str | None = None, end: str | None = None) -> pd.DataFrame:
+        """A route in each period; by default the road through the weakest element.
 
+        Without `end` it runs on to the end of its road, and without `start` it begins where its road does.
         With the HCM it has the facility's speed, density, travel time and letter; otherwise the worst letter.
         """
         from corridor.result.route import summarise
 
-        return summarise(self._tables, self._path(None if start is None and end is None else (str(start), str(end))))
+        return summarise(self._tables, self._path(start, end))
 
-    def headroom(self, target: str = "D", *, growth_pct: float | None = None, base_year: int | None = None) -> Any:
-        """A DataFrame of the growth in demand at which each segment passes `target` and capacity, first to fail first.
+    def headroom(
+        self, target: str = "D", *, growth_pct: float | None = None, base_year: int | None = None
+    ) -> pd.DataFrame:
+        """The growth in demand at which each segment passes `target` and capacity, first to fail first.
 
         With `growth_pct` a year it has the years too, counted from `base_year` or from this one.
         """
         from corridor.design.headroom import headroom
 
-        positive("--growth", growth_pct, 100, optional=True)
+        positive("--growth", growth_pct, MOST_YEARLY_GROWTH_PCT, optional=True)
         return headroom(self._study, letter(target), growth_pct, base_year or date.today().year)
 
-    def hidden(self, target: str = "D") -> Any:
-        """A DataFrame of the flow that gets past overloaded elements, and of the failures that this hides."""
+    def hidden(self, target: str = "D") -> pd.DataFrame:
+        """The flow that gets past overloaded elements, and the failures that this hides."""
         from corridor.design.hidden import hidden
 
         return hidden(self._study, letter(target))
 
-    def fixes(self, target: str = "D", *, top: int = 10) -> Any:
-        """A DataFrame of the measures that bring each of the `top` bottlenecks to `target`, smallest first.
+    def fixes(self, target: str = "D", *, top: int = 10) -> pd.DataFrame:
+        """The measures that bring each of the `top` bottlenecks to `target`, smallest first.
 
         A row's `changes` can be applied with `networkx.set_node_attributes(graph, changes)`.
         """
         from corridor.design.fixes import fixes
 
-        positive("top", top, 1e9)
+        positive("top", top, MOST_BOTTLENECKS)
         return fixes(self._study, letter(target), int(top))
 
-    def plot(self, ax: Any = None, *, kind: str = "map", route: Route = None, period: Any = None) -> Any:
+    def plot(
+        self, ax: "Axes | None" = None, *, kind: str = "map", route: Route = None, period: object = None
+    ) -> "Axes":
         """Draw on Matplotlib axes, and return them.
 
         Args:
@@ -117,11 +135,11 @@ class Result:
 
     def write(
         self,
-        path: Target,
+        path: FilePath,
         *,
         kind: str = "map",
         route: Route = None,
-        period: Any = None,
+        period: object = None,
         tables: Mapping[str, pd.DataFrame] | None = None,
         overwrite: bool = False,
     ) -> None:
@@ -136,44 +154,62 @@ class Result:
         """
         from corridor.report.result_files import to_export, to_json
 
-        target = check_target(path, RESULT_FORMATS, () if overwrite else self._tables.inputs)
-        suffix, extra = target.suffix.lower(), tables or {}
+        protected = () if overwrite else self._tables.inputs
+        target = check_target(path, RESULT_FORMATS, protected)
+        suffix = target.suffix.lower()
+        more_tables = tables or {}
+
         if suffix in PICTURES:
             write.write_picture(self._drawing(kind, route, period), target)
         elif suffix == ".html":
-            from corridor.report.html import report_html
+            from corridor.report.html.pages import report_html
 
-            write.write_text(report_html(self._tables, extra, self._path(route)), target)
+            write.write_text(report_html(self._tables, more_tables, self._path(*route or ())), target)
         elif suffix == ".json":
-            write.write_text(to_json(self._tables, extra), target)
+            write.write_text(to_json(self._tables, more_tables), target)
         else:
-            write.write_export(to_export(self._tables, extra), target)
+            write.write_export(to_export(self._tables, more_tables), target)
 
-    def _path(self, route: Route) -> Array:
+    def _path(self, start: str | None = None, end: str | None = None) -> Ints:
         net = self._study.net
-        return routes.between(net, *route) if route else routes.through(net, self._study.ranked[0])
+        if start is None and end is None:
+            return routes.through(net, self._study.ranked[0])
+        if end is None:
+            return routes.onwards(net, start)
+        if start is None:
+            return routes.up_to(net, end)
 
-    def _drawing(self, kind: str, route: Route, period: Any) -> Draw:
+        return routes.between(net, start, end)
+
+    def _drawing(self, kind: str, route: Route, period: object) -> Draw:
         from corridor.report.pictures import along, themes
 
-        study, kind = self._study, one_of("kind", kind, ("map", "strip", "heatmap"))
+        study = self._study
+        kind = one_of("kind", kind, PICTURE_KINDS)
+
         if kind == "strip":
-            when = study.peak[study.ranked[0]] if period is None else study.periods.find(period)
-            return partial(along.draw_strip, self._tables, self._path(route), int(when))
+            when = study.caused.peak_period[study.ranked[0]] if period is None else study.periods.find(period)
+            return partial(along.draw_strip, self._tables, self._path(*route or ()), int(when))
+
         if period is not None:
             raise CorridorError("A map or heat map shows all periods. To show one, evaluate it alone with --between.")
         if kind == "map":
             return partial(themes.draw_result, self._tables)
+
         if not self._tables.several:
             raise CorridorError("A heat map needs several periods. Give --demand or --counts with a period column.")
-        return partial(along.draw_heat_map, self._tables, self._path(route))
+        return partial(along.draw_heat_map, self._tables, self._path(*route or ()))
 
     def __repr__(self) -> str:
         from corridor.report.summary import bullets, summary
 
-        return summary(self._tables) + f"\n\nWarnings\n{bullets(self.warnings)}" * bool(self.warnings)
+        parts = [summary(self._tables)]
+        if self.warnings:
+            parts.append(f"Warnings\n{bullets(self.warnings)}")
+
+        return "\n\n".join(parts)
 
     def _repr_html_(self) -> str:
-        from corridor.report.html import notebook_html
+        from corridor.report.html.pages import notebook_html
 
         return notebook_html(self._tables)

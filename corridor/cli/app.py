@@ -9,12 +9,21 @@ from typing import Annotated
 
 import typer
 
-from corridor.cli import console, tools
+from corridor.cli import console
+from corridor.cli.calibrate import calibrate
+from corridor.cli.compare import compare
 from corridor.cli.demo import demo
 from corridor.cli.evaluate import evaluate
 from corridor.cli.importing import import_
+from corridor.cli.nomograph import nomograph
 from corridor.errors import CorridorError
 from corridor.version import VERSION
+
+BAD_INPUT = 2
+FAULT_IN_CORRIDOR = 3
+INTERRUPTED = 130
+
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     add_completion=False,
@@ -23,47 +32,60 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (evaluate, import_, tools.compare, tools.nomograph, tools.calibrate, demo):
-    app.command(command.__name__.rstrip("_"))(command)
+app.command("evaluate")(evaluate)
+app.command("import")(import_)
+app.command("compare")(compare)
+app.command("nomograph")(nomograph)
+app.command("calibrate")(calibrate)
+app.command("demo")(demo)
 
 
-def _version(asked: bool) -> None:
+def _print_version(asked: bool) -> None:
     if asked:
         print(f"corridor {VERSION}")
         raise typer.Exit
 
 
+Version = Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")]
+
+
 @app.callback()
-def corridor(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
+def corridor(version: Version = False) -> None:
     """Level of service for whole freeway networks, with the queues between junctions."""
 
 
 def main(arguments: list[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # A console's code page may lack letters of a name.
+    _allow_any_letter()
     if arguments is None:
-        # Looking for garbage among the libraries' objects takes a fifth of a short run, at its start and its end.
-        gc.set_threshold(100_000)
-        atexit.register(gc.freeze)
+        _spare_the_garbage_collector()
+
     try:
         app(arguments, prog_name="corridor")
     except CorridorError as error:
         console.tell(f"error: {error}")
-        sys.exit(2)
+        sys.exit(BAD_INPUT)
     except MemoryError:
         console.tell(
             "error: the input needs more memory than there is. Split it, or rate fewer periods with --between."
         )
-        sys.exit(2)
+        sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(INTERRUPTED)
     except Exception as error:
         if os.environ.get("CORRIDOR_TRACEBACK"):
             raise
         console.tell(f"error: a fault in corridor ({error!r}). To report it, run again with CORRIDOR_TRACEBACK=1.")
-        sys.exit(3)
+        sys.exit(FAULT_IN_CORRIDOR)
+
+
+def _allow_any_letter() -> None:
+    """A console's code page may lack some letters of a name."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _spare_the_garbage_collector() -> None:
+    """Looking for garbage among the libraries' objects takes a fifth of a short run, at its start and its end."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)

@@ -1,6 +1,6 @@
 """The options that commands share, and their translation to the arguments of the public functions."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -8,6 +8,8 @@ from corridor.errors import CorridorError
 
 if TYPE_CHECKING:
     from corridor.read.tables.table import FileOptions
+
+DEFAULT_SNAP_M = 1.0
 
 Pair = tuple[str, str] | None
 
@@ -30,7 +32,7 @@ Default = Annotated[
     list[str] | None, Option(metavar="COLUMN=VALUE", help="Fill the network's empty cells. Repeatable.")
 ]
 PerPeriod = Annotated[bool, Option("--per-period", help="Figures are vehicles per period, not veh/h.")]
-PeriodMinutes = Annotated[float | None, Option(metavar="M", help="The periods' length, where their names do not tell.")]
+PeriodMinutes = Annotated[float | None, Option(metavar="M", help="The periods' length, where their times do not tell.")]
 Between = Annotated[Pair, Option(metavar="FROM TO", help="Rate only these times, such as 06:00 09:00.")]
 Average = Annotated[bool, Option("--average", help="Rate the mean of the periods.")]
 DesignHour = Annotated[float | None, Option(metavar="K", help="Volumes are daily; rate this share, such as 0.1.")]
@@ -57,17 +59,17 @@ Encoding = Annotated[
 Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark: '.' or ','.")]
 DateOrder = Annotated[str | None, Option(metavar="ORDER", help="dmy or mdy, for dates such as 02/04/2014.")]
 
-SAME_NAME = (
-    "demand", "counts", "method", "impedance", "queue_hours", "queue_k", "queue_density", "parameters", "units",
-    "per_period", "period_minutes", "between", "average", "design_hour_factor", "nth_hour",
-)  # fmt: skip
 
-
-def assignments(name: str, texts: list[str] | None) -> dict[str, str]:
+def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
+    """The values of a repeatable option such as --default NAME=VALUE."""
+    values = {}
     for text in texts or ():
-        if "=" not in text:
-            raise CorridorError(f"--{name} '{text}' has no '='. Write it as NAME=VALUE.")
-    return {left.strip(): right.strip() for left, _, right in (text.partition("=") for text in texts or ())}
+        name, equals_sign, value = text.partition("=")
+        if not equals_sign:
+            raise CorridorError(f"--{option} '{text}' has no '='. Write it as NAME=VALUE.")
+        values[name.strip()] = value.strip()
+
+    return values
 
 
 def file_options(
@@ -93,24 +95,3 @@ def bounding_box(text: str | None) -> list[str] | None:
         return None
 
     return text.replace(",", " ").split()
-
-
-def options_of(given: dict[str, Any]) -> "FileOptions":
-    return file_options(**{n: given.get(n) for n in ("encoding", "decimal", "date_order", "layer", "crs", "column")})
-
-
-def selection(given: dict[str, Any]) -> dict[str, Any]:
-    """The arguments of `import_network` that were given."""
-    found = {name: given[name] for name in ("ref", "trunk", "mainline", "ramps") if given.get(name)}
-    found |= {"bbox": given["bbox"].replace(",", " ").split()} if given.get("bbox") else {}
-    return found | ({"snap_m": given["snap"]} if given.get("snap", 1) != 1 else {})
-
-
-def evaluated(network: str, given: dict[str, Any], progress: Any) -> Any:
-    import corridor
-
-    options, chosen = options_of(given), selection(given)
-    graph = corridor.import_network(network, **chosen, options=options, progress=progress) if chosen else network
-    arguments = {name: given[name] for name in SAME_NAME if given.get(name) not in (None, ())}
-    defaults = assignments("default", given.get("default"))
-    return corridor.evaluate(graph, **arguments, defaults=defaults, options=options, progress=progress)

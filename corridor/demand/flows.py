@@ -4,54 +4,109 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from corridor.arrays import Array, safe_divide
+from corridor.arrays import Floats, Ints, safe_divide, with_default
 from corridor.network.model import Network
 
-Chosen = slice | Array
-"""Some of the periods."""
-NOTHING = 1e-6
-"""Flows below this, in veh/h, are rounding noise."""
+ChosenPeriods = slice | Ints
+
+NOISE_VPH = 1e-6
+"""Flows below this are rounding noise."""
 
 
 @dataclass(frozen=True)
 class Flows:
-    """Arrays of segments by periods, in veh/h. Heavy shares are fractions, with one column if they never change.
+    """Arrays of segments by periods, in veh/h. Heavy shares are fractions.
 
-    `volume` is the whole flow, ramp included. `on` and `off` have a row for each junction, and `ramp_to_ramp` one for
-    each weave, with NaN where it is not known.
+    What is the same in all periods may have a single column.
     """
 
-    volume: Array
-    on: Array
-    off: Array
-    heavy: Array
-    on_heavy: Array
-    off_heavy: Array
-    ramp_to_ramp: Array
+    volume: Floats
+    """The whole flow in each segment, ramp included."""
+    on_volume: Floats
+    """With a row for each junction, as have `off_volume` and the heavy shares of both."""
+    off_volume: Floats
+    heavy_share: Floats
+    on_heavy_share: Floats
+    off_heavy_share: Floats
+    ramp_to_ramp: Floats
+    """With a row for each weave; NaN where it is not known."""
+    period_minutes: Floats
+    """A single row, of the length of each period."""
 
-    def scaled(self, factor: Array | float) -> "Flows":
-        names = ("volume", "on", "off", "ramp_to_ramp")
-        return replace(self, **{name: getattr(self, name) * factor for name in names})
+    def in_periods(self, columns: Ints) -> "Flows":
+        """Some of its periods, in any order and as often as they are named."""
 
-    def through_heavy(self, rows: slice) -> Array:
-        """The heavy share of the flow that stays on the road at these junctions."""
-        heavy, off_heavy = self.heavy[rows], self.off_heavy[rows]
-        if np.array_equal(heavy, off_heavy):
-            return heavy
-        volume, off = self.volume[rows], self.off[rows]
-        return np.asarray(np.clip(heavy + safe_divide((heavy - off_heavy) * off, volume - off), 0, 1))
+        def taken(values: Floats) -> Floats:
+            return values if values.shape[1] == 1 else values.take(columns, axis=1)
 
-    def weaving(self, net: Network) -> Array:
-        """Each weave's ramp-to-ramp flow; by default on-ramp and mainline traffic exit in the same proportion."""
-        rows, unknown = net.weaves, np.isnan(self.ramp_to_ramp)
-        if not unknown.any():
+        return Flows(
+            volume=self.volume.take(columns, axis=1),
+            on_volume=self.on_volume.take(columns, axis=1),
+            off_volume=self.off_volume.take(columns, axis=1),
+            heavy_share=taken(self.heavy_share),
+            on_heavy_share=taken(self.on_heavy_share),
+            off_heavy_share=taken(self.off_heavy_share),
+            ramp_to_ramp=taken(self.ramp_to_ramp),
+            period_minutes=taken(self.period_minutes),
+        )
+
+    def scaled(self, factor: Floats | float) -> "Flows":
+        """With every volume multiplied. `factor` is a number, or one for each period."""
+        return replace(
+            self,
+            volume=self.volume * factor,
+            on_volume=self.on_volume * factor,
+            off_volume=self.off_volume * factor,
+            ramp_to_ramp=self.ramp_to_ramp * factor,
+        )
+
+    def scaled_by_segment(self, net: Network, factors: Floats) -> "Flows":
+        """With a factor of its own for each segment and period. The flows then no longer add up along the road."""
+        return replace(
+            self,
+            volume=self.volume * factors,
+            on_volume=self.on_volume * factors[net.junctions],
+            off_volume=self.off_volume * factors[net.junctions],
+            ramp_to_ramp=self.ramp_to_ramp * factors[net.weaves],
+        )
+
+    def staying_volume(self, junctions: slice) -> Floats:
+        """The flow that stays on the road beyond the exit of these junctions."""
+        return np.maximum(self.volume[junctions] - self.off_volume[junctions], 0)
+
+    def staying_heavy_share(self, junctions: slice) -> Floats:
+        """The heavy share of that flow."""
+        arriving_share = self.heavy_share[junctions]
+        exit_share = self.off_heavy_share[junctions]
+        if np.array_equal(arriving_share, exit_share):
+            return arriving_share
+
+        heavy_left_behind = (arriving_share - exit_share) * self.off_volume[junctions]
+        return np.clip(arriving_share + safe_divide(heavy_left_behind, self.staying_volume(junctions)), 0, 1)
+
+    def ramp_to_ramp_or_default(self, net: Network) -> Floats:
+        """Each weave's ramp-to-ramp flow. By default, on-ramp and mainline traffic exit in the same proportion."""
+        if not np.isnan(self.ramp_to_ramp).any():
             return self.ramp_to_ramp
-        default = self.on[rows] * self.off[rows] / np.maximum(self.volume[rows], NOTHING)
-        return np.asarray(default if unknown.all() else np.where(unknown, default, self.ramp_to_ramp))
+
+        exit_share = self.off_volume[net.weaves] / np.maximum(self.volume[net.weaves], NOISE_VPH)
+        return with_default(self.ramp_to_ramp, self.on_volume[net.weaves] * exit_share)
 
 
-def denoised(values: Array) -> Array:
+def ramp_to_ramp_range(net: Network, volume: Floats, on_volume: Floats, off_volume: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that can go from ramp to ramp in each weave.
+
+    What the mainline cannot supply to the exit must come from the on-ramp, and neither ramp can give more than it has.
+    """
+    joining = on_volume[net.weaves]
+    leaving = off_volume[net.weaves]
+    mainline = volume[net.weaves] - joining
+    return np.maximum(leaving - mainline, 0), np.minimum(joining, leaving)
+
+
+def remove_noise(volumes: Floats) -> Floats:
     """Set rounding noise to zero, in place, so that an empty link is exactly empty."""
-    if values.size and values.min() < NOTHING:
-        values[np.abs(values) < NOTHING] = 0
-    return values
+    if volumes.size and volumes.min() < NOISE_VPH:
+        volumes[np.abs(volumes) < NOISE_VPH] = 0
+
+    return volumes

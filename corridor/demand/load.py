@@ -1,77 +1,125 @@
 """From a demand or count table, and the options on it, to the flows."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
-from corridor.demand.propagate import by_segment
+from corridor import limits
+from corridor.demand import precedence
+from corridor.demand.by_segment import BySegment
+from corridor.demand.demand_cells import demand_cells
+from corridor.demand.mean import Mean
 from corridor.demand.source import Demand
 from corridor.errors import CorridorError, Log
 from corridor.network.model import Network
 from corridor.read.tables.table import FileOptions
+from corridor.read.traffic import period_rules
 from corridor.read.traffic.demand import read_demand
+from corridor.read.traffic.period_rules import PeriodOptions
+from corridor.read.traffic.periods import Periods
+from corridor.read.traffic.series import DemandTable
+from corridor.sources import TableSource
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What the figures of a demand mean."""
+class TrafficInput:
+    """All that the user gives of the traffic, apart from the segment table."""
 
-    per_period: bool = False
-    period_minutes: float | None = None
-    between: tuple[str, str] | None = None
-    average: bool = False
-    design_hour_factor: float | None = None
+    demand: TableSource | None
+    counts: TableSource | None
+    defaults: precedence.Defaults
+    period_options: PeriodOptions
+    file_options: FileOptions
 
 
-def load_demand(
-    net: Network, demand: Any, counts: Any, reading: Reading, options: FileOptions, log: Log
-) -> tuple[Demand, list[str]]:
-    """The demand, and the statements on how it was read."""
-    if demand is not None and counts is not None:
+class LoadedDemand(NamedTuple):
+    demand: Demand
+    """Its network has the defaults of the volume columns filled in."""
+    statements: list[str]
+    """How it was read."""
+
+
+def load_demand(net: Network, traffic: TrafficInput, holds_rated_volumes: bool, log: Log) -> LoadedDemand:
+    """`holds_rated_volumes` says that the network is an exported result of one period."""
+    options = traffic.period_options
+    table = _read(net, traffic, log)
+    to_vph = period_rules.segment_table_to_vph(net.name, holds_rated_volumes, table is not None, options)
+
+    if options.between and (table is None or not table.periods.named):
+        raise CorridorError("--between needs a demand or counts with periods.")
+
+    if table is None:
+        periods = Periods.single(options.period_minutes)
+        net = precedence.with_traffic_defaults(net, traffic.defaults, {})
+        demand: Demand = BySegment(net, precedence.settle(net, to_vph, {}, net.name, log), net.name, periods, log)
+        demand.is_the_tables_own = to_vph == 1
+        return LoadedDemand(demand, period_rules.unit_statements(periods.lengths, options))
+
+    if options.between:
+        table = table.take(table.periods.between(*options.between))
+    table = table.scaled(period_rules.demand_to_vph(table.periods.lengths, options))
+    limits.enforce(table.name, len(net) * len(table.periods), limits.CELLS, "segments times periods")
+
+    is_averaged = options.average and len(table.periods) > 1
+    demand = _from_table(net, table, traffic, to_vph, log)
+    if is_averaged and len(demand.periods) > 1:
+        demand = Mean(demand)
+
+    statements = period_rules.unit_statements(table.periods.lengths, options)
+    if is_averaged:
+        statements.append(f"The flows are the {demand.periods.text(0)}.")
+    if table.has_movements:
+        statements.append("Each movement takes its shortest route; through traffic stays on the mainline.")
+    if len(demand.periods) > 1:
+        statements.append(_periods_statement(demand.periods))
+
+    return LoadedDemand(demand, statements)
+
+
+def _read(net: Network, traffic: TrafficInput, log: Log) -> DemandTable | None:
+    if traffic.demand is not None and traffic.counts is not None:
         raise CorridorError("Give --demand or --counts, not both.")
-    source, factor, said = counts if demand is None else demand, reading.design_hour_factor or 1.0, []
-    table = None
-    if source is not None:
-        ids = [*net.ids, *(filter(None, ";".join(net.texts("source_ids")).split(";")) if demand is None else ())]
-        table = read_demand(source, ids, replace(options, layer=None), log, counts=demand is None)
-        if not table.series:
-            raise CorridorError(f"{table.name} has no volumes. Fill them in, and save it.")
-        if reading.period_minutes:
-            table = replace(table, periods=replace(table.periods, minutes=reading.period_minutes))
-    minutes = table.periods.minutes if table else reading.period_minutes
-    if reading.design_hour_factor:
-        said.append(f"Daily volumes are converted with a design-hour factor of {factor:g}.")
-    if reading.per_period:
-        if not minutes:
-            raise CorridorError("--per-period needs the periods' length. Give --period-minutes.")
-        factor *= 60 / minutes
-        said.append(f"Figures are vehicles in {minutes:g} minutes, converted to veh/h.")
-    elif minutes and minutes != 60:
-        said.append(f"Figures are read as veh/h. If they are vehicles in {minutes:g} minutes, give --per-period.")
-    if table is None or not table.periods.named:
-        if reading.between:
-            raise CorridorError("--between needs a demand or counts with periods.")
-    else:
-        if reading.between:
-            table = table.take(table.periods.between(*reading.between))
-        if reading.average and len(table.periods) > 1:
-            table = table.averaged(negative_is_missing=demand is None)
-            said.append(f"The flows are the {table.periods.text(0)}.")
-    table = table and table.scaled(factor)
-    if table and demand is None:
-        from corridor.demand.counts import from_counts
 
-        found = from_counts(net, table, log)
-    elif table and table.movements:
-        from corridor.demand.movements import by_movement
+    source = traffic.counts if traffic.demand is None else traffic.demand
+    if source is None:
+        return None
 
-        found = by_movement(net, table, log)
-        said.append("Each movement takes its shortest route; through traffic stays on the mainline.")
+    of_counts = traffic.counts is not None
+    ids = list(net.ids)
+    if of_counts:
+        for source_ids in net.texts("source_ids"):
+            ids += [source_id for source_id in source_ids.split(";") if source_id]
+
+    # --layer is the network's alone.
+    file_options = replace(traffic.file_options, layer=None)
+    table = read_demand(source, ids, of_counts, file_options, traffic.period_options, log)
+    if not table.series:
+        raise CorridorError(f"{table.name} has no volumes. Fill them in, and save it.")
+
+    return table
+
+
+def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph: float, log: Log) -> Demand:
+    if traffic.counts is None and not table.has_movements:
+        cells = demand_cells(net, table, log)
+        net = precedence.with_traffic_defaults(net, traffic.defaults, cells)
+        return BySegment(net, precedence.settle(net, to_vph, cells, table.name, log), table.name, table.periods, log)
+
+    net = precedence.with_traffic_defaults(net, traffic.defaults, {})
+    from_table = precedence.beside_counts_or_movements(net, to_vph)
+    if table.has_movements:
+        from corridor.demand.movements import ByMovement
+
+        return ByMovement(net, table, from_table, log)
+
+    from corridor.demand.counts.from_counts import FromCounts
+
+    return FromCounts(net, table, from_table, traffic.period_options.average, log)
+
+
+def _periods_statement(periods: Periods) -> str:
+    if periods.lengths is None:
+        length = "an hour (see --period-minutes)"
     else:
-        # Beside a table of vehicles per period, the network's own volumes are still veh/h.
-        found = by_segment(net, table, (reading.design_hour_factor or 1.0) if table else factor, log)
-    if table is None and minutes:
-        found = replace(found, periods=replace(found.periods, minutes=minutes))
-    if len(found.periods) > 1:
-        length = f"{found.periods.minutes:g} minutes" if found.periods.minutes else "an hour (see --period-minutes)"
-        said.append(f"{len(found.periods)} periods of {length} are rated independently: queues do not carry over.")
-    return found, said
+        length = period_rules.length_text(periods.lengths)
+
+    return f"{len(periods)} periods of {length} are rated independently: queues do not carry over."

@@ -1,122 +1,246 @@
 """Demand by movement: each origin-destination flow takes its shortest route."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from corridor.arrays import Array, safe_divide, with_default
-from corridor.demand.flows import Chosen, Flows
+from corridor.arrays import Floats, Ints, Mask, Notes, any_in_row, safe_divide, with_default
+from corridor.demand.flows import ChosenPeriods, Flows
+from corridor.demand.matrices import Matrix
 from corridor.demand.source import NO_TRUCKS, Demand
-from corridor.demand.streams import Stream, as_inputs, to_flows
+from corridor.demand.streams import HeavyShares, Stream, to_flows
+from corridor.demand.traffic_columns import TrafficColumns, has_gaps
 from corridor.errors import CorridorError, Log, listing, suggestion
 from corridor.network.model import Network
 from corridor.network.routes import Router
 from corridor.read.tables.columns import warn_of_fractions
-from corridor.read.traffic.demand import DemandTable
+from corridor.read.traffic.series import DemandTable, Key
 
-Gate = tuple[int, bool]
-"""A segment, and whether traffic passes by its ramp."""
+SETTLED_SHARE = 1e-12
+MOST_PASSES = 10_000
+"""A road needs at most one pass for each of its on-ramps. Round a ring the shares only approach their value."""
+
+
+class Gate(NamedTuple):
+    """A place where traffic enters or leaves the network."""
+
+    segment: int
+    by_ramp: bool
+    """It is the junction's ramp, which has no row, and not its mainline."""
 
 
 def gates(net: Network, entries: bool) -> dict[str, Gate]:
-    """The names of the places where traffic enters, or leaves. A ramp without a row is `id:on` or `id:off`."""
-    main, ramps = (
-        (net.feeder < 0, net.has_on_ramp & (net.on_ramp < 0))
-        if entries
-        else (net.to < 0, net.has_exit & (net.off_ramp < 0))
-    )
-    found: dict[str, Gate] = {}
-    for i in net.order[(main | ramps)[net.order]].tolist():
-        found[net.ids[i]] = i, not main[i]
-        if ramps[i]:
-            found[f"{net.ids[i]}:{'on' if entries else 'off'}"] = i, True
-    return found
+    """The places where traffic enters, or those where it leaves, by name. A ramp without a row is `id:on` or `id:off`,
+    and also the bare id unless the mainline has that."""
+    by_mainline = net.is_entry if entries else net.is_end
+    by_ramp = net.has_rowless_on_ramp if entries else net.has_rowless_exit
+    suffix = "on" if entries else "off"
+
+    named = {}
+    for segment in net.in_users_order(by_mainline | by_ramp):
+        named[net.ids[segment]] = Gate(segment, by_ramp=not by_mainline[segment])
+        if by_ramp[segment]:
+            named[f"{net.ids[segment]}:{suffix}"] = Gate(segment, by_ramp=True)
+
+    return named
 
 
-def by_movement(net: Network, table: DemandTable, log: Log) -> Demand:
-    log.check()
-    origins, destinations, router = gates(net, True), gates(net, False), Router(net)
-    cells: list[list[tuple[int, int]]] = [[], [], [], []]  # In the segment, on, off, and from ramp to ramp.
-    volumes: list[Array] = []
-    shares, unknown, gappy, inheriting = [], [], [], []
-    for key in sorted(key for key, values in table.series.items() if key.column == "volume" and np.nanmax(values) > 0):
-        ends = [
-            _gate(net, table.name, *each, log)
-            for each in ((key.id, origins, "entry"), (key.destination, destinations, "exit"))
-        ]
-        if ends[0] is None or ends[1] is None:
+class Movement(NamedTuple):
+    key: Key
+    origin: Gate
+    route: Ints
+    takes_on_ramp: Mask
+    """For each segment of the route, as is `takes_exit`."""
+    takes_exit: Mask
+
+
+def _label(key: Key) -> str:
+    return f"{key.id} to {key.destination}"
+
+
+class ByMovement(Demand):
+    """Arrays of volumes have a row for each movement. The matrices say which movements use each segment and ramp."""
+
+    def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, log: Log) -> None:
+        super().__init__(net, table.name, table.periods)
+        log.check()
+
+        movements = _routed_movements(net, table, log)
+        self._in_segment = _incidence(net, [movement.route for movement in movements])
+        joining = _incidence(net, [movement.route[movement.takes_on_ramp] for movement in movements])
+        leaving = _incidence(net, [movement.route[movement.takes_exit] for movement in movements])
+        self._on_ramp: Matrix = joining[net.junctions]
+        self._on_exit: Matrix = leaving[net.junctions]
+        self._ramp_to_ramp = csr_array(joining[net.weaves] * leaving[net.weaves])
+
+        self._volume = np.array([np.nan_to_num(table.series[movement.key]) for movement in movements])
+        heavy_pct = np.array([_stated_heavy_pct(movement, table, from_table) for movement in movements])
+        _warn_of_forgotten_volumes(table, log)
+        warn_of_fractions(table.name, "heavy_pct", heavy_pct, log)
+
+        share, lacks_a_share = self._heavy_shares(movements, heavy_pct / 100, from_table)
+        self._heavy_volume = self._volume * share
+        self._notes = self._share_notes(lacks_a_share)
+        _warn_of_gaps_and_idle_entries(net, table, movements, log)
+
+    def flows(self, chosen: ChosenPeriods) -> Flows:
+        volume = self._volume[:, chosen]
+        total = self._stream(volume)
+        shares = HeavyShares.of(self._stream(self._heavy_volume[:, chosen]), total)
+        return to_flows(total, shares, self._ramp_to_ramp @ volume, self.periods.minutes_row(chosen))
+
+    def _stream(self, volume: Floats) -> Stream:
+        return Stream(
+            volume=np.asarray(self._in_segment @ volume),
+            on_volume=np.asarray(self._on_ramp @ volume),
+            off_volume=np.asarray(self._on_exit @ volume),
+        )
+
+    def notes(self, chosen: ChosenPeriods) -> Notes:
+        return self._notes
+
+    def _heavy_shares(
+        self, movements: list[Movement], stated: Floats, from_table: TrafficColumns
+    ) -> tuple[Floats, Mask]:
+        """Each movement's share by periods, and whether it rests on none that is stated.
+
+        A movement from an on-ramp without a row or a share has that of the mainline that it joins. That mainline may
+        carry other such movements, so the shares are passed on until they hold still.
+        """
+        is_open = np.isnan(stated)
+        lacks_a_share = any_in_row(is_open & (self._volume > 0))
+        share = with_default(stated, 0)
+
+        is_from_a_ramp = np.array([movement.origin.by_ramp for movement in movements])
+        heirs = np.flatnonzero(is_from_a_ramp & is_open.any(axis=1))
+        if len(heirs) == 0:
+            return share, lacks_a_share
+
+        on_ramps, on_ramp_of_heir = np.unique([movements[heir].origin.segment for heir in heirs], return_inverse=True)
+        on_mainline = csr_array(self._in_segment[on_ramps] - self._on_ramp[on_ramps])
+        mainline_volume = on_mainline @ self._volume
+        share_if_empty = _share_of_road(self.net, from_table)[on_ramps, None]
+
+        for _ in range(MOST_PASSES):
+            mainline_share = safe_divide(on_mainline @ (self._volume * share), mainline_volume, share_if_empty)
+            inherited = np.where(is_open[heirs], mainline_share[on_ramp_of_heir], share[heirs])
+
+            is_known = (on_mainline @ (~lacks_a_share).astype(float) > 0) | mainline_share.any(axis=1)
+            lacks_a_share[heirs] &= ~is_known[on_ramp_of_heir]
+
+            largest_change = np.abs(inherited - share[heirs]).max()
+            share[heirs] = inherited
+            if largest_change < SETTLED_SHARE:
+                break
+
+        return share, lacks_a_share
+
+    def _share_notes(self, lacks_a_share: Mask) -> Notes:
+        carries_unknown = self._in_segment @ lacks_a_share.astype(float) > 0
+        carries_known = self._in_segment @ (~lacks_a_share).astype(float) > 0
+        return {
+            NO_TRUCKS: carries_unknown & ~carries_known,
+            "no heavy share given for some movements: no trucks assumed in them": carries_unknown & carries_known,
+            "no movement uses it": ~(carries_unknown | carries_known),
+        }
+
+
+def _routed_movements(net: Network, table: DemandTable, log: Log) -> list[Movement]:
+    """The movements that have a volume. Those from one origin come in a row, which makes routing quick."""
+    origins = gates(net, entries=True)
+    destinations = gates(net, entries=False)
+    router = Router(net)
+
+    movements = []
+    for key in sorted(table.series):
+        if key.column != "volume" or not np.nanmax(table.series[key]) > 0:
             continue
-        (start, joins), (end, leaves) = ends[0], ends[1]
-        path = router.route(start, end)
+
+        origin = _gate(net, table.name, key.id, origins, "entry", log)
+        destination = _gate(net, table.name, key.destination, destinations, "exit", log)
+        if origin is None or destination is None:
+            continue
+
+        path = router.route(origin.segment, destination.segment)
         if path is None:
             log.error(
                 f"{table.name}: no route leads from '{key.id}' to '{key.destination}'. "
                 "Remove the movement, or add its ramp."
             )
             continue
+
         route = np.array(path)
-        on, off = (
-            np.append(joins, net.on_ramp[route[1:]] == route[:-1]),
-            np.append(net.off_ramp[route[:-1]] == route[1:], leaves),
-        )
-        for found, rows in zip(cells, (route, route[on], route[off], route[on & off]), strict=True):
-            found += [(row, len(volumes)) for row in rows.tolist()]
-        values = table.series[key]
-        share = table.series.get(key._replace(column="heavy_pct"), np.full(len(values), np.nan))
-        share = with_default(share, (net.numbers("on_heavy_pct") if joins else net.entry_heavy_pct)[start])
-        if joins:
-            inheriting.append((len(volumes), start, np.isnan(share)))
-        unknown.append(bool(np.isnan(share[values > 0]).any()))
-        gappy += [f"{key.id} to {key.destination}"] * bool(np.isnan(values).any())
-        volumes.append(np.nan_to_num(values))
-        shares.append(np.nan_to_num(share))
+        comes_from, goes_to = route[:-1], route[1:]
+        takes_on_ramp = np.append(origin.by_ramp, net.on_ramp[goes_to] == comes_from)
+        takes_exit = np.append(net.off_ramp[comes_from] == goes_to, destination.by_ramp)
+        movements.append(Movement(key, origin, route, takes_on_ramp, takes_exit))
+
     log.check()
-    if not volumes:
+    if not movements:
         raise CorridorError(f"{table.name}: no movement has a volume. Fill in the volume column.")
-    if blank := [key for key in table.series if key._replace(column="volume") not in table.series]:
-        named = listing(f"{key.id} to {key.destination}" for key in blank)
+
+    return movements
+
+
+def _gate(net: Network, table_name: str, name: str, known: dict[str, Gate], role: str, log: Log) -> Gate | None:
+    if name in known:
+        return known[name]
+
+    subject = f"'{name}' lies inside the network and" if name in net.index else f"'{name}'"
+    log.error(
+        f"{table_name}: {subject} is no {role} of {net.name}. Use one of {listing(known)}.{suggestion(name, known)}"
+    )
+    return None
+
+
+def _incidence(net: Network, segments_of_movement: list[Ints]) -> Matrix:
+    """Segments by movements, with a 1 for each segment that is listed for a movement."""
+    segments = np.concatenate(segments_of_movement)
+    movements = np.repeat(np.arange(len(segments_of_movement)), [len(listed) for listed in segments_of_movement])
+    return csr_array((np.ones(len(segments)), (segments, movements)), shape=(len(net), len(segments_of_movement)))
+
+
+def _stated_heavy_pct(movement: Movement, table: DemandTable, from_table: TrafficColumns) -> Floats:
+    """By periods: the movement's own, else that of its origin in the segment table, else NaN."""
+    no_figures = np.full(len(table.periods), np.nan)
+    own = table.series.get(movement.key.with_column("heavy_pct"), no_figures)
+
+    column = "on_heavy_pct" if movement.origin.by_ramp else "heavy_pct"
+    return with_default(own, from_table[column].fixed[movement.origin.segment])
+
+
+def _share_of_road(net: Network, from_table: TrafficColumns) -> Floats:
+    """For each segment, the heavy share that the table gives the first segment of its road."""
+    stated = with_default(from_table["heavy_pct"].fixed, 0) / 100
+
+    share = np.zeros(len(net))
+    for road in net.roads:
+        share[road] = stated[road[0]]
+
+    return share
+
+
+def _warn_of_forgotten_volumes(table: DemandTable, log: Log) -> None:
+    forgotten = [_label(key) for key in table.series if key.with_column("volume") not in table.series]
+    if forgotten:
         log.warn(
-            f"{table.name}: {named} has a heavy_pct but no volume, and carries nothing. If that is meant, enter 0."
+            f"{table.name}: {listing(forgotten)} has a heavy_pct but no volume, and carries nothing. "
+            "If that is meant, enter 0."
         )
-    total, weaves = np.array(volumes), net.weaves
-    warn_of_fractions(table.name, "heavy_pct", np.array(shares), log)
-    heavy = total * np.array(shares) / 100
-    whole, on, off, both = (_matrix(found, len(net), len(total)) for found in cells)
-    parts = whole, on[net.junctions], off[net.junctions]
-    # An on-ramp without a row or a share has that of its mainline, so those upstream are settled first.
-    place = {i: k for road in net.roads for k, i in enumerate(road)}
-    for k, start, lacking in sorted(inheriting, key=lambda each: place[each[1]]):
-        if lacking.any():
-            main = np.setdiff1d(whole[[start]].indices, on[[start]].indices)
-            heavy[k, lacking] = (total[k] * safe_divide(heavy[main].sum(axis=0), total[main].sum(axis=0)))[lacking]
-            unknown[k] = all(unknown[j] for j in main)
 
-    def flows(chosen: Chosen) -> Flows:
-        streams = (Stream(*(part @ each[:, chosen] for part in parts)) for each in (total, heavy))
-        return to_flows(net, next(streams), next(streams), both[weaves] @ total[:, chosen])
 
-    if gappy:
-        log.warn(f"{table.name}: {listing(gappy)} has no volume in some periods, and is taken as 0 there.")
-    idle = [
-        name for name, (i, ramp) in origins.items() if not (on if ramp else whole)[[i]].nnz and ":" not in name[-4:]
-    ]
+def _warn_of_gaps_and_idle_entries(net: Network, table: DemandTable, movements: list[Movement], log: Log) -> None:
+    with_gaps = [_label(movement.key) for movement in movements if has_gaps(table.series[movement.key])]
+    if with_gaps:
+        log.warn(f"{table.name}: {listing(with_gaps)} has no volume in some periods, and is taken as 0 there.")
+
+    named = {movement.origin for movement in movements}
+    idle = []
+    for name, gate in gates(net, entries=True).items():
+        if gate not in named:
+            idle.append(name)
+            named.add(gate)
+
     if idle:
         log.warn(f"{table.name}: no movement starts at {listing(idle)}, so nothing enters there.")
-    lacking, stated = whole @ np.array(unknown, float) > 0, whole @ (1 - np.array(unknown, float)) > 0
-    notes = {
-        NO_TRUCKS: lacking & ~stated,
-        "no heavy share given for some movements: no trucks assumed in them": lacking & stated,
-        "no movement uses it": ~(lacking | stated),
-    }
-    return Demand(table.name, table.periods, flows, notes, inputs=lambda: as_inputs(net, flows(slice(0, 1))))
-
-
-def _gate(net: Network, table: str, name: str, known: dict[str, Gate], what: str, log: Log) -> Gate | None:
-    if name not in known:
-        fault = f"'{name}' lies inside the network and" if name in net.index else f"'{name}'"
-        log.error(f"{table}: {fault} is no {what} of {net.name}. Use one of {listing(known)}.{suggestion(name, known)}")
-    return known.get(name)
-
-
-def _matrix(cells: list[tuple[int, int]], rows: int, columns: int) -> csr_array:
-    places: Array = np.array(cells, int).reshape(-1, 2)
-    return csr_array((np.ones(len(places)), (places[:, 0], places[:, 1])), shape=(rows, columns))

@@ -1,121 +1,192 @@
 """Solves v = b + W v on a graph with cycles, for many periods at once.
 
-A sparse LU would have to be factored for each period, since exit shares differ between them. Instead the order of
-elimination is planned once, in rounds of nodes that do not touch, and each round is a few array operations over all
-periods. Every period passes the same operations, so its result does not depend on the others.
+Each node's value is its own b, plus the value of each node before it times the weight of the edge between. This is
+Gaussian elimination. A library's sparse LU would have to be factored anew for each period, since exit shares differ
+between them. Here the order of elimination is planned once, in rounds of nodes that do not touch, and each round is a
+few array operations over all periods. Every period passes the same operations, so none depends on another.
+
+To eliminate a node, its b is pushed on to the nodes after it, and the nodes before it get edges straight to those.
+Once all are gone, the nodes pull in the values that they lack, in the opposite order.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array
+from corridor.arrays import Floats, Ints, Mask
+
+CLOSED_TOLERANCE = 1e-12
+"""A cycle that passes on all but this share of its flow lets nothing leave."""
+
+NOISE = 1e-6
+MOST_STUCK_REPORTED = 20
+
+
+class Products(NamedTuple):
+    """Stands for `values[target] += weights[edge] * values[source]`. No target comes twice."""
+
+    target: Ints
+    edge: Ints
+    source: Ints
+
+    @classmethod
+    def of(cls, triples: list[tuple[int, int, int]]) -> "Products":
+        columns = np.array(triples, np.int64).reshape(-1, 3).T.copy()
+        return cls(target=columns[0], edge=columns[1], source=columns[2])
+
+    def add_to(self, values: Floats, weights: Floats) -> None:
+        if len(self.target):
+            products = values[self.source]
+            products *= weights[self.edge]
+            values[self.target] += products
+
+
+class Loops(NamedTuple):
+    """Nodes that, through the nodes eliminated so far, lead back to themselves."""
+
+    node: list[int]
+    own_edge: list[int]
+    edge_in: list[int]
+    """The other edges into those nodes."""
+    loop_of_edge_in: list[int]
+
+    def add(self, node: int, own_edge: int, edges_in: Iterable[int]) -> None:
+        for edge in edges_in:
+            self.edge_in.append(edge)
+            self.loop_of_edge_in.append(len(self.node))
+
+        self.node.append(node)
+        self.own_edge.append(own_edge)
+
+    def go_round(self, values: Floats, weights: Floats) -> Mask:
+        """Multiply all that enters a loop of weight w by 1 / (1 - w). Gives the loops that nothing can leave."""
+        share_that_leaves = 1 - weights[self.own_edge]
+        is_closed = np.abs(share_that_leaves) < CLOSED_TOLERANCE
+        laps = 1 / np.where(is_closed, 1, share_that_leaves)
+
+        values[self.node] *= laps
+        weights[self.edge_in] *= laps[self.loop_of_edge_in]
+        return np.asarray(is_closed)
 
 
 class Round(NamedTuple):
-    """Each array's rows are columns of indices; no target comes twice in one."""
+    loops: Loops
+    pushes: Products
+    """Of each node's b, to the nodes after it."""
+    bypasses: Products
+    """Of the weights: those of the edges into and out of a node make that of an edge round it."""
+    pulls: list[Products]
+    """Each node's first inflow, then each node's second, and so on."""
 
-    loops: Array
-    """Node, its edge to itself."""
-    rescaled: Array
-    """Edge into a node with a loop, position in `loops`."""
-    pushes: Array
-    """Target, edge, source."""
-    fills: Array
-    """New edge, outgoing edge, incoming edge."""
-    pulls: list[Array]
-    """Node, edge, source: one array for each node's first inflow, one for its second, and so on."""
+
+class Stuck(NamedTuple):
+    """Something flows into a cycle through this node that nothing can leave."""
+
+    node: int
+    period: int
 
 
 class Solver:
-    def __init__(self, count: int, source: Array, target: Array) -> None:
-        self._into: list[dict[int, int]] = [{} for _ in range(count)]
-        self._out: list[dict[int, int]] = [{} for _ in range(count)]
-        for edge, (j, i) in enumerate(zip(source.tolist(), target.tolist(), strict=True)):
-            self._into[i][j] = self._out[j][i] = edge
-        self.edges = len(source)
-        self.rounds: list[Round] = []
-        left = set(range(count))
-        while left:
-            chosen = self._choose(left)
-            self.rounds.append(self._eliminate(chosen))
-            left.difference_update(chosen)
+    def __init__(self, node_count: int, source: Ints, target: Ints) -> None:
+        # For each node that is left: {neighbour: edge}.
+        self._edges_in: list[dict[int, int]] = [{} for _ in range(node_count)]
+        self._edges_out: list[dict[int, int]] = [{} for _ in range(node_count)]
+        self._edge_count = 0
+        for before, after in zip(source.tolist(), target.tolist(), strict=True):
+            self._add_edge(before, after)
 
-    def _choose(self, left: set[int]) -> list[int]:
-        """Nodes that add few edges, none of which is next to another or feeds the same node."""
-        costs = sorted((max(1, len(self._into[k]) * len(self._out[k])), k) for k in left)
-        chosen: list[int] = []
-        near: set[int] = set()
+        self._rounds: list[Round] = []
+        nodes_left = set(range(node_count))
+        while nodes_left:
+            nodes = self._next_round(nodes_left)
+            self._rounds.append(self._eliminate(nodes))
+            nodes_left.difference_update(nodes)
+
+    # Planning
+
+    def _add_edge(self, before: int, after: int) -> None:
+        self._edges_in[after][before] = self._edge_count
+        self._edges_out[before][after] = self._edge_count
+        self._edge_count += 1
+
+    def _next_round(self, nodes_left: set[int]) -> list[int]:
+        """Nodes that need few new edges, none of which is next to another or feeds the same node."""
+        by_cost = []
+        for node in nodes_left:
+            new_edges = len(self._edges_in[node]) * len(self._edges_out[node])
+            by_cost.append((max(new_edges, 1), node))
+        by_cost.sort()
+        highest_cost = 2 * by_cost[0][0]
+
+        chosen = []
+        neighbours: set[int] = set()
         fed: set[int] = set()
-        for cost, k in costs:
-            if cost > 2 * costs[0][0]:
+        for cost, node in by_cost:
+            if cost > highest_cost:
                 break
-            if k not in near and fed.isdisjoint(self._out[k]):
-                chosen.append(k)
-                near.update(self._into[k], self._out[k])
-                fed.update(self._out[k])
+
+            if node not in neighbours and fed.isdisjoint(self._edges_out[node]):
+                chosen.append(node)
+                neighbours.update(self._edges_in[node], self._edges_out[node])
+                fed.update(self._edges_out[node])
+
         return chosen
 
-    def _eliminate(self, chosen: list[int]) -> Round:
-        loops, rescaled, pushes, fills = [], [], [], []
-        pulls: dict[int, list[tuple[int, ...]]] = {}
-        for k in chosen:
-            into, out = self._into[k], self._out[k]
-            if k in into:
-                del out[k]
-                loops.append((k, into.pop(k)))
-                rescaled += [(edge, len(loops) - 1) for edge in into.values()]
-            for position, (j, edge) in enumerate(into.items()):
-                del self._out[j][k]
-                pulls.setdefault(position, []).append((k, edge, j))
-            for i, onward in out.items():
-                del self._into[i][k]
-                pushes.append((i, onward, k))
-                for j, edge in into.items():
-                    if j not in self._into[i]:
-                        self._into[i][j] = self._out[j][i] = self.edges
-                        self.edges += 1
-                    fills.append((self._into[i][j], onward, edge))
+    def _eliminate(self, nodes: list[int]) -> Round:
+        loops = Loops([], [], [], [])
+        pushes = []
+        bypasses = []
+        pulls: dict[int, list[tuple[int, int, int]]] = {}
 
-        def packed(items: list[tuple[int, int]] | list[tuple[int, int, int]] | list[tuple[int, ...]]) -> Array:
-            return np.ascontiguousarray(np.array(items, int).T)
+        for node in nodes:
+            edges_in = self._edges_in[node]
+            edges_out = self._edges_out[node]
+            if node in edges_in:
+                del edges_out[node]
+                own_edge = edges_in.pop(node)
+                loops.add(node, own_edge, edges_in.values())
 
-        return Round(packed(loops), packed(rescaled), packed(pushes), packed(fills), list(map(packed, pulls.values())))
+            for inflow_number, (before, edge_in) in enumerate(edges_in.items()):
+                del self._edges_out[before][node]
+                pulls.setdefault(inflow_number, []).append((node, edge_in, before))
 
-    def solve(self, weights: Array, values: Array) -> list[tuple[int, int]]:
-        """Turn `values` from b into v, in place. `weights` has a row for each edge, and one column or one a period.
+            for after, edge_out in edges_out.items():
+                del self._edges_in[after][node]
+                pushes.append((after, edge_out, node))
+                for before, edge_in in edges_in.items():
+                    if before not in self._edges_in[after]:
+                        self._add_edge(before, after)
+                    bypasses.append((self._edges_in[after][before], edge_out, edge_in))
 
-        A cycle that passes on all it gets has no single solution, and is passed just once. Returns a node and a
-        period for each such cycle into which something flows.
+        return Round(loops, Products.of(pushes), Products.of(bypasses), [Products.of(pull) for pull in pulls.values()])
+
+    # Solving
+
+    def solve(self, edge_weights: Floats, values: Floats) -> list[Stuck]:
+        """Turn `values` from b into v, in place. The weights have a row for each edge, and one column or one a period.
+
+        A cycle that passes on all that it gets has no single solution, and is passed just once.
         """
-        w = np.zeros((self.edges, weights.shape[1]))
-        w[: len(weights)] = weights
-        cycles = []
-        for step in self.rounds:
-            if step.loops.size:
-                node, edge = step.loops
-                pivot = 1 - w[edge]
-                closed = np.abs(pivot) < 1e-12
-                cycles.append((node, closed))
-                scale = 1 / np.where(closed, 1, pivot)
-                values[node] *= scale
-                if step.rescaled.size:
-                    w[step.rescaled[0]] *= scale[step.rescaled[1]]
-            if step.pushes.size:
-                _add(values, step.pushes, w)
-            if step.fills.size:
-                _add(w, step.fills, w)
-        for step in reversed(self.rounds):
+        weights = np.zeros((self._edge_count, edge_weights.shape[1]))
+        weights[: len(edge_weights)] = edge_weights
+
+        closed_loops = []
+        for step in self._rounds:
+            if step.loops.node:
+                closed_loops.append((step.loops.node, step.loops.go_round(values, weights)))
+            step.pushes.add_to(values, weights)
+            step.bypasses.add_to(weights, weights)
+
+        for step in reversed(self._rounds):
             for pull in step.pulls:
-                _add(values, pull, w)
-        stuck = (
-            (node, np.argwhere(closed & (np.abs(values[node]) > 1e-6))[:20]) for node, closed in cycles if closed.any()
-        )
-        return [(int(node[k]), int(t)) for node, cells in stuck for k, t in cells]
+                pull.add_to(values, weights)
 
+        stuck = []
+        for nodes, is_closed in closed_loops:
+            if is_closed.any():
+                is_stuck = is_closed & (np.abs(values[nodes]) > NOISE)
+                for row, period in np.argwhere(is_stuck)[:MOST_STUCK_REPORTED].tolist():
+                    stuck.append(Stuck(nodes[row], period))
 
-def _add(values: Array, indices: Array, weights: Array) -> None:
-    target, edge, source = indices
-    term = values[source]
-    term *= weights[edge]
-    values[target] += term
+        return stuck

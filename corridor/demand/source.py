@@ -1,33 +1,67 @@
 """What every kind of demand offers: its periods, and their flows block by block."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
 
-from corridor.arrays import Array, Notes
-from corridor.demand.flows import Chosen, Flows
+import numpy as np
+
+from corridor.arrays import Cells, Floats, Ints, Mask, Notes
+from corridor.demand.flows import ChosenPeriods, Flows
+from corridor.demand.volume_columns import volume_columns
+from corridor.network.model import Network
 from corridor.read.traffic.periods import Periods
 
 NO_TRUCKS = "no heavy share given: no trucks assumed"
+FIRST_PERIOD = slice(0, 1)
 
 
-@dataclass(frozen=True)
-class Demand:
+class Demand(ABC):
     """Gives the flows of any periods on request, so that a long study never holds them all."""
 
-    name: str
-    periods: Periods
-    flows: Callable[[Chosen], Flows]
-    notes: Notes = field(default_factory=dict)
-    estimated: Array | None = None
-    """Segments by periods: the rating rests on a flow that counts do not determine."""
-    counts: dict[str, Array] | None = None
+    counts: dict[str, Cells] | None = None
     """The columns of the table that sets each count beside its fitted flow."""
-    inputs: Callable[[], dict[str, Array]] | None = None
-    """The volume columns of a table that gives the first period again; None if the network's own do."""
+
+    is_the_tables_own = False
+    """The segment table's volume columns hold just these flows, in veh/h."""
+
+    def __init__(self, net: Network, name: str, periods: Periods) -> None:
+        self.net = net
+        self.name = name
+        self.periods = periods
+
+    @abstractmethod
+    def flows(self, chosen: ChosenPeriods) -> Flows:
+        """Raises CorridorError if they are impossible, as when an exit takes more than arrives."""
+
+    def unchecked_flows(self, chosen: ChosenPeriods) -> Flows:
+        """For a mean, which only has to be possible as a whole."""
+        return self.flows(chosen)
+
+    def check(self, flows: Flows, periods: Periods) -> None:
+        """Refuse a mean of unchecked flows if it is impossible."""
+        return
+
+    @abstractmethod
+    def notes(self, chosen: ChosenPeriods) -> Notes: ...
+
+    def is_estimated(self, chosen: ChosenPeriods) -> Mask | None:
+        """With counts: the segments and periods whose rating rests on a flow that they do not determine."""
+        return None
+
+    def volume_columns(self) -> dict[str, Floats]:
+        """The volume columns of a segment table that gives the first period again."""
+        return volume_columns(self.net, self.flows(FIRST_PERIOD))
 
 
-def blocks(segments: int, periods: int, narrowest: int = 96) -> list[slice]:
-    """Split the periods into blocks that take little memory, but are not too narrow to be quick."""
-    width = max(narrowest, 250_000 // segments)
-    width = -(-periods // -(-periods // width))
-    return [slice(start, min(start + width, periods)) for start in range(0, periods, width)]
+class SomePeriods(Demand):
+    """Another demand, in only some of its periods."""
+
+    def __init__(self, whole: Demand, periods: Ints) -> None:
+        super().__init__(whole.net, whole.name, whole.periods.take(periods))
+        self._whole = whole
+        self._periods = np.asarray(periods)
+
+    def flows(self, chosen: ChosenPeriods) -> Flows:
+        return self._whole.flows(self._periods[chosen])
+
+    def notes(self, chosen: ChosenPeriods) -> Notes:
+        return self._whole.notes(self._periods[chosen])

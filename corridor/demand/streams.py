@@ -1,81 +1,102 @@
-"""Flows from streams that are known on every link, and back to the columns of a segment table."""
+"""One class of vehicles on every link, and how to carry it through the network again."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array, safe_divide
-from corridor.demand.flows import Flows, denoised
+from corridor.arrays import Floats, safe_divide
+from corridor.demand.flows import Flows, remove_noise
 from corridor.demand.solver import Solver
 from corridor.network.model import Network
-from corridor.schema import WEAVE
 
 
 class Stream(NamedTuple):
-    """One class of vehicles, laid out as in Flows."""
+    """In veh/h, laid out as in Flows."""
 
-    volume: Array
-    on: Array
-    off: Array
+    volume: Floats
+    on_volume: Floats
+    off_volume: Floats
 
-
-def to_flows(net: Network, total: Stream, heavy: Stream, ramp_to_ramp: Array | None = None) -> Flows:
-    shares = [np.clip(safe_divide(part, whole), 0, 1) for part, whole in zip(heavy, total, strict=True)]
-    unknown = np.full((int((net.kind == WEAVE).sum()), 1), np.nan)
-    return Flows(*total, shares[0], shares[1], shares[2], unknown if ramp_to_ramp is None else ramp_to_ramp)
+    def plus(self, other: "Stream") -> "Stream":
+        return Stream(self.volume + other.volume, self.on_volume + other.on_volume, self.off_volume + other.off_volume)
 
 
-def carry(net: Network, solver: Solver, model: Stream, caps: Array | None = None) -> Stream:
-    """Carry what enters in `model` through the network, split at each exit as it is there.
+class HeavyShares(NamedTuple):
+    """Fractions, laid out as in Flows."""
 
-    A segment with a finite cap passes on exactly that. The result holds what arrives in each segment and from each
-    on-ramp, and what leaves by each exit.
+    whole: Floats
+    on_ramp: Floats
+    exit: Floats
+
+    @classmethod
+    def of(cls, heavy: Stream, total: Stream) -> "HeavyShares":
+        return cls(
+            whole=np.clip(safe_divide(heavy.volume, total.volume), 0, 1),
+            on_ramp=np.clip(safe_divide(heavy.on_volume, total.on_volume), 0, 1),
+            exit=np.clip(safe_divide(heavy.off_volume, total.off_volume), 0, 1),
+        )
+
+
+def to_flows(total: Stream, shares: HeavyShares, ramp_to_ramp: Floats, period_minutes: Floats) -> Flows:
+    return Flows(
+        volume=total.volume,
+        on_volume=total.on_volume,
+        off_volume=total.off_volume,
+        heavy_share=shares.whole,
+        on_heavy_share=shares.on_ramp,
+        off_heavy_share=shares.exit,
+        ramp_to_ramp=ramp_to_ramp,
+        period_minutes=period_minutes,
+    )
+
+
+def link_solver(net: Network) -> Solver:
+    """Its nodes are the segments, and its edges the network's links."""
+    return Solver(len(net), net.links.source, net.links.target)
+
+
+def carry(net: Network, solver: Solver, model: Stream, passes: Floats | None = None) -> Stream:
+    """Carry what enters the network in `model` through it, with each exit taking the share that it takes there.
+
+    Where `passes` is finite, a segment passes on exactly that. The outcome holds what arrives in each segment and
+    from each on-ramp, and what leaves by each exit.
     """
-    source, target, by_exit, as_ramp = net.links
-    rows = net.junctions
-    share, outside = np.zeros((2, *model.volume.shape))
-    share[rows] = np.clip(safe_divide(model.off, model.volume[rows]), 0, 1)
-    on = model.on * (net.on_ramp[rows, None] < 0)
-    outside[rows] = model.on
-    volume = np.maximum(model.volume - outside, 0) * (net.feeder[:, None] < 0)
-    volume[rows] += on
-    caps = np.full(volume.shape, np.inf) if caps is None else caps.copy()
-    for ring, _ in net.rings:  # While no exit of a ring is used, its traffic just circles.
-        circling = ~share[ring].any(axis=0)
-        caps[ring[0], circling] = np.minimum(caps, model.volume)[ring[0], circling]
-    capped = np.isfinite(caps)
-    fixed = np.where(capped, caps, 0)
-    split = np.where(by_exit[:, None], share[source], 1 - share[source])
-    for links in (as_ramp, ~as_ramp):
-        volume[target[links]] += split[links] * fixed[source[links]]
-    solver.solve(split * ~capped[source], volume)
-    passed = np.where(capped, fixed, denoised(volume))
-    on[target[as_ramp]] = split[as_ramp] * passed[source[as_ramp]]
-    return Stream(volume, on, share[rows] * passed[rows])
+    links = net.links
+    junctions = net.junctions
+
+    exit_share = np.zeros(model.volume.shape)
+    exit_share[junctions] = np.clip(safe_divide(model.off_volume, model.volume[junctions]), 0, 1)
+    link_share = np.where(links.by_exit[:, None], exit_share[links.source], 1 - exit_share[links.source])
+
+    # What enters the network.
+    mainline = model.volume.copy()
+    mainline[junctions] -= model.on_volume
+    on_volume = np.where(net.has_rowless_on_ramp[junctions, None], model.on_volume, 0)
+    volume = np.where(net.is_entry[:, None], np.maximum(mainline, 0), 0)
+    volume[junctions] += on_volume
+
+    # A segment that passes a fixed flow is a source for the next ones, whatever arrives in it.
+    passes = _with_circling_flows(net, model, exit_share, passes)
+    is_fixed = np.isfinite(passes)
+    from_fixed = link_share * np.where(is_fixed, passes, 0)[links.source]
+    volume[links.target[links.as_on_ramp]] += from_fixed[links.as_on_ramp]
+    volume[links.target[~links.as_on_ramp]] += from_fixed[~links.as_on_ramp]
+
+    solver.solve(np.where(is_fixed[links.source], 0, link_share), volume)
+    passed = np.where(is_fixed, passes, remove_noise(volume))
+
+    ramps = links.as_on_ramp
+    on_volume[links.target[ramps]] = link_share[ramps] * passed[links.source[ramps]]
+    return Stream(volume, on_volume, exit_share[junctions] * passed[junctions])
 
 
-def as_inputs(net: Network, flows: Flows) -> dict[str, Array]:
-    """The volume columns of a segment table that has the flows of this one period."""
-    count, rows = len(net), net.junctions
+def _with_circling_flows(net: Network, model: Stream, exit_share: Floats, passes: Floats | None) -> Floats:
+    """While no exit of a ring road is used, its traffic just circles: one of its segments then fixes that flow."""
+    fixed = np.full(model.volume.shape, np.inf) if passes is None else passes.copy()
 
-    def column(values: Array, where: Array) -> Array:
-        padded = np.append(values[:, 0], np.zeros(count - len(values)))
-        return np.where(where, np.round(padded, 9), np.nan)
+    for ring in net.rings:
+        segment = ring.segments[0]
+        is_circling = ~exit_share[ring.segments].any(axis=0)
+        fixed[segment, is_circling] = np.minimum(fixed[segment], model.volume[segment])[is_circling]
 
-    starts, joins, trucks = net.feeder < 0, net.has_on_ramp & (net.on_ramp < 0), bool(flows.heavy.any())
-    starts[[anchors[0] for _, anchors in net.rings if len(anchors)]] = True
-    main, heavy = flows.volume.copy(), flows.volume * flows.heavy
-    main[rows] -= flows.on
-    heavy[rows] -= flows.on * flows.on_heavy
-    both = np.full(count, np.nan)
-    both[net.weaves] = flows.ramp_to_ramp[:, 0]
-    return {
-        "volume": column(np.maximum(main, 0), starts),
-        "heavy_pct": column(100 * np.clip(safe_divide(heavy, main), 0, 1), starts & trucks),
-        "on_volume": column(flows.on, joins),
-        "on_heavy_pct": column(100 * flows.on_heavy, joins & trucks),
-        "off_volume": column(flows.off, net.has_exit),
-        "off_pct": np.full(count, np.nan),
-        "off_heavy_pct": column(100 * flows.off_heavy, net.has_exit & trucks),
-        "ramp_to_ramp": both,
-    }
+    return fixed

@@ -9,11 +9,11 @@ import pandas as pd
 from corridor.arrays import Floats, Ints, Mask
 from corridor.design.measured_flows import MeasuredFlows
 from corridor.errors import CorridorError, Log
-from corridor.methods.linear import CAPACITY
+from corridor.methods.linear import CAPACITY_PCH
 from corridor.parameters import JunctionType
 from corridor.read.traffic.measurements import Series
 from corridor.read.traffic.periods import Periods
-from corridor.read.traffic.times import MINUTES_A_DAY
+from corridor.schema import MINUTES_IN_A_DAY
 
 FREE_SPEED_PERCENTILE = 85
 """This percentile of a station's speeds stands for its free speed."""
@@ -47,7 +47,7 @@ class CapacityPoints:
 def points_on_line(junction_type: JunctionType, a: float, b: float) -> CapacityPoints:
     """Points on the line a + b * q_main + q_ramp = 2200, within the type's own capacities."""
     q_main = np.linspace(0, junction_type.c_main, STEPS_ALONG_THE_LINE + 1)
-    q_ramp = CAPACITY - a - b * q_main
+    q_ramp = CAPACITY_PCH - a - b * q_main
 
     is_within = (q_ramp > 0) & (q_ramp <= junction_type.c_ramp) & (q_main < junction_type.c_main)
     flows = pd.DataFrame({"q_main": q_main[is_within], "q_ramp": q_ramp[is_within]})
@@ -119,7 +119,7 @@ def _follows_without_gap(periods: Periods) -> Mask:
     follows = np.ones(len(periods), bool)
     if periods.clock is not None and periods.minutes:
         # Bare times start again at midnight.
-        minutes_since_last = np.diff(periods.clock) % MINUTES_A_DAY
+        minutes_since_last = np.diff(periods.clock) % MINUTES_IN_A_DAY
         follows[1:] = minutes_since_last < GAP_PERIODS * periods.minutes
 
     return follows

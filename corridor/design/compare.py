@@ -1,29 +1,41 @@
 """Two results side by side."""
 
-import numpy as np
 import pandas as pd
 
 from corridor.errors import CorridorError
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS
 
-COMPARED = ["lanes", "volume", "x", "los"]
-
 
 def differences(first: Tables, second: Tables) -> pd.DataFrame:
     """One row for each id of either result. `change` counts letters from the first to the second: + is worse."""
-    a, b = first.segments, second.segments
-    if a.index.intersection(b.index).empty:
+    ids_a = first.segments.index
+    ids_b = second.segments.index
+    if ids_a.intersection(ids_b).empty:
         raise CorridorError("The two networks have no segment id in common, and segments are matched by id.")
-    ids = a.index.append(b.index.difference(a.index, sort=False))
-    a, b = a.reindex(ids), b.reindex(ids)
-    frame = pd.DataFrame({"id": ids, "kind": b["kind"].fillna(a["kind"])}, index=ids)
-    for name in COMPARED:
-        frame[f"{name}_a"], frame[f"{name}_b"] = (
-            side[name].astype("Int64") if name == "lanes" else side[name] for side in (a, b)
-        )
-    steps = b["los"].map(LETTERS.index, na_action="ignore") - a["los"].map(LETTERS.index, na_action="ignore")
-    frame["x_change"], frame["change"] = b["x"] - a["x"], steps.astype("Float64").astype("Int64")
-    cases = [a["los"].isna(), b["los"].isna(), steps > 0, steps < 0]
-    frame["verdict"] = np.select(cases, ["only in b", "only in a", "worse", "better"], "same")
-    return frame
+
+    ids = ids_a.append(ids_b.difference(ids_a, sort=False))
+    a = first.segments.reindex(ids)
+    b = second.segments.reindex(ids)
+
+    table = pd.DataFrame({"id": ids, "kind": b["kind"].fillna(a["kind"])}, index=ids)
+    table["lanes_a"] = a["lanes"].astype("Int64")
+    table["lanes_b"] = b["lanes"].astype("Int64")
+    for name in ("volume", "x", "los"):
+        table[f"{name}_a"] = a[name]
+        table[f"{name}_b"] = b[name]
+
+    change = _letter_numbers(b) - _letter_numbers(a)
+    table["x_change"] = b["x"] - a["x"]
+    table["change"] = change.astype("Int64")
+
+    table["verdict"] = "same"
+    table.loc[change > 0, "verdict"] = "worse"
+    table.loc[change < 0, "verdict"] = "better"
+    table.loc[a["los"].isna(), "verdict"] = "only in b"
+    table.loc[b["los"].isna(), "verdict"] = "only in a"
+    return table
+
+
+def _letter_numbers(segments: pd.DataFrame) -> "pd.Series[float]":
+    return segments["los"].map(LETTERS.index, na_action="ignore").astype(float)

@@ -1,78 +1,131 @@
 """Tries the usual measures on each bottleneck, rating the whole network again for each."""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Hashable
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from corridor.design.measures import Measure, measures
+from corridor.demand.source import Demand, SomePeriods
+from corridor.design.measures import Measure, Size, measures
 from corridor.errors import Log
-from corridor.methods.base import cell
+from corridor.methods.base import figure_at
+from corridor.network.model import CellValue, Changes, Network, Spelling
 from corridor.result.study import Study
 from corridor.schema import LETTERS
 
-ALL_PERIODS_CELLS = 1_000_000
+MOST_CELLS_FOR_ALL_PERIODS = 1_000_000
+ROUNDING_PCT = 1e-9
+
 COLUMNS = ["id", "los_before", "measure", "meets_target", "lane_km", "x", "los", "next", "next_los", "changes"]
 
 
+class Outcome(NamedTuple):
+    """What a measure makes of the bottleneck, in its worst period afterwards."""
+
+    measure: Measure
+    meets_target: bool
+    x: float
+    los: int
+    next_weakest: int
+    next_letter: int
+
+
 def fixes(study: Study, target: int, count: int) -> pd.DataFrame:
-    """For the first `count` bottlenecks that miss the target: the measures that meet it, smallest first. Pairs are
-    tried where no single one does; where none of those does either, the best is shown, marked as not meeting it."""
-    periods, demand = study.critical_periods(ALL_PERIODS_CELLS), study.demand
-    if len(periods) < len(study.periods):
-        demand = replace(demand, periods=demand.periods.take(periods), flows=lambda at: study.demand.flows(periods[at]))
-    causes = [int(i) for i in study.ranked[:count] if study.worst[i] > target]
-    found = []
-    for done, i in enumerate(causes, 1):
-        net, method = study.net, study.settings.method
-        heavy = 100 * cell(study.demand.flows(study.peak[i : i + 1]).heavy, i, 0) + 1e-9
+    """For the first `count` bottlenecks that miss the target: the measures that meet it, smallest first."""
+    net = study.net
+    periods = study.critical_periods(MOST_CELLS_FOR_ALL_PERIODS)
+    demand = study.demand if len(periods) == len(study.periods) else SomePeriods(study.demand, periods)
+    bottlenecks = [cause for cause in study.ranked[:count].tolist() if study.caused.worst_letter[cause] > target]
 
-        def tried(measure: Measure, i: int = i) -> dict[str, Any]:
-            return _row(
-                study, Study(study.net.changed(measure.changes), demand, study.settings, Log()), i, measure, target
-            )
+    rows = []
+    for done, bottleneck in enumerate(bottlenecks, start=1):
+        for outcome in _worth_showing(_try_measures(study, demand, bottleneck, target)):
+            row = {
+                "id": net.ids[bottleneck],
+                "los_before": LETTERS[study.caused.worst_letter[bottleneck]],
+                "measure": outcome.measure.name,
+                "meets_target": outcome.meets_target,
+                "lane_km": outcome.measure.lane_km,
+                "x": outcome.x,
+                "los": LETTERS[outcome.los],
+                "next": net.ids[outcome.next_weakest],
+                "next_los": LETTERS[outcome.next_letter],
+                "changes": _in_the_graphs_terms(net, outcome.measure.changes),
+            }
+            rows.append(row)
 
-        singles = list(measures(net, i, method, heavy))
-        rows = [tried(measure) for measure in singles]
-        if not any(row["meets_target"] for row in rows):
-            rows += [
-                tried(_both(first, second))
-                for first in singles
-                for second in measures(net.changed(first.changes), i, method, heavy)
-                if second.size > first.size or second.size == first.size >= 5 and second.name >= first.name
-            ]
-        rows.sort(key=lambda row: (row["size"], row["lane_km"]))
-        meeting = [row for row in rows if row["meets_target"]]
-        least = {row["measure"].split(" (+")[0] + row["measure"].rpartition(" m)")[2]: row for row in reversed(meeting)}
-        found += [row for row in meeting if row in least.values()] or [
-            min(rows, key=lambda row: (row["los"], round(row["x"], 2)))
-        ]
         if study.progress:
-            study.progress("Trying fixes", done / len(causes))
-    return pd.DataFrame(found, columns=COLUMNS)
+            study.progress("Trying fixes", done / len(bottlenecks))
+
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _both(first: Measure, second: Measure) -> Measure:
-    changes = {
-        name: first.changes.get(name, {}) | second.changes.get(name, {}) for name in first.changes | second.changes
-    }
-    name = f"{first.name}, twice" if first.name == second.name else f"{first.name} and {second.name}"
-    return Measure(first.size + second.size, name, changes, first.lane_km + second.lane_km)
+def _try_measures(study: Study, demand: Demand, bottleneck: int, target: int) -> list[Outcome]:
+    """Pairs are tried only where no single measure meets the target."""
+    method = study.settings.method
+    at_its_peak = study.demand.flows(study.caused.peak_period[[bottleneck]])
+    heavy_pct = 100 * figure_at(at_its_peak.heavy_share, bottleneck, 0) + ROUNDING_PCT
+
+    singles = measures(study.net, bottleneck, method, heavy_pct)
+    outcomes = [_try(study, demand, bottleneck, measure, target) for measure in singles]
+    if any(outcome.meets_target for outcome in outcomes):
+        return outcomes
+
+    for first in singles:
+        for second in measures(study.net.changed(first.changes), bottleneck, method, heavy_pct):
+            if _is_a_new_pair(first, second):
+                outcomes.append(_try(study, demand, bottleneck, first.together_with(second), target))
+
+    return outcomes
 
 
-def _row(before: Study, after: Study, i: int, measure: Measure, target: int) -> dict[str, Any]:
-    t, weakest = after.worst_period[i], after.ranked[0]
-    return {
-        "id": before.net.ids[i],
-        "los_before": LETTERS[before.worst[i]],
-        "measure": measure.name,
-        "meets_target": bool(np.maximum(after.los[i, t], after.worst[i]) <= target),
-        "lane_km": measure.lane_km,
-        "x": after.x[i, t],
-        "los": LETTERS[after.los[i, t]],
-        "next": before.net.ids[weakest],
-        "next_los": LETTERS[after.worst[weakest]],
-        "changes": measure.changes,
-        "size": measure.size,
-    }
+def _is_a_new_pair(first: Measure, second: Measure) -> bool:
+    """Each pair is tried in one order only. Of one size, only lanes can be built twice."""
+    if second.size == first.size:
+        return first.size >= Size.RAMP_LANE and second.name >= first.name
+
+    return second.size > first.size
+
+
+def _try(before: Study, demand: Demand, bottleneck: int, measure: Measure, target: int) -> Outcome:
+    after = Study(before.net.changed(measure.changes), demand, before.settings, Log())
+    period = after.worst_period[bottleneck]
+    los = int(after.los[bottleneck, period])
+
+    weakest = int(after.ranked[0])
+    return Outcome(
+        measure=measure,
+        meets_target=bool(los <= target and after.caused.worst_letter[bottleneck] <= target),
+        x=float(after.x[bottleneck, period]),
+        los=los,
+        next_weakest=weakest,
+        next_letter=int(after.caused.worst_letter[weakest]),
+    )
+
+
+def _worth_showing(outcomes: list[Outcome]) -> list[Outcome]:
+    """Those that meet the target, and of a family only the least. If none does, the best one."""
+    smallest_first = sorted(outcomes, key=lambda outcome: (outcome.measure.size, outcome.measure.lane_km))
+
+    least_of_family: dict[str, Outcome] = {}
+    for outcome in smallest_first:
+        if outcome.meets_target:
+            least_of_family.setdefault(outcome.measure.family or outcome.measure.name, outcome)
+
+    if least_of_family:
+        return list(least_of_family.values())
+
+    return [min(smallest_first, key=lambda outcome: (outcome.los, round(outcome.x, 2)))]
+
+
+def _in_the_graphs_terms(net: Network, changes: Changes) -> dict[Hashable, dict[str, CellValue]]:
+    """With the graph's own nodes, attribute names and units, so that `networkx.set_node_attributes` applies them."""
+    by_node = {}
+    for segment_id, cells in changes.items():
+        attributes = {}
+        for column, value in cells.items():
+            for spelling in net.spellings.get(column, [Spelling(column, scale=1)]):
+                attributes[spelling.attribute] = value / spelling.scale if isinstance(value, float) else value
+        by_node[net.nodes[net.index[segment_id]]] = attributes
+
+    return by_node

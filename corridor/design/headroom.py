@@ -1,72 +1,138 @@
-"""The growth in demand at which each segment passes the target letter, and capacity."""
+"""The growth in demand at which each segment passes the target letter, and capacity.
+
+All flows grow by the same factor. A ladder of factors brackets each failure, and bisection then narrows it.
+"""
 
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Array
-from corridor.demand.source import blocks
-from corridor.methods.base import TOLERANCE
-from corridor.result.rows import LETTER_NAMES
-from corridor.result.study import Study, side_by_side
+from corridor.arrays import Floats, Ints, Mask
+from corridor.demand.flows import Flows
+from corridor.design.growth_trials import CHECKS, GrowthTrials, Trials, failures
+from corridor.methods.base import Method
+from corridor.parallel import period_blocks
+from corridor.result.columns import KIND_NAMES, LETTER_NAMES
+from corridor.result.study import Study
 
 RUNG = 0.04
-LADDER = np.arange(-25, 101)
-"""Growth from -100 % to +400 %, in rungs."""
-ALL_PERIODS_CELLS = 300_000
+"""The ladder's step, as a share of today's demand."""
+
+LOWEST_RUNG = -24
+HIGHEST_RUNG = 100
+"""From the last step above no traffic at all, to a growth of 400 %."""
+
+NEVER = HIGHEST_RUNG + 1
+
+HALVINGS = 12
+"""They narrow a rung to 0.001 percentage points."""
+
+MOST_CELLS_FOR_ALL_PERIODS = 300_000
+TRIAL_COLUMNS_FOR_EACH_PERIOD = 4
+NARROWEST_BLOCK = 16
 
 
-def headroom(study: Study, target: int, rate_pct: float | None, base_year: int) -> pd.DataFrame:
-    """All flows grow by the same factor. A ladder of factors brackets each failure, and bisection narrows it."""
-    net, periods = study.net, study.critical_periods(ALL_PERIODS_CELLS)
-    to_target, to_capacity = 100 * _growth(study, target, periods)
-    every, worst = np.arange(len(net)), study.worst_period
-    columns = {
-        "id": net.ids,
-        "kind": [net.kind_name(i) for i in range(len(net))],
-        "x": study.x[every, worst],
-        "los": LETTER_NAMES[study.los[every, worst]],
-        "growth_target_pct": to_target,
-        "growth_capacity_pct": to_capacity,
-    }
-    if rate_pct is not None:
-        for name, growth in (("year_target", to_target), ("year_capacity", to_capacity)):
-            years = np.ceil(np.log1p(np.maximum(growth, 0) / 100) / np.log1p(rate_pct / 100))
-            columns[name] = pd.array(base_year + years, "Int64")
-    frame = pd.DataFrame(columns).iloc[np.lexsort((-columns["x"], to_capacity, to_target))].reset_index(drop=True)
-    frame.insert(0, "order", np.arange(1, len(frame) + 1))
-    return frame
+def headroom(study: Study, target: int, yearly_growth_pct: float | None, base_year: int) -> pd.DataFrame:
+    net = study.net
+    to_target_pct, to_capacity_pct = 100 * growth_to_failure(study, target)
+
+    segments = np.arange(len(net))
+    x = study.x[segments, study.worst_period]
+    table = pd.DataFrame(
+        {
+            "id": net.ids,
+            "kind": KIND_NAMES[net.kind],
+            "x": x,
+            "los": LETTER_NAMES[study.los[segments, study.worst_period]],
+            "growth_target_pct": to_target_pct,
+            "growth_capacity_pct": to_capacity_pct,
+        }
+    )
+    if yearly_growth_pct is not None:
+        table["year_target"] = pd.Series(base_year + _years(to_target_pct, yearly_growth_pct)).astype("Int64")
+        table["year_capacity"] = pd.Series(base_year + _years(to_capacity_pct, yearly_growth_pct)).astype("Int64")
+
+    first_to_fail_first = np.lexsort((-x, to_capacity_pct, to_target_pct))  # The last key counts most.
+    table = table.iloc[first_to_fail_first].reset_index(drop=True)
+    table.insert(0, "order", np.arange(1, len(table) + 1))
+    return table
 
 
-def _fails(study: Study, target: int, growth: Array, period: Array) -> Array:
-    """For each pair of growth and period: which segments miss the target, and which are over capacity."""
-    rating = study.method.rate(study.demand.flows(period).scaled(1 + growth))
-    return np.stack([rating.los > target, rating.x > 1 + TOLERANCE])
+def _years(growth_pct: Floats, yearly_growth_pct: float) -> Floats:
+    """The whole years of compound growth that it takes to grow so much."""
+    return np.asarray(np.ceil(np.log1p(np.maximum(growth_pct, 0) / 100) / np.log1p(yearly_growth_pct / 100)))
 
 
-def _growth(study: Study, target: int, periods: Array) -> Array:
-    count = len(study.net)
-    found = np.full((2, count), np.inf)
-    today, width = int(np.searchsorted(LADDER, 0)), max(1, 2_000_000 // (count * len(LADDER)))
+def growth_to_failure(study: Study, target: int) -> Floats:
+    """Checks by segments: the least growth, as a share, at which it fails in any period. NaN if it never does."""
+    net = study.net
+    periods = study.critical_periods(MOST_CELLS_FOR_ALL_PERIODS)
 
-    def bracket(some: Array) -> Array:
-        """The first failing rung above today, or the last one of the failing run that holds today."""
-        fails = _fails(study, target, np.tile(RUNG * LADDER, len(some)), np.repeat(some, len(LADDER)))
-        fails = fails.reshape(2, count, len(some), len(LADDER))
-        above = np.where(fails[..., today:].any(axis=-1), fails[..., today:].argmax(axis=-1), 127)
-        below = np.where(fails[..., : today + 1].all(axis=-1), -today + 1, 1 - fails[..., today::-1].argmin(axis=-1))
-        return np.where(fails[..., today], below, above).astype(np.int8)
+    # After the busiest periods, the others need climb the ladder only as far as those did.
+    periods = periods[np.argsort(-study.x[:, periods].sum(axis=0), kind="stable")]
+    blocks = period_blocks(len(net) * TRIAL_COLUMNS_FOR_EACH_PERIOD, len(periods), NARROWEST_BLOCK)
 
-    groups = [periods[start : start + width] for start in range(0, len(periods), width)]
-    rungs = np.concatenate(list(side_by_side(bracket, groups, study.progress, "Headroom")), axis=-1)
-    check, segment, which = np.nonzero((rungs == rungs.min(axis=-1, keepdims=True)) & (rungs < 127))
-    steps = 2 ** (12 if count * len(segment) < 2_000_000 else 6)
-    high, size = rungs[check, segment, which].astype(np.int64) * steps, steps
-    while len(high) and (size := size // 2):
-        trials, column = np.unique((high - size) * len(periods) + which, return_inverse=True)
-        for block in blocks(count, len(trials)):
-            growth, period = np.divmod(trials[block], len(periods))
-            fails = _fails(study, target, growth * RUNG / steps, periods[period])
-            inside = np.flatnonzero((column >= block.start) & (column < block.stop))
-            high[inside] -= size * fails[check[inside], segment[inside], column[inside] - block.start]
-    np.minimum.at(found, (check, segment), high * RUNG / steps)
-    return np.where(np.isinf(found), np.nan, found)
+    lowest_rung = np.full((CHECKS, len(net)), NEVER)
+    growth = np.full(lowest_rung.shape, np.nan)
+    for done, block in enumerate(blocks, start=1):
+        flows = study.demand.flows(periods[block])
+        rung = first_failing_rung(study.method, flows, target, lowest_rung)
+        lowest_rung = np.minimum(lowest_rung, rung.min(axis=2))
+
+        check, segment, period = np.nonzero((rung == lowest_rung[:, :, None]) & (rung != NEVER))
+        if len(check):
+            trials = Trials(check, segment, period, failing_growth=rung[check, segment, period].astype(float) * RUNG)
+            np.fmin.at(growth, (check, segment), _narrowed(GrowthTrials(study, flows, target, trials)))
+
+        if study.progress:
+            study.progress("Headroom", done / len(blocks))
+
+    return growth
+
+
+def first_failing_rung(method: Method, flows: Flows, target: int, known_rung: Ints) -> Ints:
+    """Checks by segments by periods: the rung from which it fails, or NEVER.
+
+    What fails today is followed down the ladder until it passes. The rest is followed up, but only until some period
+    fails, and no further than the `known_rung` from other periods.
+    """
+
+    def fails_at(rung: int, is_asked: Mask) -> Mask:
+        rating = method.rate(flows.scaled(1 + rung * RUNG), wanted=np.asarray(is_asked.any(axis=0)))
+        return failures(rating.x, rating.los, target)
+
+    # An empty road never fails, and should not make the queues be followed up to the top of the ladder.
+    has_traffic = np.broadcast_to(flows.volume.any(axis=1), known_rung.shape)
+
+    still_fails = fails_at(0, has_traffic)
+    first_rung = np.where(still_fails, 0, NEVER)
+
+    for rung in range(-1, LOWEST_RUNG - 1, -1):
+        if not still_fails.any():
+            break
+        still_fails &= fails_at(rung, np.asarray(still_fails.any(axis=2)))
+        first_rung[still_fails] = rung
+
+    has_passed = (first_rung == NEVER).all(axis=2) & has_traffic
+    for rung in range(1, HIGHEST_RUNG + 1):
+        is_open = has_passed & (known_rung >= rung)
+        if not is_open.any():
+            break
+
+        fails = fails_at(rung, is_open) & is_open[:, :, None]
+        first_rung[fails] = rung
+        has_passed &= ~fails.any(axis=2)
+
+    return first_rung
+
+
+def _narrowed(trials: GrowthTrials) -> Floats:
+    """Bisect each trial between the rung at which it fails and the one below."""
+    failing_growth = trials.trials.failing_growth
+    step = RUNG
+
+    for _ in range(HALVINGS):
+        step /= 2
+        lower = failing_growth - step
+        failing_growth = np.where(trials.fails(lower), lower, failing_growth)
+
+    return np.round(failing_growth, 12)

@@ -1,90 +1,128 @@
-"""The flow that gets past overloaded elements, and the failures that this hides."""
-
-from dataclasses import replace
+"""Failures that an overload upstream hides: they appear once that is fixed."""
 
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Array, safe_divide, where_true
-from corridor.demand.flows import Flows
-from corridor.demand.solver import Solver
-from corridor.demand.streams import Stream, carry
-from corridor.methods.base import TOLERANCE, F
-from corridor.network.model import Network
-from corridor.result.rows import LETTER_NAMES
-from corridor.result.study import Study
+from corridor.arrays import Cells, Floats, Ints, Letters, Mask, object_array
+from corridor.design.served import Server
+from corridor.methods.letters import E, F
+from corridor.network.model import NO_SEGMENT, Network
+from corridor.parallel import period_blocks
+from corridor.result.columns import LETTER_NAMES
+from corridor.result.study import NARROWEST_SNAPSHOT, Study
 
-MOST_PASSES = 200
+NOTICEABLE_VPH = 0.5
+LEAST_HELD_VPH = 1e-3
+NO_PERIOD = -1
 
 
 def hidden(study: Study, target: int) -> pd.DataFrame:
     """Each segment in its worst period, with the flow that arrives once every overloaded element passes only its
-    capacity. All streams in an overloaded element are cut alike, and exits keep their shares."""
-    net, order = study.net, study.net.order
-    solver, when = Solver(len(net), *net.links[:2]), study.worst_period[order]
-    volume, arriving, served, x_served, los_served = np.zeros((5, len(net)))
+    capacity. It is hidden if it misses the target, or is F, at the full demand but in no period with that flow."""
+    net = study.net
+    server = Server(study)
+
+    volume = np.zeros(len(net))
+    arriving = np.zeros(len(net))
+    passed = np.zeros(len(net))
+    x_served = np.zeros(len(net))
+    los_served = np.zeros(len(net), np.int8)
     held_by = np.full(len(net), None)
-    for periods, places, column in study.batches(when):
-        demand = study.demand.flows(periods)
-        flows, passed = _served(study, solver, demand)
-        rating, row = study.method.rate(flows.scaled(1 - 1e-9)), order[places]
-        for into, values in zip(
-            (volume, arriving, served, x_served, los_served),
-            (demand.volume, flows.volume, passed, rating.x, rating.los),
-            strict=True,
-        ):
-            into[places] = values[row, column]
-        for k in where_true(arriving[places] < volume[places] - 0.5):
-            t = column[k]
-            held_by[places[k]] = _holder(
-                net, row[k], demand.volume[:, t] - flows.volume[:, t], flows.volume[:, t] - passed[:, t]
-            )
-    los = study.los[order, when]
-    return pd.DataFrame(
-        {
-            "id": net.ids[order],
-            **({"period": study.periods.labels[when]} if study.periods.named else {}),
-            "volume": volume,
-            "arriving": arriving,
-            "served": served,
-            "x": study.x[order, when],
-            "los": LETTER_NAMES[los],
-            "x_served": x_served,
-            "los_served": LETTER_NAMES[los_served.astype(int)],
-            "hidden": ((los > target) & (los_served <= target) | (los == F) & (los_served < F))
-            & (arriving < volume - 0.5),
-            "held_by": held_by,
-        }
-    ).set_axis(net.ids[order])
+
+    for batch in study.batches(study.worst_period):
+        demand = study.demand.flows(batch.periods)
+        served = server.serve(demand)
+
+        segments = batch.positions
+        volume[segments] = demand.volume[segments, batch.columns]
+        arriving[segments] = served.arriving.volume[segments, batch.columns]
+        passed[segments] = served.passed[segments, batch.columns]
+        x_served[segments] = served.rating.x[segments, batch.columns]
+        los_served[segments] = served.rating.los[segments, batch.columns]
+
+        holders = _Holders(net, lacking=demand.volume - served.passed, held=served.arriving.volume - served.passed)
+        for segment, column in zip(segments.tolist(), batch.columns.tolist(), strict=True):
+            if arriving[segment] < volume[segment] - NOTICEABLE_VPH:
+                held_by[segment] = holders.nearest_id(segment, column)
+
+    segments = np.arange(len(net))
+    los = study.los[segments, study.worst_period]
+
+    # What is F is hidden while it stays at E or better, and what only misses the target while it keeps to that.
+    worst_unseen = np.where(los == F, E, target).astype(np.int8)
+    is_spared = (los > worst_unseen) & (los_served <= worst_unseen) & (arriving < volume - NOTICEABLE_VPH)
+    shows_in = _period_that_shows_it(study, server, is_spared, worst_unseen)
+
+    columns: dict[str, Cells] = {"id": net.ids}
+    if study.periods.named:
+        columns["period"] = study.periods.labels[study.worst_period]
+    columns |= {
+        "volume": volume,
+        "arriving": arriving,
+        "served": passed,
+        "x": study.x[segments, study.worst_period],
+        "los": LETTER_NAMES[los],
+        "x_served": x_served,
+        "los_served": LETTER_NAMES[los_served],
+        "hidden": is_spared & (shows_in == NO_PERIOD),
+        "held_by": held_by,
+    }
+    if len(study.periods) > 1:
+        columns["shows_in"] = object_array(
+            None if period == NO_PERIOD else study.periods.text(period) for period in shows_in
+        )
+
+    return pd.DataFrame(columns, index=net.ids).iloc[net.order]
 
 
-def _served(study: Study, solver: Solver, demand: Flows) -> tuple[Flows, Array]:
-    """The arriving flows and what each segment passes on. Capacity depends on the mix of ramp and through flow, so
-    the caps are set again from the last flows until they hold still."""
-    net, flows, weaves = study.net, demand, study.net.weaves
-    caps = np.full(demand.volume.shape, np.inf)
-    share = safe_divide(demand.off, demand.volume[net.junctions])
-    for _ in range(MOST_PASSES):
-        x = study.method.rate(flows).x_isolated
-        fresh = np.where(x > 1 + TOLERANCE, safe_divide(flows.volume, x), np.inf)
-        if np.allclose(fresh, caps, rtol=1e-11, atol=0):
-            break
-        caps = fresh
-        volume, on, _ = carry(net, solver, Stream(demand.volume, demand.on, demand.off), caps)
-        off = share * volume[net.junctions]
-        both = demand.ramp_to_ramp * safe_divide(on[weaves], demand.on[weaves])
-        both = np.clip(both, np.maximum(on + off - volume[net.junctions], 0)[weaves], np.minimum(on, off)[weaves])
-        flows = replace(demand, volume=volume, on=on, off=off, ramp_to_ramp=both)
-    return flows, np.minimum(flows.volume, caps)
+def _period_that_shows_it(study: Study, server: Server, is_spared: Mask, worst_unseen: Letters) -> Ints:
+    """For each segment that is spared in its worst period: another in which it fails with the flow that gets there."""
+    shows_in = np.full(len(study.net), NO_PERIOD)
+    if len(study.periods) == 1:
+        return shows_in
+
+    for block in period_blocks(len(study.net), len(study.periods), NARROWEST_SNAPSHOT):
+        segments = np.flatnonzero(is_spared & (shows_in == NO_PERIOD))
+        fails_by_demand = study.los[segments, block] > worst_unseen[segments, None]
+        periods = block.start + np.flatnonzero(fails_by_demand.any(axis=0))
+        if len(periods) == 0:
+            continue
+
+        fails = server.serve(study.demand.flows(periods)).rating.los[segments] > worst_unseen[segments, None]
+        shows_in[segments] = np.where(fails.any(axis=1), periods[fails.argmax(axis=1)], NO_PERIOD)
+
+    return shows_in
 
 
-def _holder(net: Network, i: int, missing: Array, held: Array) -> str | None:
-    """The nearest overloaded element upstream, along the inflow that lacks the most."""
-    for _ in range(len(net)):
-        sources = [j for j in (net.feeder[i], net.on_ramp[i]) if j >= 0]
-        if not sources:
-            break
-        i = max(sources, key=lambda j: missing[j] + held[j])
-        if held[i] > 1e-3:
-            return str(net.ids[i])
-    return None
+class _Holders:
+    """Finds the nearest overloaded element upstream, along the inflow that lacks the most."""
+
+    def __init__(self, net: Network, lacking: Floats, held: Floats) -> None:
+        self._net = net
+        self._lacking = lacking
+        self._held = held
+        self._known: dict[tuple[int, int], int] = {}
+
+    def nearest_id(self, segment: int, column: int) -> str | None:
+        on_the_way: set[int] = set()
+        holder = NO_SEGMENT
+
+        while segment != NO_SEGMENT and segment not in on_the_way:
+            if (segment, column) in self._known:
+                holder = self._known[segment, column]
+                break
+
+            on_the_way.add(segment)
+            segment = self._inflow_that_lacks_most(segment, column)
+            if segment != NO_SEGMENT and self._held[segment, column] > LEAST_HELD_VPH:
+                holder = segment
+                break
+
+        for passed in on_the_way:
+            self._known[passed, column] = holder
+
+        return None if holder == NO_SEGMENT else str(self._net.ids[holder])
+
+    def _inflow_that_lacks_most(self, segment: int, column: int) -> int:
+        inflows = [int(source) for source in (self._net.feeder[segment], self._net.on_ramp[segment]) if source >= 0]
+        return max(inflows, key=lambda source: self._lacking[source, column], default=NO_SEGMENT)

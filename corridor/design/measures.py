@@ -1,86 +1,201 @@
 """The usual measures against a bottleneck, as changes to the segment table."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array
-from corridor.methods.hcm.plan import SPEED_CHANGE
-from corridor.network.model import Network
-from corridor.schema import DIVERGE, FOOT, MERGE, RAMP, WEAVE
+from corridor.arrays import Ints, with_default
+from corridor.methods.hcm.inputs import DEFAULT_ACCELERATION_LANE_FT, DEFAULT_DECELERATION_LANE_FT
+from corridor.network.model import CellValue, Changes, Network
+from corridor.schema import FOOT, SEGMENT_COLUMNS
 
-Changes = dict[str, dict[str, Any]]
+MOST_TRUCK_POINTS = SEGMENT_COLUMNS["truck_shift_pct"].limits[1]
+MOST_LANES = SEGMENT_COLUMNS["lanes"].limits[1]
+MOST_CAPACITY = SEGMENT_COLUMNS["capacity"].limits[1]
+
+LONGEST_SPEED_CHANGE_LANE_FT = 1500.0
+WEAVE_EXTENSIONS_M = (100, 250, 500)
+
+
+class Size(IntEnum):
+    """From signs to new carriageway."""
+
+    METERING = 1
+    TRUCK_SIGNS = 2
+    LONGER_LANE = 3
+    HARD_SHOULDER = 4
+    RAMP_LANE = 5
+    LANE_AT_A_JUNCTION = 6
+    THROUGH_LANE = 7
 
 
 class Measure(NamedTuple):
     size: int
-    """Its place in the order from signs to new carriageway."""
     name: str
     changes: Changes
     lane_km: float = 0.0
+    family: str = ""
+    """For a measure that comes in several amounts: its name without the amount."""
+
+    def together_with(self, other: "Measure") -> "Measure":
+        changes = {segment_id: dict(cells) for segment_id, cells in self.changes.items()}
+        for segment_id, cells in other.changes.items():
+            changes.setdefault(segment_id, {}).update(cells)
+
+        name = f"{self.name}, twice" if self.name == other.name else f"{self.name} and {other.name}"
+        family = f"{self.family or self.name} and {other.family or other.name}"
+        return Measure(self.size + other.size, name, changes, self.lane_km + other.lane_km, family)
 
 
-def measures(net: Network, i: int, method: str, heavy_pct: float) -> Iterator[Measure]:
-    """Of measures of the same size and stem, the lesser comes first."""
-    kind, name, hcm = net.kind[i], net.ids[i], method == "hcm"
-    if kind == MERGE and not hcm:
-        yield Measure(1, "ramp metering", {name: {"metered": True}})
-        if (points := min(10.0, float(np.floor(heavy_pct)))) > np.nan_to_num(net.numbers("truck_shift_pct")[i]):
-            yield Measure(2, f"move trucks to the far lane ({points:g} points)", {name: {"truck_shift_pct": points}})
-    if hcm and kind in SPEED_CHANGE:
-        column, word, default = SPEED_CHANGE[kind]
-        feet = np.nan_to_num(net.column(column)[i], nan=default)
-        if feet < 1500:
-            yield Measure(3, f"longer {word} lane (1500 ft)", {name: {column: 1500.0}}, (1500 - feet) * FOOT / 1000)
-    for metres in (100, 250, 500) if kind == WEAVE else ():
-        cells = {"length_m": float(net.length_m[i] + metres)}
-        if not np.isnan(net.numbers("short_length_ft")[i]):
-            cells["short_length_ft"] = float(net.numbers("short_length_ft")[i] + metres / FOOT)
-        yield Measure(3, f"longer weave (+{metres} m)", {name: cells}, metres / 1000)
-    behind, ahead = (net.plain_run(links[i], links) for links in (net.previous, net.following))
-    stretch = [*(behind if kind >= DIVERGE else []), i, *(ahead if kind != DIVERGE else [])]
-    if kind != RAMP and not hcm and not net.is_collector[i]:
-        yield Measure(4, "open the hard shoulder", {net.ids[j]: {"hard_shoulder": True} for j in stretch})
-    if net.has_on_ramp[i]:
-        yield _ramp_lane(net, i, "on", net.on_ramp[i], net.previous)
-    if net.has_exit[i]:
-        yield _ramp_lane(net, i, "off", net.off_ramp[i], net.following)
-    # An added lane starts at a merge and ends at a diverge where there is one at hand.
-    first, last = net.previous[[i, *behind][-1]], net.following[[i, *ahead][-1]]
-    behind += [first] * bool(first >= 0 and net.kind[first] == MERGE)
-    ahead += [last] * bool(last >= 0 and net.kind[last] == DIVERGE)
-    if kind == MERGE and net.through_lanes[i] == net.lanes[i]:
-        yield _widened(net, 6, "lane gain at the merge", [i, *ahead])
-    if kind == DIVERGE and net.through_lanes[i] == net.lanes[i]:
-        yield _widened(net, 6, "added lane that drops at the exit", [*behind, i])
-    if kind == RAMP:
-        yield _widened(net, 5, "another ramp lane", stretch)
+def measures(net: Network, segment: int, method: str, heavy_pct: float) -> list[Measure]:
+    """Those that the method can rate on this segment. Within a family, the lesser comes first."""
+    by_hcm = method == "hcm"
+    possible = []
+
+    if net.is_merge[segment] and not by_hcm:
+        possible.append(Measure(Size.METERING, "ramp metering", {net.ids[segment]: {"metered": True}}))
+        possible += _moving_trucks(net, segment, heavy_pct)
+
+    if net.is_weave[segment]:
+        possible += [_longer_weave(net, segment, metres) for metres in WEAVE_EXTENSIONS_M]
+    elif net.is_junction[segment] and by_hcm:
+        possible += _longer_speed_change_lane(net, segment)
+
+    if not net.is_collector[segment] and not by_hcm:
+        possible.append(_open_hard_shoulder(net, segment))
+
+    if net.has_on_ramp[segment]:
+        possible.append(_wider_on_ramp(net, segment))
+    if net.has_exit[segment]:
+        possible.append(_wider_exit(net, segment))
+
+    return possible + _added_lanes(net, segment)
+
+
+def _moving_trucks(net: Network, merge: int, heavy_pct: float) -> list[Measure]:
+    points = float(min(np.floor(heavy_pct), MOST_TRUCK_POINTS))
+    if points <= with_default(net.numbers("truck_shift_pct"), 0)[merge]:
+        return []
+
+    name = f"move trucks to the far lane ({points:g} points)"
+    return [Measure(Size.TRUCK_SIGNS, name, {net.ids[merge]: {"truck_shift_pct": points}})]
+
+
+def _longer_speed_change_lane(net: Network, junction: int) -> list[Measure]:
+    if net.is_merge[junction]:
+        column, lane, default_ft = "accel_length_ft", "acceleration lane", DEFAULT_ACCELERATION_LANE_FT
     else:
-        yield _widened(net, 7, "another through lane", [*behind, i, *ahead])
+        column, lane, default_ft = "decel_length_ft", "deceleration lane", DEFAULT_DECELERATION_LANE_FT
+
+    added_ft = LONGEST_SPEED_CHANGE_LANE_FT - with_default(net.numbers(column), default_ft)[junction]
+    if added_ft <= 0:
+        return []
+
+    name = f"longer {lane} ({LONGEST_SPEED_CHANGE_LANE_FT:g} ft)"
+    changes: Changes = {net.ids[junction]: {column: LONGEST_SPEED_CHANGE_LANE_FT}}
+    return [Measure(Size.LONGER_LANE, name, changes, lane_km=added_ft * FOOT / 1000)]
 
 
-def _ramp_lane(net: Network, i: int, end: str, ramp: int, links: Array) -> Measure:
-    if ramp >= 0 and (net.off_ramp if end == "on" else net.on_ramp)[ramp] == i:  # Straight from an exit to an entry.
-        ramp = -1
-    lanes = int((net.on_lanes if end == "on" else net.off_lanes)[i]) + 1
-    title = f"{'second' if lanes == 2 else 'another'} lane on the {'on-ramp' if end == 'on' else 'exit ramp'}"
-    wider = _widened(net, 5, title, [ramp, *net.plain_run(links[ramp], links)] if ramp >= 0 else [])
-    cells: dict[str, Any] = {} if ramp >= 0 else {f"{end}_lanes": lanes}
-    if net.texts("hbs_type")[i]:
-        cells["hbs_type"] = None
-    return wider._replace(changes=wider.changes | ({net.ids[i]: cells} if cells else {}))
+def _longer_weave(net: Network, weave: int, metres: int) -> Measure:
+    cells: dict[str, CellValue] = {"length_m": float(net.length_m[weave] + metres)}
+
+    short_length_ft = net.numbers("short_length_ft")[weave]
+    if not np.isnan(short_length_ft):
+        cells["short_length_ft"] = float(short_length_ft + metres / FOOT)
+
+    name = f"longer weave (+{metres} m)"
+    return Measure(Size.LONGER_LANE, name, {net.ids[weave]: cells}, lane_km=metres / 1000, family="longer weave")
 
 
-def _widened(net: Network, size: int, name: str, segments: Iterable[int]) -> Measure:
-    """One more lane. A stated type no longer holds then, and a stated capacity grows with the lanes."""
+def _plain_rows(net: Network, segment: int, links: Ints) -> list[int]:
+    """The basic segments and ramps beyond a segment, up to the next junction."""
+    return net.plain_run(links[segment], links)
+
+
+def _stretch_around(net: Network, segment: int) -> list[int]:
+    """The segment and the plain rows on both sides of it."""
+    return [*_plain_rows(net, segment, net.previous), segment, *_plain_rows(net, segment, net.following)]
+
+
+def _without_stated_type(net: Network, segment: int) -> dict[str, CellValue]:
+    """A stated type no longer holds once the lanes change."""
+    return {"hbs_type": None} if net.texts("hbs_type")[segment] else {}
+
+
+def _open_hard_shoulder(net: Network, segment: int) -> Measure:
+    """It counts as a through lane, so it is opened on both sides of a junction."""
     changes: Changes = {}
-    rows = [j for j in dict.fromkeys(segments) if net.lanes[j] < 16]
-    for j in rows:
-        lanes, shown = int(net.lanes[j]), net.carriageway_lanes[j]
-        changes[net.ids[j]] = cells = dict[str, Any](lanes=lanes + 1)
-        if net.texts("hbs_type")[j]:
-            cells["hbs_type"] = None
-        if not np.isnan(net.numbers("capacity")[j]):
-            cells["capacity"] = min(50_000.0, float(net.numbers("capacity")[j] * (shown + 1) / shown))
-    return Measure(size, name, changes, float(net.length_m[rows].sum() / 1000))
+    for row in _stretch_around(net, segment):
+        changes[net.ids[row]] = {"hard_shoulder": True, **_without_stated_type(net, row)}
+
+    return Measure(Size.HARD_SHOULDER, "open the hard shoulder", changes)
+
+
+def _wider_on_ramp(net: Network, junction: int) -> Measure:
+    ramp = int(net.on_ramp[junction])
+    has_rows = ramp >= 0 and not net.on_ramp_is_an_exit[junction]
+    rows = [ramp, *_plain_rows(net, ramp, net.previous)] if has_rows else []
+    return _wider_ramp(net, junction, "on-ramp", rows, "on_lanes", int(net.on_lanes[junction]))
+
+
+def _wider_exit(net: Network, junction: int) -> Measure:
+    ramp = int(net.off_ramp[junction])
+    has_rows = ramp >= 0 and not net.exit_is_an_on_ramp[junction]
+    rows = [ramp, *_plain_rows(net, ramp, net.following)] if has_rows else []
+    return _wider_ramp(net, junction, "exit ramp", rows, "off_lanes", int(net.off_lanes[junction]))
+
+
+def _wider_ramp(net: Network, junction: int, ramp_name: str, rows: list[int], column: str, lanes: int) -> Measure:
+    name = f"second lane on the {ramp_name}" if lanes == 1 else f"another lane on the {ramp_name}"
+    measure = _one_more_lane(net, Size.RAMP_LANE, name, rows)
+
+    on_the_junction: dict[str, CellValue] = {} if rows else {column: lanes + 1}
+    on_the_junction |= _without_stated_type(net, junction)
+    if on_the_junction:
+        measure.changes[net.ids[junction]] = on_the_junction
+
+    return measure
+
+
+def _added_lanes(net: Network, segment: int) -> list[Measure]:
+    if net.is_ramp[segment]:
+        return [_one_more_lane(net, Size.RAMP_LANE, "another ramp lane", _stretch_around(net, segment))]
+
+    # An added lane starts at a merge and ends at a diverge, where there is one at hand.
+    behind = _plain_rows(net, segment, net.previous)
+    junction_behind = int(net.previous[behind[-1] if behind else segment])
+    if junction_behind >= 0 and net.is_merge[junction_behind]:
+        behind.append(junction_behind)
+
+    ahead = _plain_rows(net, segment, net.following)
+    junction_ahead = int(net.following[ahead[-1] if ahead else segment])
+    if junction_ahead >= 0 and net.is_diverge[junction_ahead]:
+        ahead.append(junction_ahead)
+
+    possible = []
+    keeps_its_lanes = net.through_lanes[segment] == net.lanes[segment]
+    if keeps_its_lanes and net.is_merge[segment]:
+        possible.append(_one_more_lane(net, Size.LANE_AT_A_JUNCTION, "lane gain at the merge", [segment, *ahead]))
+    if keeps_its_lanes and net.is_diverge[segment]:
+        name = "added lane that drops at the exit"
+        possible.append(_one_more_lane(net, Size.LANE_AT_A_JUNCTION, name, [*behind, segment]))
+
+    return [*possible, _one_more_lane(net, Size.THROUGH_LANE, "another through lane", [*behind, segment, *ahead])]
+
+
+def _one_more_lane(net: Network, size: Size, name: str, segments: Iterable[int]) -> Measure:
+    """A stated capacity grows with the lanes."""
+    widened = [segment for segment in dict.fromkeys(segments) if net.lanes[segment] < MOST_LANES]
+    capacity = net.numbers("capacity")
+
+    changes: Changes = {}
+    for segment in widened:
+        cells: dict[str, CellValue] = {"lanes": int(net.lanes[segment]) + 1, **_without_stated_type(net, segment)}
+        if not np.isnan(capacity[segment]):
+            lanes = net.carriageway_lanes[segment]
+            cells["capacity"] = float(min(capacity[segment] * (lanes + 1) / lanes, MOST_CAPACITY))
+        changes[net.ids[segment]] = cells
+
+    return Measure(size, name, changes, lane_km=float(net.length_m[widened].sum() / 1000))

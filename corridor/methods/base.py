@@ -1,66 +1,80 @@
 """What a method takes and gives."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from corridor.arrays import Array, Notes
+from corridor.arrays import Cells, Element, Floats, Ints, Letters, Mask, Notes
 from corridor.demand.flows import Flows
 from corridor.errors import Log
 from corridor.network.model import Network
 from corridor.parameters import Parameters
-from corridor.schema import LETTERS
 
-TOLERANCE = 1e-9
-"""A value this close above a limit is on it, and keeps the better letter."""
-F = LETTERS.index("F")
+EVERY_ROW = slice(None)
+
+
+@dataclass(frozen=True)
+class ImpedanceSettings:
+    hours: float
+    """T, the time that a queue has to grow."""
+    k: float
+    """The k of f(n) = k n."""
+    density: float
+    """Passenger cars a kilometre and lane in a queue."""
 
 
 @dataclass(frozen=True)
 class Settings:
     parameters: Parameters
-    method: str = "hbs"
-    impedance: bool = True
-    queue_hours: float = 1.0
-    queue_k: float = 1.0
-    queue_density: float = 25.0
-    period_minutes: float | None = None
+    method: str
+    impedance: ImpedanceSettings | None
+    """None if queues are left out."""
 
 
 class Queues(NamedTuple):
     """One entry for each queue that reaches a segment in a period."""
 
-    segment: Array
-    period: Array
-    origin: Array
-    probability: Array
-    storage: Array
-    area: Array
+    segment: Ints
+    period: Ints
+    origin: Ints
+    """The segment whose queue it is."""
+    area: Ints
+    """Which of the areas that queue it starts at."""
+    storage: Floats
+    """N, the cars that fit between."""
+    probability: Floats
 
 
-@dataclass
+class Blame(NamedTuple):
+    """One entry for each period in which a segment's letter is another segment's fault."""
+
+    segment: Ints
+    period: Ints
+    cause: Ints
+
+
+def no_blame() -> Blame:
+    nobody = np.zeros(0, np.int64)
+    return Blame(nobody, nobody, nobody)
+
+
+@dataclass(frozen=True)
 class Rating:
-    """Segments by periods. Letters are 0 for A to 5 for F."""
+    """Segments by periods."""
 
-    x: Array
-    los: Array
-    x_isolated: Array
-    los_isolated: Array
-    blamed: Array = field(default_factory=lambda: np.zeros((3, 0), int))
-    """Rows of segment, period and cause, for the segments that are not their own cause."""
-    parts: Any = None
-    """The method's own intermediate values."""
+    x: Floats
+    los: Letters
+    x_isolated: Floats
+    los_isolated: Letters
+    blame: Blame = field(default_factory=no_blame)
 
-
-@dataclass
-class Details:
-    """Result columns, as arrays that broadcast to segments by periods."""
-
-    columns: dict[str, Array]
-    notes: Notes
-    queues: Queues | None = None
+    @classmethod
+    def without_queues(cls, x: Floats, los: Letters) -> "Rating":
+        return cls(x=x, los=los, x_isolated=x, los_isolated=los)
 
 
 class Section(NamedTuple):
@@ -70,45 +84,63 @@ class Section(NamedTuple):
     lines: list[str]
 
 
-class Method(Protocol):
+@dataclass(frozen=True)
+class Details:
+    """A rating with all that explains it."""
+
+    rating: Rating
+    columns: dict[str, Cells]
+    """Result columns, as segments by periods, or with a single column if they never change."""
+    notes: Notes
+    worksheet: Callable[[int, int], list[Section]]
+    """Writes out the calculation for a segment and a period."""
+    queues: Queues | None = None
+
+
+class Method(ABC):
     title: str
 
+    @abstractmethod
     def __init__(self, net: Network, settings: Settings, log: Log) -> None:
         """Work out all that does not depend on the flows, and log the inputs that are lacking."""
 
-    def rate(self, flows: Flows) -> Rating:
-        """The least that ranks the segments. This runs for every period."""
+    @abstractmethod
+    def rate_isolated(self, flows: Flows) -> Rating:
+        """Each segment's ratio and letter, without queues from other segments."""
 
-    def describe(self, flows: Flows, rating: Rating) -> Details:
-        """The other columns. This runs only for the periods that are shown."""
+    def rate(self, flows: Flows, wanted: Mask | None = None) -> Rating:
+        """The least that ranks the segments. This runs for every period.
 
-    def worksheet(self, i: int, t: int, flows: Flows, rating: Rating, details: Details) -> list[Section]:
-        """The calculation for one segment and period, with its numbers."""
+        If only some segments are `wanted`, the others may be rated without queues.
+        """
+        return self.rate_isolated(flows)
+
+    @abstractmethod
+    def describe(self, flows: Flows) -> Details:
+        """The rating with its other columns. This runs only for the periods that are shown."""
+
+    def neighbours(self, segment: int) -> list[int]:
+        """The other segments whose flows bear on this one's isolated rating."""
+        return []
+
+    def inputs_from_the_period(self, minutes: float) -> dict[str, float]:
+        """Defaults that follow from the period's length. An export states them, since it does not hold that length."""
+        return {}
 
 
-def letters(values: Array, limits: Sequence[Any] | Array) -> Array:
-    """The letter of each value. `limits` holds the five upper limits, each a number or a column."""
-    los = np.zeros(np.broadcast_shapes(np.shape(values), np.shape(limits[0])), np.int8)
-    for limit in limits:
-        los += np.asarray(values > limit + TOLERANCE).view(np.int8)
-    return los
-
-
-def scale_text(limits: Sequence[float] | Array) -> str:
-    bands = [f"{letter} <= {limit:g}" for letter, limit in zip(LETTERS, limits, strict=False) if limit < np.inf]
-    return f"{', '.join(bands)}, else {LETTERS[len(bands)]}"
-
-
-def spread(count: int, rows: slice | Array, values: Array, empty: Any = np.nan) -> Array:
-    """Values of some segments, in an array with a row for every segment."""
-    whole = np.full((count, *values.shape[1:]), empty, values.dtype)
+def on_all_segments(net: Network, rows: slice | Ints, values: NDArray[Element], empty: object) -> NDArray[Element]:
+    """The values of some segments, in an array with a row for every segment."""
+    whole = np.full((len(net), *values.shape[1:]), empty, values.dtype)
     whole[rows] = values
     return whole
 
 
-def cell(values: Any, row: int, t: int) -> Any:
-    """One cell of an array that broadcasts to segments by periods."""
-    array = np.asarray(values)
-    if array.ndim < 2:
-        return array[row] if array.ndim else array[()]
-    return array[row, t if array.shape[1] > 1 else 0]
+def as_column(values: NDArray[Element]) -> NDArray[Element]:
+    """One value for each segment, shaped so that it applies to every period."""
+    return values[:, None]
+
+
+def figure_at(values: Floats, row: int, period: int) -> float:
+    """One figure of an array of segments by periods, which may have a single column for all periods."""
+    column = period if values.shape[1] > 1 else 0
+    return float(values[row, column])

@@ -2,43 +2,61 @@
 
 import numpy as np
 
-from corridor.arrays import Array
+from corridor.arrays import Floats, Mask, Notes, is_stated
 from corridor.demand.flows import Flows
 from corridor.errors import Log
-from corridor.methods.overlay import Overlay
-from corridor.schema import MERGE
+from corridor.methods.base import Settings
+from corridor.methods.letters import letters, ratio_text
+from corridor.methods.overlay import DIGITS, Covered, Overlay
+from corridor.network.model import Network
 
-CAPACITY = 2200.0
+CAPACITY_PCH = 2200.0
+"""Of the near-side lane and the ramp together."""
 
 
-def linear_ratio(q_main: Array, q_on: Array, a: Array, b: Array) -> Array:
-    """The near-side lane's flow a + b * q_main, which cannot be negative, and the ramp's, over their capacity."""
-    return np.asarray((np.maximum(a + b * q_main, 0) + q_on) / CAPACITY)
+def linear_ratio(q_main: Floats, q_on: Floats, a: Floats, b: Floats) -> Floats:
+    """x = (a + b q_main + q_on) / 2200, in pc/h. The near-side lane's flow, a + b q_main, cannot be negative."""
+    q_near_side_lane = np.maximum(a + b * q_main, 0)
+    return (q_near_side_lane + q_on) / CAPACITY_PCH
 
 
 class Linear(Overlay):
     title = "the linear model of HBS 2001"
+    columns_used = ("linear_a", "linear_b")
 
-    def prepare(self, log: Log) -> None:
+    def __init__(self, net: Network, settings: Settings, log: Log) -> None:
+        super().__init__(net, settings, log)
+        self.a = self.required("linear_a", net.numbers("linear_a"), log)
+        self.b = self.required("linear_b", net.numbers("linear_b"), log)
+
+    def covers(self) -> Mask:
+        """Every merge, and the weaves that are given a or b."""
         net = self.net
-        covered = (net.kind == MERGE) | net.has_on_ramp & ~(
-            np.isnan(net.numbers("linear_a")) & np.isnan(net.numbers("linear_b"))
-        )
-        self.rows = np.flatnonzero(covered)
-        self.a, self.b = (self.require(name, net.column(name), log) for name in ("linear_a", "linear_b"))
-        unlike = (net.on_lanes > 1) | (net.kind == MERGE) & (net.through_lanes < net.lanes)
-        self.notes = {
-            "linear model with your a and b": covered,
-            "the linear model is for a one-lane ramp that adds no lane": covered & unlike,
+        has_parameters = is_stated(net.numbers("linear_a")) | is_stated(net.numbers("linear_b"))
+        return net.is_merge | (net.is_weave & has_parameters)
+
+    def layout_notes(self) -> Notes:
+        net = self.net
+        adds_a_lane = net.is_merge & (net.through_lanes < net.lanes)
+        is_unlike_the_model = (net.on_lanes > 1) | adds_a_lane
+        return {
+            "linear model with your a and b": self.is_covered,
+            "the linear model is for a one-lane ramp that adds no lane": self.is_covered & is_unlike_the_model,
         }
 
-    def cover(self, flows: Flows) -> dict[str, Array]:
-        streams = self.passenger_cars(flows)
-        return {**streams, "x": linear_ratio(**streams, a=self.a, b=self.b)}
+    def rate_covered(self, flows: Flows) -> Covered:
+        q_main, q_on = self.mainline_and_on_ramp_flow(flows)
+        x = linear_ratio(q_main, q_on, self.a, self.b) / self.caf
+        los = letters(x, self.hbs_limits)
 
-    def steps(self, k: int, values: dict[str, float]) -> list[str]:
-        return [
-            f"q_on = {values['q_on']:.1f} pc/h, q_main = {values['q_main']:.1f} pc/h, a heavy vehicle as 2",
-            f"x = (max({self.a[k, 0]:g} + {self.b[k, 0]:g} * {values['q_main']:.1f}, 0) + {values['q_on']:.1f}) / "
-            f"{CAPACITY:g} = {values['x']:.3f}",
-        ]
+        def steps(row: int, period: int) -> list[str]:
+            mainline = q_main[row, period]
+            ramp = q_on[row, period]
+            load = f"max({self.a[row, 0]:g} + {self.b[row, 0]:g} * {mainline:.1f}, 0) + {ramp:.1f}"
+            return [
+                f"q_on = {ramp:.1f} pc/h, q_main = {mainline:.1f} pc/h, a heavy vehicle as 2",
+                f"x = ({load}) / {self.capacity_text(CAPACITY_PCH, row)} = {ratio_text(x[row, period], DIGITS)}",
+                self.letter_text(los[row, period]),
+            ]
+
+        return Covered(x, los, steps)

@@ -1,98 +1,193 @@
 """The frame for a method that covers some junctions and leaves the rest to HBS 2015."""
 
-from abc import ABC, abstractmethod
-from dataclasses import replace
-from typing import Any
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from corridor.arrays import Array, Notes
+from corridor.arrays import Cells, Floats, Ints, Letters, Mask, Notes, is_stated
 from corridor.demand.flows import Flows
 from corridor.errors import Log, listing
-from corridor.methods.base import Details, Rating, Section, Settings, cell, letters, scale_text, spread
+from corridor.methods.base import Details, Method, Rating, Section, Settings, as_column, figure_at, on_all_segments
+from corridor.methods.hbs.checks import MainlineCheck
+from corridor.methods.hbs.equations import passenger_cars
 from corridor.methods.hbs.method import Hbs
+from corridor.methods.letters import letters, ratio_text, scale_text
+from corridor.methods.unused_columns import unused_column_notes
 from corridor.network.model import Network
 from corridor.schema import LETTERS
 
+DIGITS = 3
 
-class Overlay(ABC):
-    """These methods have no impedance term, so the segments left to HBS are rated without it too."""
 
-    title: str
-    rows: Array
-    """The junctions that are covered."""
-    notes: Notes
+@dataclass(frozen=True)
+class Covered:
+    """What an overlay makes of the junctions that it covers. Each array has a row for each of them."""
+
+    x: Floats
+    los: Letters
+    steps: Callable[[int, int], list[str]]
+    """Writes out the calculation for a row and a period."""
+    columns: dict[str, Floats] = field(default_factory=dict)
+    notes: Notes = field(default_factory=dict)
+
+
+class Overlay(Method):
+    """These methods have no impedance term, so the segments that are left to HBS are rated without it too.
+
+    As under every method, `caf` multiplies a covered junction's capacity, and a stated `capacity` checks its mainline.
+    """
+
+    columns_used: tuple[str, ...] = ()
 
     def __init__(self, net: Network, settings: Settings, log: Log) -> None:
-        self.net, self.settings = net, settings
-        self.hbs = Hbs(net, replace(settings, impedance=False), log)
-        self.prepare(log)
-        if not len(self.rows):
+        self.net = net
+        self.settings = settings
+        self.hbs = Hbs(net, replace(settings, impedance=None), log)
+        self.hbs_limits = settings.parameters.limits["hbs"]
+
+        self.is_covered = self.covers()
+        self.rows: Ints = np.flatnonzero(self.is_covered)
+        self.caf = as_column(self.hbs.checks.caf[self.rows])
+        self._has_stated_capacity = is_stated(net.numbers("capacity")) & self.is_covered
+        if len(self.rows) == 0:
             log.warn(f"{net.name} has no segment that {self.title} covers: all are rated by HBS 2015.")
 
     @abstractmethod
-    def prepare(self, log: Log) -> None:
-        """Set `rows` and `notes`."""
+    def covers(self) -> Mask:
+        """The junctions that this method rates."""
 
     @abstractmethod
-    def cover(self, flows: Flows) -> dict[str, Array]:
-        """`x` and any other values of the covered junctions; `los` if it does not follow from the HBS limits."""
+    def rate_covered(self, flows: Flows) -> Covered: ...
 
     @abstractmethod
-    def steps(self, k: int, values: dict[str, float]) -> list[str]:
-        """The worksheet of the k-th covered junction."""
+    def layout_notes(self) -> Notes:
+        """The notes that do not depend on the flows."""
 
-    def require(self, name: str, values: Array, log: Log) -> Array:
+    # For the methods
+
+    def required(self, name: str, values: Floats, log: Log) -> Floats:
         """A column's values on the covered junctions, all of which must have one."""
-        lacking = self.rows[np.isnan(values[self.rows])]
+        lacking = self.net.ids[self.is_covered & ~is_stated(values)]
         if len(lacking):
             log.error(
-                f"{self.net.name}: --method {self.settings.method} needs {name} for {listing(self.net.ids[lacking])}. "
+                f"{self.net.name}: --method {self.settings.method} needs {name} for {listing(lacking)}. "
                 f"Add the column, or give --default {name}=VALUE."
             )
-        return values[self.rows, None]
 
-    def passenger_cars(self, flows: Flows) -> dict[str, Array]:
-        """The on-ramp's and the mainline's flow, with a heavy vehicle as two cars."""
-        rows = self.rows
-        ramp = flows.on[rows] * (1 + flows.on_heavy[rows])
-        return {"q_on": ramp, "q_main": np.maximum(flows.volume[rows] * (1 + flows.heavy[rows]) - ramp, 0)}
+        return as_column(values[self.rows])
 
-    def rate(self, flows: Flows) -> Rating:
-        base, values = self.hbs.rate(flows), self.cover(flows)
-        x, los = base.x.copy(), base.los.copy()
-        x[self.rows] = values["x"]
-        los[self.rows] = values["los"] if "los" in values else letters(values["x"], self.hbs_limits)
-        return Rating(x, los, x, los, parts=(base, values))
+    def mainline_and_on_ramp_flow(self, flows: Flows) -> tuple[Floats, Floats]:
+        """In pc/h, with a heavy vehicle as two cars."""
+        q_on = passenger_cars(flows.on_volume[self.rows], flows.on_heavy_share[self.rows])
+        q_whole = passenger_cars(flows.volume[self.rows], flows.heavy_share[self.rows])
+        return np.maximum(q_whole - q_on, 0), q_on
 
-    @property
-    def hbs_limits(self) -> tuple[float, ...]:
-        return self.settings.parameters.limits["hbs"]
+    def capacity_text(self, capacity: float, row: int) -> str:
+        if self.caf[row, 0] == 1:
+            return f"{capacity:g}"
 
-    def describe(self, flows: Flows, rating: Rating) -> Details:
-        base, values = rating.parts
-        details, count = self.hbs.describe(flows, base), len(self.net)
-        covered = spread(count, self.rows, np.ones((len(self.rows), 1), bool), False)
-        own: dict[str, Any] = {"x_junction": rating.x, "x_mainline": np.nan, "x_exit": np.nan, "governs": "junction"}
-        own |= {"method": self.settings.method, "hbs_type": None}
-        columns = {name: np.where(covered, own.get(name, cells), cells) for name, cells in details.columns.items()}
-        if "density_vehkm" in values:
-            columns["density_vehkm"] = spread(count, self.rows, values["density_vehkm"])
-        notes = {text: mask.reshape(count, -1) & ~covered for text, mask in details.notes.items()}
-        notes["HBS 2015 gives this junction a worse letter"] = base.los > rating.los
-        return Details(columns, self.notes | notes)
+        return f"({capacity:g} * caf {self.caf[row, 0]:g})"
 
-    def worksheet(self, i: int, t: int, flows: Flows, rating: Rating, details: Details) -> list[Section]:
-        base, values = rating.parts
-        if i not in self.rows:
-            return self.hbs.worksheet(i, t, flows, base, details)
-        k = int(np.searchsorted(self.rows, i))
-        lines = self.steps(k, {name: cell(cells, k, t) for name, cells in values.items()})
-        letter = f"LOS {LETTERS[rating.los[i, t]]}"
-        lines.append(letter if "los" in values else f"{scale_text(self.hbs_limits)}: {letter}")
+    def letter_text(self, los: int) -> str:
+        return f"{scale_text(self.hbs_limits)}: LOS {LETTERS[los]}"
+
+    # Laying it over HBS
+
+    def _stated_capacity_check(self, flows: Flows) -> MainlineCheck:
+        """The mainline check of the covered junctions that state a capacity. Its ratio is NaN on other segments."""
+        net = self.net
+        capacity = as_column(np.where(self._has_stated_capacity, net.numbers("capacity") * self.hbs.checks.caf, np.nan))
+
+        x = flows.volume / capacity
+        x[net.weaves] = flows.staying_volume(net.weaves) / capacity[net.weaves]
+        return MainlineCheck(capacity, x)
+
+    def _laid_over(self, by_hbs: Rating, covered: Covered, mainline: MainlineCheck) -> Rating:
+        x_mainline = mainline.x[self.rows]
+
+        x = by_hbs.x.copy()
+        x[self.rows] = np.fmax(covered.x, x_mainline)
+        los = by_hbs.los.copy()
+        los[self.rows] = np.maximum(covered.los, letters(x_mainline, self.hbs_limits))
+        return Rating.without_queues(x, los)
+
+    def rate_isolated(self, flows: Flows) -> Rating:
+        by_hbs = self.hbs.rate_isolated(flows)
+        return self._laid_over(by_hbs, self.rate_covered(flows), self._stated_capacity_check(flows))
+
+    def describe(self, flows: Flows) -> Details:
+        by_hbs = self.hbs.describe(flows)
+        covered = self.rate_covered(flows)
+        mainline = self._stated_capacity_check(flows)
+        rating = self._laid_over(by_hbs.rating, covered, mainline)
+
+        def worksheet(segment: int, period: int) -> list[Section]:
+            if not self.is_covered[segment]:
+                return by_hbs.worksheet(segment, period)
+
+            lines = covered.steps(int(np.searchsorted(self.rows, segment)), period)
+            if self._has_stated_capacity[segment]:
+                lines += self._stated_capacity_lines(mainline, rating, segment, period)
+
+            hbs_letter = LETTERS[by_hbs.rating.los[segment, period]]
+            hbs_ratio = ratio_text(by_hbs.rating.x[segment, period], DIGITS)
+            lines.append(f"For comparison, HBS 2015 gives {hbs_letter} (x = {hbs_ratio}).")
+            return [Section(self.title, lines)]
+
+        columns = self._columns(by_hbs, covered, mainline)
+        return Details(rating, columns, self._notes(by_hbs, covered, rating), worksheet)
+
+    def _stated_capacity_lines(self, mainline: MainlineCheck, rating: Rating, segment: int, period: int) -> list[str]:
+        capacity = figure_at(mainline.capacity, segment, period)
+        x = mainline.x[segment, period]
         return [
-            Section(
-                self.title,
-                [*lines, f"For comparison, HBS 2015 gives {LETTERS[base.los[i, t]]} (x = {base.x[i, t]:.3f})."],
-            )
+            f"C = {capacity:.0f} veh/h, from the segment's own capacity",
+            f"x_mainline = {x * capacity:.1f} / {capacity:.0f} = {ratio_text(x, DIGITS)}",
+            f"the worse of the two checks holds: LOS {LETTERS[rating.los[segment, period]]}",
         ]
+
+    def _columns(self, by_hbs: Details, covered: Covered, mainline: MainlineCheck) -> dict[str, Cells]:
+        net = self.net
+        x_junction = on_all_segments(net, self.rows, covered.x, np.nan)
+        on_covered_junctions: dict[str, Cells] = {
+            "x_junction": x_junction,
+            "x_mainline": mainline.x,
+            "x_exit": np.array(np.nan),
+            "governs": np.where(mainline.x > x_junction, "mainline", "junction").astype(object),
+            "method": np.array(self.settings.method, object),
+            "hbs_type": np.array(None),
+        }
+
+        columns = dict(by_hbs.columns)
+        for name, values in on_covered_junctions.items():
+            columns[name] = np.where(as_column(self.is_covered), values, columns[name])
+        for name, figures in covered.columns.items():
+            columns[name] = on_all_segments(net, self.rows, figures, np.nan)
+
+        return columns
+
+    def _notes(self, by_hbs: Details, covered: Covered, rating: Rating) -> Notes:
+        net = self.net
+        notes = self.layout_notes()
+
+        for text, applies in by_hbs.notes.items():
+            notes[text] = applies.reshape(len(net), -1) & ~as_column(self.is_covered)
+        notes["HBS 2015 gives this junction a worse letter"] = by_hbs.rating.los > rating.los
+
+        for text, applies in covered.notes.items():
+            notes[text] = on_all_segments(net, self.rows, applies, False)
+
+        on_covered_junctions = {
+            "the segment's own capacity is used": self._has_stated_capacity,
+            "all capacities are multiplied by caf": self.is_covered & (self.hbs.checks.caf != 1),
+            **unused_column_notes(net, self.columns_used, rated=self.is_covered),
+        }
+        for name in self.columns_used:
+            # Such a column may stand on a ramp's row, and speak for its junction.
+            notes.pop(f"{name} is not used by this method", None)
+        for text, applies in on_covered_junctions.items():
+            notes[text] = as_column(applies) | notes.get(text, False)
+
+        return notes

@@ -1,54 +1,63 @@
 """Czech weaves by TP 236, as given by Mahdalova, Petru and Krivda (2017)."""
 
-import numpy as np
-
-from corridor.arrays import Array
+from corridor.arrays import Floats, Mask, Notes
 from corridor.demand.flows import Flows
-from corridor.errors import Log
-from corridor.methods.base import Details, Rating, spread
-from corridor.methods.overlay import Overlay
-from corridor.schema import WEAVE
+from corridor.methods.letters import letters, ratio_text
+from corridor.methods.overlay import DIGITS, Covered, Overlay
 
-MAIN_WEIGHT = 0.3968
-CAPACITY = 1850.0
-MOST_ON, MOST_MAIN = 1600.0, 3150.0
-"""The ends of the line that was measured, in pc/h."""
+MAINLINE_WEIGHT = 0.3968
+CAPACITY_PCH = 1850.0
+
+MOST_ENTERING_PCH = 1600.0
+MOST_MAINLINE_PCH = 3150.0
+"""The ends of the line that was measured."""
+
+SHORTEST_M = 150
+LONGEST_M = 250
+SHORTEST_SHOWN_USABLE_M = 148
 
 
-def tp236_ratio(q_main: Array, q_on: Array) -> Array:
-    return (q_on + MAIN_WEIGHT * q_main) / CAPACITY
+def tp236_ratio(q_main: Floats, q_on: Floats) -> Floats:
+    """x = (q_on + 0.3968 q_main) / 1850, in pc/h."""
+    return (q_on + MAINLINE_WEIGHT * q_main) / CAPACITY_PCH
 
 
 class Tp236(Overlay):
     title = "TP 236"
 
-    def prepare(self, log: Log) -> None:
-        net, length = self.net, self.net.length_m
-        weave = net.kind == WEAVE
-        self.rows = np.flatnonzero(weave)
-        self.notes = {
-            "outside the range of TP 236, which is for two through lanes": weave & (net.through_lanes != 2),
-            "outside the range of TP 236, which is for one-lane ramps": weave & (net.on_lanes + net.off_lanes > 2),
-            "outside the range of TP 236, 150 to 250 m": weave & ((length < 148) | (length > 250)),
-            "just short of the 150 m of TP 236 (shown usable at 148 m and 50 km/h)": weave
-            & (length >= 148)
-            & (length < 150),
+    def covers(self) -> Mask:
+        return self.net.is_weave
+
+    def layout_notes(self) -> Notes:
+        net = self.net
+        has_a_wide_ramp = (net.on_lanes > 1) | (net.off_lanes > 1)
+        is_out_of_range = (net.length_m < SHORTEST_SHOWN_USABLE_M) | (net.length_m > LONGEST_M)
+        is_just_short = (net.length_m < SHORTEST_M) & ~is_out_of_range
+        return {
+            "outside the range of TP 236, which is for two through lanes": net.is_weave & (net.through_lanes != 2),
+            "outside the range of TP 236, which is for one-lane ramps": net.is_weave & has_a_wide_ramp,
+            "outside the range of TP 236, 150 to 250 m": net.is_weave & is_out_of_range,
+            "just short of the 150 m of TP 236 (shown usable at 148 m and 50 km/h)": net.is_weave & is_just_short,
         }
 
-    def cover(self, flows: Flows) -> dict[str, Array]:
-        streams = self.passenger_cars(flows)
-        return {**streams, "x": tp236_ratio(**streams)}
+    def rate_covered(self, flows: Flows) -> Covered:
+        q_main, q_on = self.mainline_and_on_ramp_flow(flows)
+        x = tp236_ratio(q_main, q_on) / self.caf
+        los = letters(x, self.hbs_limits)
 
-    def describe(self, flows: Flows, rating: Rating) -> Details:
-        details, values = super().describe(flows, rating), rating.parts[1]
-        beyond = (values["q_on"] > MOST_ON) | (values["q_main"] > MOST_MAIN)
-        text = f"outside the flows of TP 236, at most {MOST_ON:g} pc/h entering and {MOST_MAIN:g} on the mainline"
-        details.notes[text] = spread(len(self.net), self.rows, beyond, False)
-        return details
+        def steps(row: int, period: int) -> list[str]:
+            mainline = q_main[row, period]
+            ramp = q_on[row, period]
+            return [
+                f"q_on = {ramp:.1f} pc/h, q_main = {mainline:.1f} pc/h, a heavy vehicle as 2",
+                f"x = ({ramp:.1f} + {MAINLINE_WEIGHT} * {mainline:.1f}) / {self.capacity_text(CAPACITY_PCH, row)} = "
+                f"{ratio_text(x[row, period], DIGITS)} (source: Mahdalova, Petru and Krivda 2017)",
+                self.letter_text(los[row, period]),
+            ]
 
-    def steps(self, k: int, values: dict[str, float]) -> list[str]:
-        return [
-            f"q_on = {values['q_on']:.1f} pc/h, q_main = {values['q_main']:.1f} pc/h, a heavy vehicle as 2",
-            f"x = ({values['q_on']:.1f} + {MAIN_WEIGHT} * {values['q_main']:.1f}) / {CAPACITY:g} = {values['x']:.3f} "
-            "(source: Mahdalova, Petru and Krivda 2017)",
-        ]
+        is_beyond_the_measurements = (q_on > MOST_ENTERING_PCH) | (q_main > MOST_MAINLINE_PCH)
+        note = (
+            f"outside the flows of TP 236, at most {MOST_ENTERING_PCH:g} pc/h entering and "
+            f"{MOST_MAINLINE_PCH:g} on the mainline"
+        )
+        return Covered(x, los, steps, notes={note: is_beyond_the_measurements})

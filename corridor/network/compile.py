@@ -1,128 +1,169 @@
 """From a networkx graph to arrays. Attributes pass the same conversions and checks as a file's cells."""
 
-from collections.abc import Mapping
+from collections import Counter
 from dataclasses import replace
-from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from corridor import limits
-from corridor.arrays import Array, object_array, where_true
-from corridor.errors import CorridorError, Log, listing, suggestion
-from corridor.network.likely_mistakes import warn_of_slips
-from corridor.network.model import Network, with_note
+from corridor.arrays import Cells, Floats, Ints, is_stated, object_array, where_true
+from corridor.errors import CorridorError, Log, listing
+from corridor.network.likely_mistakes import warn_of_likely_mistakes
+from corridor.network.model import NO_SEGMENT, Network, Spelling
 from corridor.network.wiring import wire
 from corridor.read.roads.segment_table import SEGMENTS
+from corridor.read.tables.cells import clean, text_of
 from corridor.read.tables.columns import convert, warn_of_misspellings
-from corridor.read.tables.table import FileOptions, Table, clean, text_of
-from corridor.schema import BASIC, KINDS, RAMP, SEGMENT_COLUMNS, WEAVE
+from corridor.read.tables.converter import Columns
+from corridor.read.tables.headers import match_headers
+from corridor.read.tables.table import FileOptions, Table
+from corridor.schema import BASIC, KINDS, SEGMENT_COLUMNS
+from corridor.sources import SegmentGraph
 
-WIRING = ("id", "kind", "to", "off_ramp", "on_ramp", "geometry")
+STRUCTURE = ("id", "kind", "to", "off_ramp", "on_ramp", "geometry")
+"""The columns that make up the graph itself. A network keeps them as its own fields."""
 
 
-def compile_graph(graph: Any, log: Log, defaults: Mapping[str, Any] | None = None) -> Network:
-    """Compile a graph. Faults are logged, and the network is still returned so that later checks can add theirs."""
-    if not isinstance(graph, nx.DiGraph) or not len(graph):
+def compile_graph(graph: SegmentGraph, log: Log) -> Network:
+    """Faults are logged, and the network is still returned so that later checks can add theirs."""
+    return checked(to_arrays(graph, log), log)
+
+
+def to_arrays(graph: SegmentGraph, log: Log) -> Network:
+    """The graph's attributes and links, and the length of each line that has no other."""
+    if not isinstance(graph, nx.DiGraph) or len(graph) == 0:
         raise CorridorError("The network must be a networkx.DiGraph with one node for each segment, and not empty.")
+
     name = str(graph.graph.get("name") or "the network")
     limits.enforce(name, len(graph), limits.SEGMENTS, "segments")
-    for text in graph.graph.get("warnings", ()):
-        log.warn(text)
-    table = _table(graph, name)
+    for warning in graph.graph.get("warnings", ()):
+        log.warn(warning)
+
+    table = _attribute_table(graph, name)
     columns = convert(table, SEGMENTS, FileOptions(), log)
     warn_of_misspellings(name, columns, SEGMENTS, log)
-    lines = crs = None
+
+    lines = None
+    crs = None
     if "geometry" in columns.known:
         from corridor.read.tables.lines import read_lines
 
         lines, crs = read_lines(table, columns.known.pop("geometry"), None, log)
-    kinds = columns.known.pop("kind", np.full(len(table), "", object))
-    for row in where_true(kinds == ""):
-        log.error(f"{table.place(row)} has no kind. Enter one of {listing(KINDS)}.", (table.place(row), "kind"))
-    kind = np.array([KINDS.index(text) if text else BASIC for text in kinds])
-    rows = np.array(sorted(range(len(table)), key=list(zip(kind.tolist(), table.ids, strict=True)).__getitem__))
-    order = np.argsort(rows)
-    to, off, before, on = np.full((4, len(rows)), -1)
-    known, other = ({c: cells[rows] for c, cells in each.items()} for each in (columns.known, columns.other))
-    ids, places = object_array(table.ids)[rows], object_array(table.places)[rows]
-    net = Network(name, ids, places, order, kind[rows], to, off, before, on, known, other)
-    index = dict(zip(graph, order.tolist(), strict=True))
-    wire(net, ((index[source], index[target]) for source, target in graph.edges()), log)
-    net = replace(net, columns={c: cells for c, cells in known.items() if c not in WIRING})
-    net = _with_defaults(net, defaults, log) if defaults else net
-    measured = np.full(len(net), np.nan)
-    if lines is not None:
-        from corridor import geo
 
-        net = replace(net, lines=lines[rows], crs=crs)
-        measured = geo.lengths_m(lines[rows], crs)
-        net = _filled(net, "length_m", np.where(measured > 0, measured, np.nan), "length taken from the geometry")
-    _check_required(net, log)
-    warn_of_slips(net, measured, log)
-    return net
+    kinds = _kinds(table, columns, log)
+    rows = _rows_by_kind_and_id(kinds, table)
+    net = Network(
+        name=name,
+        ids=object_array(table.ids)[rows],
+        nodes=object_array(graph)[rows],
+        places=object_array(table.places)[rows],
+        order=np.argsort(rows),
+        kind=kinds[rows],
+        to=np.full(len(rows), NO_SEGMENT),
+        off_ramp=np.full(len(rows), NO_SEGMENT),
+        feeder=np.full(len(rows), NO_SEGMENT),
+        on_ramp=np.full(len(rows), NO_SEGMENT),
+        columns={column: cells[rows] for column, cells in columns.known.items()},
+        other={column: cells[rows] for column, cells in columns.other.items()},
+        spellings=_spellings(table),
+        lines=None if lines is None else lines[rows],
+        crs=None if lines is None else crs,
+    )
 
+    segment_of_node = dict(zip(graph, net.order.tolist(), strict=True))
+    wire(net, [(segment_of_node[source], segment_of_node[target]) for source, target in graph.edges()], log)
+    net = replace(net, columns={column: cells for column, cells in net.columns.items() if column not in STRUCTURE})
 
-def _table(graph: Any, name: str) -> Table:
-    nodes = [data for _, data in graph.nodes(data=True)]
-    headers = [header for header in dict.fromkeys(header for data in nodes for header in data) if header != "id"]
-    ids = [text_of(node) for node in graph]
-    if len(set(ids)) < len(ids):
-        twice = {each for each, after in zip(sorted(ids), sorted(ids)[1:], strict=False) if each == after}
-        raise CorridorError(
-            f"{name}: the ids {listing(sorted(twice))} are repeated when read as text. Make them unique."
-        )
-    known = graph.graph.get("places", {})
-    places = [known.get(each) or f"{name}, segment '{each}'" for each in ids]
-    cells = []
-    for header in headers:
-        values = [data.get(header) for data in nodes]
-        column = SEGMENT_COLUMNS.get(header)
-        plain = column and column.numeric and set(map(type, values)) <= {int, float, type(None)}
-        cells.append(np.array(values, float) if plain else object_array(map(clean, values)))
-    rows = np.arange(1, len(ids) + 1)
-    return Table(name, [str(header) for header in headers], cells, rows, graph.graph.get("crs"), "", ids, places)
+    measured_m = _measured_lengths(net)
+    return net.filled("length_m", np.where(measured_m > 0, measured_m, np.nan), "length taken from the geometry")
 
 
-def _with_defaults(net: Network, defaults: Mapping[str, Any], log: Log) -> Network:
-    cells = [object_array([clean(value)]) for value in defaults.values()]
-    table = Table("--default", list(defaults), cells, np.ones(1, int), places=["--default"])
-    given = convert(table, SEGMENTS, FileOptions(), log)
-    for name in [*given.other, *(name for name in given.known if name in WIRING)]:
-        log.error(f"--default: '{name}' is no column that takes a default.{suggestion(name, SEGMENT_COLUMNS)}")
-    for name, (value,) in given.known.items():
-        if name not in WIRING:
-            applies = np.isin(net.kind, SEGMENT_COLUMNS[name].kinds)
-            if name in ("volume", "heavy_pct"):
-                applies = net.feeder < 0
-            elif name in ("ffs_mph", "speed_limit_kmh"):
-                applies = net.kind != RAMP
-            values = net.column(name).copy()
-            values[applies] = value
-            net = _filled(
-                net,
-                name,
-                values,
-                f"assumed {name} = {value if isinstance(value, str) else f'{value:g}'} (your default)",
-            )
-    return net
+def checked(net: Network, log: Log) -> Network:
+    """Log the cells that are still empty and must not be, and warn of what is probably not meant."""
+    mends = {"lanes": "Enter its lanes.", "length_m": "Enter its length, or give it a geometry."}
+    for column, mend in mends.items():
+        if column in log.errors:
+            continue
 
+        for segment in net.in_users_order(~is_stated(net.numbers(column))):
+            place = net.places[segment]
+            log.error(f"{place}, column '{column}' is empty. {mend}", (place, column))
 
-def _filled(net: Network, name: str, values: Array, note: str) -> Network:
-    """Fill a column's empty cells, and note that on their rows."""
-    empty = [cells == "" if cells.dtype == object else np.isnan(cells) for cells in (net.column(name), values)]
-    taken = empty[0] & ~empty[1]
-    if not taken.any():
-        return net
-    notes = with_note(net.texts("notes"), taken, note)
-    return replace(net, columns={**net.columns, name: np.where(taken, values, net.column(name)), "notes": notes})
-
-
-def _check_required(net: Network, log: Log) -> None:
-    for name, mend in (("lanes", "Enter its lanes."), ("length_m", "Enter its length, or give it a geometry.")):
-        for i in net.order[np.isnan(net.column(name))[net.order]] if name not in log.errors else ():
-            log.error(f"{net.places[i]}, column '{name}' is empty. {mend}", (net.places[i], name))
-    for i in where_true((net.kind == WEAVE) & (net.lanes < 2)):
+    for weave in where_true(net.is_weave & (net.lanes < 2)):
         log.error(
-            f"{net.places[i]}, column 'lanes': a weave counts its weaving lane, so it has at least 2. Enter them."
+            f"{net.places[weave]}, column 'lanes': a weave counts its weaving lane, so it has at least 2. Enter them."
         )
+
+    warn_of_likely_mistakes(net, _measured_lengths(net), log)
+    return net
+
+
+def _measured_lengths(net: Network) -> Floats:
+    if net.lines is None:
+        return np.full(len(net), np.nan)
+
+    from corridor import geo
+
+    return geo.lengths_m(net.lines, net.crs)
+
+
+def _attribute_table(graph: SegmentGraph, name: str) -> Table:
+    """The nodes as the rows of a table."""
+    ids = [text_of(node) for node in graph]
+    repeated = sorted(segment_id for segment_id, count in Counter(ids).items() if count > 1)
+    if repeated:
+        raise CorridorError(f"{name}: the ids {listing(repeated)} are repeated when read as text. Make them unique.")
+
+    rows = [attributes for _, attributes in graph.nodes(data=True)]
+    headers: dict[str, None] = {}
+    for attributes in rows:
+        headers.update(dict.fromkeys(attributes))
+    headers.pop("id", None)
+
+    places_in_file = graph.graph.get("places", {})
+    return Table(
+        name=name,
+        headers=[str(header) for header in headers],
+        cells=[_cells(header, [attributes.get(header) for attributes in rows]) for header in headers],
+        rows=np.arange(1, len(ids) + 1),
+        crs=graph.graph.get("crs"),
+        ids=ids,
+        places=[places_in_file.get(segment_id) or f"{name}, segment '{segment_id}'" for segment_id in ids],
+    )
+
+
+def _cells(header: str, values: list[object]) -> Cells:
+    """Plain numbers need not be read one by one."""
+    column = SEGMENT_COLUMNS.get(header)
+    are_plain_numbers = set(map(type, values)) <= {int, float, type(None)}
+    if column and column.numeric and are_plain_numbers:
+        return np.array(values, float)
+
+    return object_array(map(clean, values))
+
+
+def _kinds(table: Table, columns: Columns, log: Log) -> Ints:
+    """A segment without a kind is refused, and stands as basic until then."""
+    names = columns.texts("kind").tolist() if "kind" in columns.known else [""] * len(table)
+
+    kinds = []
+    for row, name in enumerate(names):
+        if not name:
+            log.error(f"{table.place(row)} has no kind. Enter one of {listing(KINDS)}.", (table.place(row), "kind"))
+        kinds.append(KINDS.index(name) if name else BASIC)
+
+    return np.array(kinds)
+
+
+def _rows_by_kind_and_id(kinds: Ints, table: Table) -> Ints:
+    keyed_rows = zip(kinds.tolist(), table.ids, range(len(table)), strict=True)
+    return np.array([row for _, _, row in sorted(keyed_rows)])
+
+
+def _spellings(table: Table) -> dict[str, list[Spelling]]:
+    spellings: dict[str, list[Spelling]] = {}
+    for position, match in match_headers(table, SEGMENTS, FileOptions()).items():
+        spellings.setdefault(match.column.name, []).append(Spelling(table.headers[position], match.scale))
+
+    return spellings

@@ -26,7 +26,7 @@ REVERSED_GAP_FACTOR = 4
 """A line is drawn against the traffic if turning it would make the gaps to its neighbours this many times smaller."""
 
 
-def warn_of_slips(net: Network, measured_m: Floats, log: Log) -> None:
+def warn_of_likely_mistakes(net: Network, measured_m: Floats, log: Log) -> None:
     """`measured_m` holds the lengths of the geometry, with NaN where there is none."""
     for name in PERCENT_COLUMNS:
         warn_of_fractions(net.name, name, net.numbers(name), log)

@@ -14,9 +14,10 @@ from corridor.errors import CorridorError, Log, listing
 from corridor.read.roads.link_columns import LINKS, read_link_columns
 from corridor.read.roads.links import RawRoads, Selection
 from corridor.read.roads.segment_table import SEGMENTS, to_graph
-from corridor.read.tables.columns import match_headers
+from corridor.read.tables.cells import key, text_of
 from corridor.read.tables.files import locate, read_table
-from corridor.read.tables.table import Expected, FileOptions, Table, key, text_of
+from corridor.read.tables.headers import match_headers
+from corridor.read.tables.table import Expected, FileOptions, Table
 from corridor.schema import KIND_WORDS
 from corridor.sources import NetworkSource, SegmentGraph, TableSource
 

@@ -6,8 +6,21 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from corridor.arrays import Cells, Floats, Ints, Mask, Objects, look_up, object_array, where_true, with_default
+from corridor.arrays import (
+    Cells,
+    Element,
+    Floats,
+    Ints,
+    Mask,
+    Objects,
+    is_stated,
+    look_up,
+    object_array,
+    where_true,
+    with_default,
+)
 from corridor.schema import BASIC, DIVERGE, KINDS, MERGE, RAMP, SEGMENT_COLUMNS, WEAVE
 
 if TYPE_CHECKING:
@@ -32,6 +45,14 @@ class Links(NamedTuple):
     """It joins its target as the on-ramp."""
 
 
+class Spelling(NamedTuple):
+    """The name that a graph has for a column, such as `length_ft`."""
+
+    attribute: str
+    scale: float
+    """Its unit, in the column's unit."""
+
+
 class Ring(NamedTuple):
     """A ring road: a cycle that takes no exit."""
 
@@ -50,6 +71,8 @@ class Network:
 
     name: str
     ids: Objects
+    nodes: Objects
+    """The graph's own nodes, which need not be text."""
     places: Objects
     """How messages name each segment, such as "road.csv, row 3, segment 'entry'"."""
     order: Ints
@@ -67,6 +90,7 @@ class Network:
     """The schema's columns that were given. Read them with `numbers`, `texts` and `flag`."""
     other: Mapping[str, Cells]
     """The user's own columns."""
+    spellings: Mapping[str, list[Spelling]]
     lines: Objects | None = None
     crs: "CRS | str | None" = None
 
@@ -78,6 +102,11 @@ class Network:
         """Each id's position."""
         return {segment_id: segment for segment, segment_id in enumerate(self.ids.tolist())}
 
+    def in_users_order(self, mask: Mask) -> list[int]:
+        """The marked segments, in the order of the user's rows."""
+        segments: list[int] = self.order[mask[self.order]].tolist()
+        return segments
+
     # Columns
 
     def column(self, name: str) -> Cells:
@@ -85,7 +114,16 @@ class Network:
         if name in self.columns:
             return self.columns[name]
 
-        return empty_column(name, len(self))
+        is_text = SEGMENT_COLUMNS[name].type in ("text", "choice", "raw")
+        return self._no_texts if is_text else self._no_numbers
+
+    @cached_property
+    def _no_texts(self) -> Objects:
+        return _read_only(np.full(len(self), "", object))
+
+    @cached_property
+    def _no_numbers(self) -> Floats:
+        return _read_only(np.full(len(self), np.nan))
 
     def numbers(self, name: str) -> Floats:
         """A column of figures, with NaN for an empty cell."""
@@ -115,9 +153,20 @@ class Network:
                 if name not in copies:
                     copies[name] = self.column(name).copy()
 
-                copies[name][self.index[segment_id]] = empty_column(name, 1)[0] if value is None else value
+                empty = "" if copies[name].dtype == object else np.nan
+                copies[name][self.index[segment_id]] = empty if value is None else value
 
         return replace(self, columns={**self.columns, **copies})
+
+    def filled(self, name: str, values: Cells, note: str) -> "Network":
+        """A copy with these values in a column's empty cells, and a note on each row that takes one."""
+        is_taken = is_stated(values) & ~is_stated(self.column(name))
+        if not is_taken.any():
+            return self
+
+        cells = np.where(is_taken, values, self.column(name))
+        notes = with_note(self.texts("notes"), is_taken, note)
+        return replace(self, columns={**self.columns, name: cells, "notes": notes})
 
     # Kinds, as masks over all segments
 
@@ -214,12 +263,12 @@ class Network:
     @cached_property
     def has_rowless_on_ramp(self) -> Mask:
         """The junction's on-ramp has no row: its traffic enters the network here."""
-        return self.has_on_ramp & np.asarray(self.on_ramp == NO_SEGMENT)
+        return self.has_on_ramp & (self.on_ramp < 0)
 
     @cached_property
     def has_rowless_exit(self) -> Mask:
         """The junction's exit has no row: its traffic leaves the network here."""
-        return self.has_exit & np.asarray(self.off_ramp == NO_SEGMENT)
+        return self.has_exit & (self.off_ramp < 0)
 
     @cached_property
     def ramp_entries(self) -> dict[int, int]:
@@ -231,17 +280,6 @@ class Network:
                 entries[junction] = ramp_rows[-1]
 
         return entries
-
-    @cached_property
-    def entry_heavy_pct(self) -> Floats:
-        """`heavy_pct`, which for such an on-ramp may also stand on its junction."""
-        shares, junctions, ramps = (
-            self.numbers("heavy_pct").copy(),
-            list(self.ramp_entries),
-            list(self.ramp_entries.values()),
-        )
-        shares[ramps] = with_default(shares[ramps], self.numbers("on_heavy_pct")[junctions])
-        return shares
 
     # Lanes
 
@@ -387,11 +425,10 @@ class Network:
         return _reachable(starts, self.feeder, self.on_ramp)
 
 
-def empty_column(name: str, count: int) -> Cells:
-    if SEGMENT_COLUMNS[name].type in ("text", "choice", "raw"):
-        return np.full(count, "", object)
-
-    return np.full(count, np.nan)
+def _read_only(values: NDArray[Element]) -> NDArray[Element]:
+    """For an array that stands for several columns."""
+    values.flags.writeable = False
+    return values
 
 
 def with_note(notes: Objects, where: Mask, text: str) -> Objects:

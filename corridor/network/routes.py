@@ -71,6 +71,18 @@ def between(net: Network, start_id: object, end_id: object) -> Ints:
     return np.array(route)
 
 
+def onwards(net: Network, start_id: object) -> Ints:
+    """From a segment that a user names to the end of its road."""
+    start = find(net, start_id)
+    return np.array([start, *_follow(net.to, start, {start})])
+
+
+def up_to(net: Network, end_id: object) -> Ints:
+    """From the start of its road to a segment that a user names."""
+    end = find(net, end_id)
+    return np.array([*reversed(_follow(net.feeder, end, {end})), end])
+
+
 def through(net: Network, segment: int) -> Ints:
     """The road that a segment lies on. A ramp is extended by the way that its traffic comes and goes."""
     road = next(road for road in net.roads if segment in road)

@@ -201,4 +201,4 @@ def _capacity_keys(row: ParameterRow) -> list[CapacityKey]:
     if speed_limits == ["any"]:
         speed_limits = list(SPEED_LIMIT_CLASSES)
 
-    return [(lanes, hard_shoulder, grade_pct, speed_limit, metropolitan) for speed_limit in speed_limits]
+    return [CapacityKey(lanes, hard_shoulder, grade_pct, speed_limit, metropolitan) for speed_limit in speed_limits]

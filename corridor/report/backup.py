@@ -6,8 +6,9 @@ from pathlib import Path
 
 from corridor.errors import CorridorError, Log
 from corridor.network.load import ANY_TABLE
+from corridor.read.tables.cells import text_of
 from corridor.read.tables.files import read_table
-from corridor.read.tables.table import FileOptions, Table, text_of
+from corridor.read.tables.table import FileOptions, Table
 from corridor.report.export import Export
 from corridor.report.files import behind_link, existing_parts, has_content, is_among, replacing, require_unlocked
 from corridor.report.ownership import OldTable, Owner, has_our_columns, is_network

@@ -11,7 +11,7 @@ import pandas as pd
 
 from corridor.arrays import Objects
 from corridor.errors import CorridorError
-from corridor.read.tables.table import text_of
+from corridor.read.tables.cells import text_of
 from corridor.version import FORMAT_VERSION, VERSION
 
 if TYPE_CHECKING:

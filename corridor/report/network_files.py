@@ -11,7 +11,7 @@ from corridor.network.model import Network
 from corridor.report import palette
 from corridor.report.export import Export
 from corridor.report.layout import side_setting
-from corridor.result.tables import input_columns, user_columns
+from corridor.result.input_columns import input_columns, user_columns
 
 ALWAYS_WRITTEN = ("to", "volume", "heavy_pct", "off_volume", "off_pct")
 """A network has these columns even where they are empty, ready to be filled in."""

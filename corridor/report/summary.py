@@ -7,7 +7,7 @@ import pandas as pd
 
 from corridor.errors import listing
 from corridor.report.readable import HEADINGS, count_statements, first_bottlenecks, readable_cell
-from corridor.result.explain import answer
+from corridor.result.answer import answer
 from corridor.result.tables import Tables
 
 LINE_WIDTH = 110

@@ -1,144 +1,178 @@
 """Rates every period once, keeping only what ranks the segments; all else is worked out again when asked for."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from corridor import limits
-from corridor.arrays import Array
+from corridor.arrays import Floats, Ints, Letters, Mask
 from corridor.demand.flows import Flows
-from corridor.demand.source import Demand, blocks
-from corridor.errors import Log, listing
+from corridor.demand.source import Demand
+from corridor.errors import Log
 from corridor.methods.base import Details, Rating, Settings
 from corridor.methods.registry import METHODS
 from corridor.network.model import Network
+from corridor.parallel import period_blocks, side_by_side
+from corridor.sources import Progress
 
-Progress = Callable[[str, float], None]
-"""Takes the task's name and the share of it that is done."""
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
-DAILY_PER_LANE = 4000
-FEWEST_FOR_THREADS = 8
+CAUSES_NOTHING = -1
+"""Stands for the letter of a segment whose own letter is another's fault, and that worsens no other."""
+
+RANKING_DIGITS = 9
+"""Figures that agree in so many decimals rank as equal."""
+
+CELLS_IN_A_CHUNK = 1_000_000
+NARROWEST_SNAPSHOT = 16
+"""A snapshot holds several times the arrays that a rating does, so its blocks are narrower."""
 
 
-def side_by_side(
-    work: Callable[[Item], Outcome], items: list[Item], progress: Progress | None, task: str
-) -> Iterator[Outcome]:
-    """Map in order. Long jobs run on two threads: NumPy lets go of the interpreter while it computes."""
-    # Once glibc has seen a block this large freed, it keeps freed memory for the next temporary array. Otherwise
-    # it hands it back each time, and page faults take half of the run.
-    np.empty(31_000_000, np.uint8)
-    if len(items) < FEWEST_FOR_THREADS:
-        yield from map(work, items)
-        return
-    pool = ThreadPoolExecutor(2)
-    try:
-        for done, outcome in enumerate(pool.map(work, items), 1):
-            if progress:
-                progress(task, done / len(items))
-            yield outcome
-    finally:
-        pool.shutdown(cancel_futures=True)
+class Caused(NamedTuple):
+    """What each segment is to blame for."""
+
+    worst_letter: Letters
+    minutes: Floats
+    """For how long it causes that letter."""
+    peak_period: Ints
+    """The one of those periods in which its `x_isolated` is highest."""
+    peak_x: Floats
 
 
 class Snapshot(NamedTuple):
     """Everything about some periods, which are the columns of its arrays."""
 
-    when: Array
+    when: Ints
     flows: Flows
     rating: Rating
     details: Details
 
 
-class Study:
-    """`x` and `los` are segments by periods. `worst` is the worst letter that a segment is ever to blame for, or -1.
-    It causes that letter in `count` periods, most heavily in period `peak`."""
+class Batch(NamedTuple):
+    """A part of a list of periods."""
 
-    def __init__(
-        self, net: Network, demand: Demand, settings: Settings, log: Log, progress: Progress | None = None
-    ) -> None:
+    periods: Ints
+    """The distinct ones in this part."""
+    positions: Ints
+    """Where in the list they stand."""
+    columns: Ints
+    """For each of those positions, which of `periods` stands there."""
+
+
+def badness(los: Letters, x: Floats) -> Floats:
+    """One figure that sorts by letter, and then by x."""
+    return np.asarray(los * 1000.0 + np.minimum(x, 999))
+
+
+class Study:
+    """`x` and `los` are segments by periods. `ranked` lists the causes, the weakest element first."""
+
+    def __init__(self, net: Network, demand: Demand, settings: Settings, log: Log, progress: Progress | None = None):
+        self.net = net
+        self.demand = demand
+        self.periods = demand.periods
+        self.settings = settings
+        self.progress = progress
+        self.warnings = log.warnings
+        self.warn = log.warn
+        self._latest_snapshot: Snapshot | None = None
+
         log.check()
-        self.net, self.demand, self.settings, self.progress = net, demand, settings, progress
-        self.periods, self.warnings, self.warn = demand.periods, log.warnings, log.warn
         self.method = METHODS[settings.method](net, settings, log)
         log.check()
-        self._latest: Snapshot | None = None
-        shape = len(net), len(self.periods)
-        limits.enforce(demand.name, shape[0] * shape[1], limits.CELLS, "segments times periods")
-        self.x, self.los = np.empty(shape), np.empty(shape, np.int8)
-        summaries = list(side_by_side(self._rate, blocks(*shape), progress, "Rating"))
-        worst, count, x_peak, peak, volume = map(np.array, zip(*summaries, strict=True))
-        self.worst = worst.max(axis=0)
-        self.count = (count * (worst == self.worst)).sum(axis=0)
-        best, every = np.where(worst == self.worst, x_peak, -1).argmax(axis=0), np.arange(len(net))
-        self.peak, self.x_peak = peak[best, every], x_peak[best, every]
-        ranked = np.lexsort((-np.round(self.x_peak, 9), -self.count, -self.worst))
-        self.ranked = ranked[self.worst[ranked] >= 0]
-        daily = np.flatnonzero(volume.max(axis=0) > DAILY_PER_LANE * net.lanes)
-        if len(daily):
-            log.warn(
-                f"Over {DAILY_PER_LANE} veh/h a lane at {listing(net.ids[daily], 3)}: the volumes look daily. "
-                "If they are, give --design-hour-factor, such as 0.1."
-            )
 
-    def _rate(self, block: slice) -> tuple[Array, ...]:
+        self.x = np.empty((len(net), len(self.periods)))
+        self.los = np.empty(self.x.shape, np.int8)
+        blocks = period_blocks(len(net), len(self.periods))
+        outcomes = list(side_by_side(self._rate, blocks, progress, "Rating"))
+
+        self.caused = _over_all_blocks([caused for caused, _ in outcomes])
+        self.highest_volume: Floats = np.max([highest_volume for _, highest_volume in outcomes], axis=0)
+        self.ranked = _ranked(self.caused)
+
+    def _rate(self, block: slice) -> tuple[Caused, Floats]:
         flows = self.demand.flows(block)
         rating = self.method.rate(flows)
-        victim, period, cause = rating.blamed
-        caused = rating.los.copy()
-        caused[victim, period] = -1
-        np.maximum.at(caused, (cause, period), rating.los[victim, period])
-        self.x[:, block], self.los[:, block] = rating.x, rating.los
-        worst = caused.max(axis=1)
-        hits = caused == worst[:, None]
-        peak = (rating.x_isolated * hits).argmax(axis=1)
-        x_peak = rating.x_isolated[np.arange(len(peak)), peak]
-        return (
-            worst,
-            hits.view(np.int8).sum(axis=1, dtype=np.int32),
-            x_peak,
-            block.start + peak,
-            flows.volume.max(axis=1),
+        self.x[:, block] = rating.x
+        self.los[:, block] = rating.los
+
+        # A segment causes its own letter, unless that is blamed on another, and the letters that are blamed on it.
+        blame = rating.blame
+        letter_caused = rating.los.copy()
+        letter_caused[blame.segment, blame.period] = CAUSES_NOTHING
+        np.maximum.at(letter_caused, (blame.cause, blame.period), rating.los[blame.segment, blame.period])
+
+        worst_letter = letter_caused.max(axis=1)
+        causes_its_worst = letter_caused == worst_letter[:, None]
+        peak_column = (rating.x_isolated * causes_its_worst).argmax(axis=1)
+
+        caused = Caused(
+            worst_letter=worst_letter,
+            minutes=self.periods.minutes_in(causes_its_worst, block),
+            peak_period=block.start + peak_column,
+            peak_x=rating.x_isolated[np.arange(len(self.net)), peak_column],
         )
+        return caused, flows.volume.max(axis=1)
 
-    def snapshot(self, when: Array) -> Snapshot:
-        found = self._latest
-        if found is None or not np.array_equal(found.when, when):
+    def snapshot(self, when: Ints) -> Snapshot:
+        snapshot = self._latest_snapshot
+        if snapshot is None or not np.array_equal(snapshot.when, when):
             flows = self.demand.flows(when)
-            rating = self.method.rate(flows)
-            self._latest = found = Snapshot(when, flows, rating, self.method.describe(flows, rating))
-        return found
+            details = self.method.describe(flows)
+            snapshot = Snapshot(when, flows, details.rating, details)
+            self._latest_snapshot = snapshot
 
-    def batches(self, periods: Array) -> Iterable[tuple[Array, Array, Array]]:
-        """Split a list of periods: gives the distinct periods of a batch, its places in the list, and its columns."""
-        distinct, column = np.unique(periods, return_inverse=True)
-        order = np.argsort(column, kind="stable")
-        bounds = np.searchsorted(column[order], np.arange(len(distinct) + 1))
-        # A snapshot holds several times the arrays that a rating does, so its blocks are narrower.
-        for block in blocks(len(self.net), len(distinct), narrowest=16):
-            places = order[bounds[block.start] : bounds[block.stop]]
-            yield distinct[block], places, column[places] - block.start
+        return snapshot
 
-    @cached_property
-    def worst_period(self) -> Array:
-        """Each segment's worst period, by letter and then by x."""
-        return np.concatenate([self.nth_period(rows, 1) for rows in self.chunks()])
+    def batches(self, periods: Ints) -> Iterator[Batch]:
+        """Split a list of periods, which may repeat, into parts that are small enough for one snapshot."""
+        distinct, number_at_position = np.unique(periods, return_inverse=True)
+        positions_in_order = np.argsort(number_at_position, kind="stable")
+        numbers_in_order = number_at_position[positions_in_order]
 
-    def nth_period(self, rows: slice, n: int) -> Array:
-        badness = -(self.los[rows] * 1000.0 + np.minimum(self.x[rows], 999))
-        return np.array(badness.argmin(axis=1) if n == 1 else np.argpartition(badness, n - 1, axis=1)[:, n - 1])
+        for block in period_blocks(len(self.net), len(distinct), NARROWEST_SNAPSHOT):
+            first, last = np.searchsorted(numbers_in_order, [block.start, block.stop])
+            yield Batch(distinct[block], positions_in_order[first:last], numbers_in_order[first:last] - block.start)
 
     def chunks(self) -> list[slice]:
         """Slices of segments, small enough that a copy over all periods costs little memory."""
-        size = max(1, 1_000_000 // len(self.periods))
+        size = max(1, CELLS_IN_A_CHUNK // len(self.periods))
         return [slice(start, start + size) for start in range(0, len(self.net), size)]
 
-    def critical_periods(self, cells: int) -> Array:
+    @cached_property
+    def worst_period(self) -> Ints:
+        """Each segment's worst period, by letter and then by x."""
+        return np.concatenate([badness(self.los[rows], self.x[rows]).argmax(axis=1) for rows in self.chunks()])
+
+    def critical_periods(self, most_cells: int) -> Ints:
         """All periods if that makes at most so many cells; else those that are the worst for some segment."""
-        if len(self.net) * len(self.periods) <= cells:
+        if self.x.size <= most_cells:
             return np.arange(len(self.periods))
-        highest = np.concatenate([self.x[rows].argmax(axis=1) for rows in self.chunks()])
-        return np.unique(np.concatenate([highest, self.worst_period, self.peak]))
+
+        return np.unique(np.concatenate([self.x.argmax(axis=1), self.worst_period, self.caused.peak_period]))
+
+
+def _over_all_blocks(blocks: list[Caused]) -> Caused:
+    worst_letters = np.array([block.worst_letter for block in blocks])
+    minutes = np.array([block.minutes for block in blocks])
+    peak_periods = np.array([block.peak_period for block in blocks])
+    peak_xs = np.array([block.peak_x for block in blocks])
+
+    worst_letter = worst_letters.max(axis=0)
+    has_the_worst = worst_letters == worst_letter
+    peak_block = np.where(has_the_worst, peak_xs, -1).argmax(axis=0)
+    segments = np.arange(len(worst_letter))
+    return Caused(
+        worst_letter=worst_letter,
+        minutes=np.where(has_the_worst, minutes, 0).sum(axis=0),
+        peak_period=peak_periods[peak_block, segments],
+        peak_x=peak_xs[peak_block, segments],
+    )
+
+
+def _ranked(caused: Caused) -> Ints:
+    """Causes rank by the worst letter that they cause, then by how long they cause it, then by `x_isolated`."""
+    by_x = -np.round(caused.peak_x, RANKING_DIGITS)
+    by_time = -np.round(caused.minutes, RANKING_DIGITS)
+    ranked: Ints = np.lexsort((by_x, by_time, -caused.worst_letter))  # The last key counts most.
+    is_a_cause: Mask = caused.worst_letter[ranked] != CAUSES_NOTHING
+    return ranked[is_a_cause]

@@ -1,24 +1,40 @@
 """A study's tables, each built when it is first asked for."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Array, look_up, object_array
+from corridor.arrays import Cells, Ints, is_stated, with_default
 from corridor.errors import CorridorError
-from corridor.methods.base import F
-from corridor.network.model import Network, with_note
-from corridor.result.rows import ESTIMATED, LETTER_NAMES, Reach, reaches, rows
+from corridor.methods.letters import E
+from corridor.network.model import with_note
+from corridor.result.columns import ESTIMATED, LETTER_NAMES, result_columns
+from corridor.result.input_columns import TableColumn, as_in_a_table, input_columns, user_columns
+from corridor.result.over_time import hours_at_each_letter, nth_highest_hour
+from corridor.result.reach import Reach, reaches
 from corridor.result.study import Study
-from corridor.schema import KEPT_INPUTS, LETTERS, RESULT_COLUMNS, SEGMENT_COLUMNS
+from corridor.schema import KEPT_INPUTS, MINUTES_IN_AN_HOUR, RESULT_COLUMNS
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 MOST_PERIOD_ROWS = 20_000_000
-RESERVED = {"fid", "geom", "geometry", "los_caused", "hours", "reaches", "worsens"}
+
+FEWEST_IN_A_SUMMARY = 5
+MOST_IN_A_SUMMARY = 10
+
+ASSUMED = "assumed "
+
+RecordedSetting = str | float | bool | tuple[str, str]
+
+
+class Bottlenecks(NamedTuple):
+    columns: dict[str, TableColumn]
+    reaches: list[Reach]
 
 
 @dataclass(frozen=True)
@@ -26,175 +42,205 @@ class Tables:
     study: Study
     statements: list[str]
     """What holds for the whole study: how the demand was read, and the method's settings."""
-    options: dict[str, Any]
+    options: dict[str, RecordedSetting]
     """The settings, as they are recorded in exports."""
-    inputs: tuple[Any, ...] = ()
+    inputs: tuple[str, ...]
     """The paths that were read."""
-    metric: bool = False
-    nth: int = 50
+    metric: bool
+    nth_hour: int
 
     @property
     def several(self) -> bool:
+        """Whether there is more than one period."""
         return len(self.study.periods) > 1
 
     @property
     def title(self) -> str:
         title = self.study.method.title
-        return title[0].upper() + title[1:] + " with queue impedance" * self.study.settings.impedance
+        title = title[0].upper() + title[1:]
+        return f"{title} with queue impedance" if self.study.settings.impedance else title
 
     @property
     def headline(self) -> int:
         """How many bottlenecks a summary shows: five, or up to ten that cause E or F."""
-        return min(len(self.study.ranked), int(np.clip((self.study.worst >= F - 1).sum(), 5, 10)))
+        serious = int((self.study.caused.worst_letter >= E).sum())
+        wanted = min(max(serious, FEWEST_IN_A_SUMMARY), MOST_IN_A_SUMMARY)
+        return min(wanted, len(self.study.ranked))
 
     @cached_property
-    def rank(self) -> Array:
+    def rank(self) -> Ints:
         """Each segment's place among the bottlenecks; 0 if it is no cause."""
-        rank = np.zeros(len(self.study.net), int)
+        rank = np.zeros(len(self.study.net), np.int64)
         rank[self.study.ranked] = np.arange(1, len(self.study.ranked) + 1)
         return rank
 
-    def _rated(self, segment: Array, period: Array) -> dict[str, Any]:
-        net, found = self.study.net, rows(self.study, segment, period, self.metric)
-        found["rank"] = pd.arrays.IntegerArray(self.rank[segment], self.rank[segment] == 0)
-        head = {
-            "id": found["id"],
-            **({"name": _cells(net.texts("name")[segment], "name")} if "name" in net.columns else {}),
-        }
-        head |= {"kind": found["kind"], "lanes": found["lanes"], "length_m": net.length_m[segment]}
-        return head | {name: found[name] for name in RESULT_COLUMNS if name in found}
+    def _rated_columns(self, segments: Ints, periods: Ints) -> dict[str, TableColumn]:
+        """What names each segment, and then its result."""
+        net = self.study.net
+        rated: dict[str, TableColumn] = {**result_columns(self.study, segments, periods, self.metric)}
+        rated["rank"] = pd.arrays.IntegerArray(self.rank[segments], self.rank[segments] == 0)
+
+        columns = {"id": rated["id"]}
+        if "name" in net.columns:
+            columns["name"] = as_in_a_table("name", net.texts("name")[segments])
+        columns |= {"kind": rated["kind"], "lanes": rated["lanes"], "length_m": net.length_m[segments]}
+
+        return columns | {name: rated[name] for name in RESULT_COLUMNS if name in rated}
+
+    # The segments
 
     @cached_property
     def segments(self) -> pd.DataFrame:
         """Results, then inputs, in the user's order of rows, without geometry."""
-        study, order = self.study, self.study.net.order
-        columns = self._rated(order, study.worst_period[order])
+        study = self.study
+        order = study.net.order
+        columns = self._rated_columns(order, study.worst_period[order])
+
         if self.several:
             notes = columns.pop("notes")
-            columns |= {name: values[order] for name, values in self._over_time().items()} | {"notes": notes}
-        columns |= {name: values[order] for name, values in self._inputs().items()}
-        reserved = [*columns, *RESULT_COLUMNS, *KEPT_INPUTS.values(), *(short for short, _ in RESULT_COLUMNS.values())]
-        columns |= {name: values[order] for name, values in user_columns(study.net, reserved).items()}
-        return pd.DataFrame(columns).set_axis(columns["id"])
+            for name, cells in (hours_at_each_letter(study) | nth_highest_hour(study, self.nth_hour)).items():
+                columns[name] = cells[order]
+            columns["notes"] = notes
 
-    def _over_time(self) -> dict[str, Array]:
-        study, hours = self.study, self.study.periods.hours
-        counts = np.hstack([[(study.los[part] == k).sum(axis=1) for k in range(F + 1)] for part in study.chunks()])
-        found = {f"hours_{letter.lower()}": counts[k] * hours for k, letter in enumerate(LETTERS)}
-        place, every = int(np.ceil(self.nth / hours - 1e-9)), np.arange(len(study.net))
-        if place > len(study.periods):
-            return found | {"x_nth": np.full(len(every), np.nan), "los_nth": object_array([None] * len(every))}
-        when = np.concatenate([study.nth_period(part, place) for part in study.chunks()])
-        letter = LETTER_NAMES[study.los[every, when]]
-        return found | {"x_nth": study.x[every, when], "los_nth": letter, "period_nth": study.periods.labels[when]}
+        has_types = bool(pd.notna(np.asarray(columns["hbs_type"])).any())
+        for name, values in self._input_columns(has_types).items():
+            columns[name] = values[order]
 
-    def _inputs(self) -> dict[str, Any]:
-        """The input columns. With one period they hold the volumes that were rated, wherever those came from."""
-        net, demand = self.study.net, self.study.demand
-        given = dict(net.columns)
-        if demand.inputs and not self.several:
-            given |= demand.inputs()
-            if demand.estimated is not None:
-                given["notes"] = with_note(net.texts("notes"), demand.estimated[:, 0], ESTIMATED)
-        found = input_columns(net, given, ("to", "volume", "heavy_pct"))
-        return {
-            KEPT_INPUTS.get(name, name): v for name, v in found.items() if name not in ("name", "lanes", "length_m")
-        }
+        short_names = [column.short for column in RESULT_COLUMNS.values()]
+        our_names = [*columns, *RESULT_COLUMNS, *short_names, *KEPT_INPUTS.values()]
+        for name, values in user_columns(study.net, our_names).items():
+            columns[name] = values[order]
 
-    def bottleneck_columns(self, count: int | None = None) -> tuple[dict[str, Any], list[Reach]]:
-        """The first causes, each in its peak period, and their reach."""
-        study, ids = self.study, self.study.net.ids
+        return pd.DataFrame(columns).set_axis(pd.Index(np.asarray(columns["id"])))
+
+    def _input_columns(self, has_types: bool) -> dict[str, TableColumn]:
+        """An input that a result column would hide is always there, under another name, so that it can be edited."""
+        always = ["to", "volume", "heavy_pct"]
+        if has_types:
+            always.append("hbs_type")
+
+        columns = input_columns(self.study.net, {} if self.several else self._inputs_as_rated(), always)
+        for name in ("name", "lanes", "length_m"):
+            columns.pop(name, None)
+
+        return {KEPT_INPUTS.get(name, name): values for name, values in columns.items()}
+
+    def _inputs_as_rated(self) -> dict[str, Cells]:
+        """With one period, an export holds all that was rated, so that it gives the same result by itself."""
+        study = self.study
+        net = study.net
+
+        cells: dict[str, Cells] = {}
+        if not study.demand.is_the_tables_own:
+            cells |= study.demand.volume_columns()
+
+        notes = net.texts("notes")
+        is_estimated = study.demand.is_estimated(slice(0, 1))
+        if is_estimated is not None:
+            notes = with_note(notes, is_estimated[:, 0], ESTIMATED)
+
+        minutes = float(study.periods.counted_minutes[0])
+        for name, value in study.method.inputs_from_the_period(minutes).items():
+            cells[name] = with_default(net.numbers(name), value)
+            note = f"assumed {name} = {value:g} (for a period of {minutes:g} minutes)"
+            notes = with_note(notes, ~is_stated(net.numbers(name)), note)
+
+        return cells | {"notes": notes}
+
+    # The bottlenecks
+
+    def _bottlenecks(self, count: int | None) -> Bottlenecks:
+        """The first causes, each in its peak period."""
+        study = self.study
+        ids = study.net.ids
         causes = study.ranked[:count]
-        columns, reach = self._rated(causes, study.peak[causes]), reaches(study, causes)
-        notes = columns.pop("notes")
-        columns["los_caused"] = LETTER_NAMES[study.worst[causes]]
-        if self.several:
-            columns["hours"] = study.count[causes] * study.periods.hours
-        columns["reaches"] = ["; ".join(ids[each.covers]) for each in reach]
-        columns["worsens"] = ["; ".join(ids[each.worsens]) for each in reach]
+        reach_of_causes = reaches(study, causes)
+
+        columns = self._rated_columns(causes, study.caused.peak_period[causes])
         del columns["rank"]
-        return {"rank": self.rank[causes], **columns, "notes": notes}, reach
+        notes = columns.pop("notes")
+
+        columns["los_caused"] = LETTER_NAMES[study.caused.worst_letter[causes]]
+        if self.several:
+            columns["hours"] = study.caused.minutes[causes] / MINUTES_IN_AN_HOUR
+        columns["reaches"] = np.array(["; ".join(ids[reach.covers]) for reach in reach_of_causes], object)
+        columns["worsens"] = np.array(["; ".join(ids[reach.worsens]) for reach in reach_of_causes], object)
+
+        return Bottlenecks({"rank": self.rank[causes], **columns, "notes": notes}, reach_of_causes)
 
     @cached_property
-    def weakest(self) -> tuple[pd.Series, Reach]:
-        columns, (reach,) = self.bottleneck_columns(1)
-        cells = [pd.Timestamp(v[0]) if isinstance(v[0], np.datetime64) else v[0] for v in columns.values()]
-        return pd.Series(cells, list(columns), object, 0), reach
+    def _first_bottleneck(self) -> Bottlenecks:
+        return self._bottlenecks(1)
+
+    @cached_property
+    def weakest(self) -> pd.Series:
+        """The first row of `bottlenecks`, without the cost of the others."""
+        cells = {}
+        for name, values in self._first_bottleneck.columns.items():
+            cells[name] = pd.Timestamp(values[0]) if isinstance(values[0], np.datetime64) else values[0]
+
+        return pd.Series(cells, dtype=object, name=0)
+
+    @property
+    def reach_of_the_weakest(self) -> Reach:
+        return self._first_bottleneck.reaches[0]
 
     @cached_property
     def top(self) -> pd.DataFrame:
-        return pd.DataFrame(self.bottleneck_columns(self.headline)[0])
+        """The bottlenecks that a summary shows."""
+        return pd.DataFrame(self._bottlenecks(self.headline).columns)
 
     @cached_property
     def bottlenecks(self) -> pd.DataFrame:
-        return pd.DataFrame(self.bottleneck_columns()[0])
+        return pd.DataFrame(self._bottlenecks(None).columns)
+
+    # The other tables
 
     @cached_property
     def periods(self) -> pd.DataFrame:
-        study, count = self.study, len(self.study.periods)
-        if len(study.net) * count > MOST_PERIOD_ROWS:
+        study = self.study
+        if study.x.size > MOST_PERIOD_ROWS:
             raise CorridorError(
                 f"A table of every segment in every period would have more than {MOST_PERIOD_ROWS:,} rows. "
                 "Evaluate fewer periods, with --between."
             )
-        when = np.repeat(np.arange(count), len(study.net))
-        found = rows(study, np.tile(study.net.order, count), when, self.metric)
-        return pd.DataFrame({"period": study.periods.labels[when], **found})
+
+        periods = np.repeat(np.arange(len(study.periods)), len(study.net))
+        segments = np.tile(study.net.order, len(study.periods))
+        columns = result_columns(study, segments, periods, self.metric)
+        return pd.DataFrame({"period": study.periods.labels[periods], **columns})
 
     @property
     def counts(self) -> pd.DataFrame | None:
-        return None if self.study.demand.counts is None else pd.DataFrame(self.study.demand.counts)
+        counts = self.study.demand.counts
+        return None if counts is None else pd.DataFrame(counts)
 
     @cached_property
     def assumptions(self) -> dict[str, list[str]]:
-        """The notes, and the segments that carry them. Notes on the very same segments stand together."""
-        found = defaultdict(list)
-        for name, notes in zip(self.segments["id"], self.segments["notes"], strict=True):
-            for text in dict.fromkeys(filter(None, notes.split("; "))):
-                found[text].append(name)
-        grouped = defaultdict(list)
-        for text, ids in sorted(found.items(), key=lambda item: (-len(item[1]), item[0])):
-            grouped[text.startswith("assumed "), *ids].append(text)
-        return {
-            f"assumed: {', '.join(text[8:] for text in texts)}" if assumed else "; ".join(texts): list(ids)
-            for (assumed, *ids), texts in grouped.items()
-        }
+        """The notes, the most frequent first, and the ids that carry them. Notes on the same ids stand together."""
+        ids_with_note = defaultdict(list)
+        for segment_id, notes in zip(self.segments["id"], self.segments["notes"], strict=True):
+            for text in dict.fromkeys(notes.split("; ")):
+                if text:
+                    ids_with_note[text].append(segment_id)
 
-    def with_geometry(self, frame: pd.DataFrame) -> Any:
-        """A GeoDataFrame of a table that has segment ids."""
+        groups = defaultdict(list)
+        for text in sorted(ids_with_note, key=lambda text: (-len(ids_with_note[text]), text)):
+            groups[text.startswith(ASSUMED), tuple(ids_with_note[text])].append(text)
+
+        assumptions = {}
+        for (are_assumed, ids), texts in groups.items():
+            if are_assumed:
+                assumptions["assumed: " + ", ".join(text.removeprefix(ASSUMED) for text in texts)] = list(ids)
+            else:
+                assumptions["; ".join(texts)] = list(ids)
+
+        return assumptions
+
+    def segments_with_geometry(self) -> "GeoDataFrame":
         import geopandas
 
         net = self.study.net
-        lines = np.full(len(net), None) if net.lines is None else net.lines
-        shapes = geopandas.GeoSeries(lines[[net.index[name] for name in frame["id"]]], frame.index, net.crs)
-        return geopandas.GeoDataFrame(frame.copy(), geometry=shapes)
-
-
-def input_columns(net: Network, given: Mapping[str, Array], always: Iterable[str]) -> dict[str, Any]:
-    """The schema's columns that hold something, with the links written out."""
-    links = {"to": net.to, "off_ramp": net.off_ramp, "on_ramp": net.on_ramp}
-    given = {**given, **{name: look_up(net.ids, index, "") for name, index in links.items()}}
-    columns = {name: given.get(name, net.column(name)) for name in SEGMENT_COLUMNS}
-    filled = {name for name, v in columns.items() if not (v == "" if v.dtype == object else np.isnan(v)).all()}
-    return {name: _cells(values, name) for name, values in columns.items() if name in filled or name in always}
-
-
-def user_columns(net: Network, ours: Iterable[str]) -> dict[str, Any]:
-    """The user's other columns. One whose name is taken, in any letter case, gets the prefix in_."""
-    taken, found = {name.lower() for name in (*ours, *RESERVED)}, {}
-    for name, values in net.other.items():
-        while name.lower() in taken:
-            name = f"in_{name}"
-        taken.add(name.lower())
-        whole = pd.api.types.infer_dtype(values) == "integer" and max(map(abs, filter(None, values)), default=0) < 2**63
-        found[name] = pd.array(values.tolist(), "Int64") if whole else pd.Series(values).infer_objects().array
-    return found
-
-
-def _cells(values: Array, name: str) -> Any:
-    """A compiled column as it stands in a table: empty text is missing, whole numbers and flags are integers."""
-    if values.dtype == object:
-        return object_array(text or None for text in values.tolist())
-    if SEGMENT_COLUMNS[name].type in ("whole", "flag"):
-        return pd.arrays.IntegerArray(np.nan_to_num(values).astype(np.int64), np.isnan(values))
-    return values
+        lines = np.full(len(net), None) if net.lines is None else net.lines[net.order]
+        geometry = geopandas.GeoSeries(lines, self.segments.index, net.crs)
+        return geopandas.GeoDataFrame(self.segments.copy(), geometry=geometry)

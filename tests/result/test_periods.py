@@ -26,7 +26,7 @@ def test_blocks_and_threads_change_nothing(monkeypatch):
     whole = corridor.evaluate(graph, demand)
     tables = whole.segments, whole.bottlenecks, whole.periods
     monkeypatch.setattr(
-        "corridor.result.study.blocks", lambda _, n, **more: [slice(k, min(k + 7, n)) for k in range(0, n, 7)]
+        "corridor.result.study.period_blocks", lambda _, n, *more: [slice(k, min(k + 7, n)) for k in range(0, n, 7)]
     )
     split = corridor.evaluate(graph, demand, progress=lambda _, done: steps.append(done))
     assert steps[-1] == 1 and len(steps) == 13

@@ -1,168 +1,168 @@
-"""Follows each area's queue upstream through the graph.
+"""Chained queue impedance: a junction is also occupied while a queue from downstream reaches it.
 
-Most queues die within a segment or two, so the work is kept to those that do not: a frontier of (area, period,
-segment) moves one segment upstream in each step, for all areas and periods at once, and drops what is out of reach.
+This is our extension of Wu and Lemke (2011, eq. 10 to 15) to whole networks. Its rules:
+
+1. Areas that queue: `queue_areas.py`.
+2. Storage adds up along the route with the least of it, and is at least 5 cars: `queue_search.py`.
+3. A queue has only the study period to grow: `equations.queue_probability`.
+4. `queue_prob` is that of any queue from downstream: `any_queue_probability`.
+5. Queues raise a junction's x: `Impedance.impeded`.
+
+`blame_for_letters` then names the cause of each letter that a queue has worsened.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Array, look_up, with_default
-from corridor.methods.base import Queues, Settings
-from corridor.methods.hbs.equations import queue_growth, queue_tail
+from corridor.arrays import Floats, Ints, Mask
+from corridor.demand.flows import NOISE_VPH, Flows
+from corridor.methods.base import Blame, ImpedanceSettings, Queues, Rating, as_column
+from corridor.methods.hbs.checks import Checks, Ratios
+from corridor.methods.hbs.equations import impeded_ratio, queue_growth, queue_probability
+from corridor.methods.hbs.queue_areas import QueueAreas
+from corridor.methods.hbs.queue_search import SEARCH_UPSTREAM, Heads, Roads, Traffic
 from corridor.network.model import Network
-from corridor.schema import BASIC, DIVERGE, WEAVE
+
+LEAST_STORAGE = 5.0
+"""N is at least so many cars."""
 
 NEGLIGIBLE = 1e-6
-SPREADS = 4.9
-"""Twice the normal tail beyond this many spreads is under NEGLIGIBLE."""
-LEAST_STORAGE = 5.0
+"""Queues that are less likely than this are left out."""
+
+NEGLIGIBLE_SPREADS = 4.9
+"""A queue is longer than its mean and so many spreads with a negligible probability."""
+
+NEAR_CAPACITY = 0.95
+"""From this ratio on, the time that a queue has to grow sets its reach."""
+
+SHARE_DIGITS = 9
+PROBABILITY_DIGITS = 12
+"""Figures that agree in so many decimals are equal."""
 
 
-def constrictions(net: Network) -> Array:
-    """The basic segments and ramps that queue: narrowings, the foot of a climb, and stated capacities."""
-    previous, grade = net.previous, with_default(net.numbers("grade_pct"), 0)
-    narrower = (net.lanes < look_up(net.carriageway_lanes, previous, 0)) & (net.kind[previous] != DIVERGE)
-    steeper = grade > np.maximum(2, look_up(grade, net.feeder, 0))
-    return np.flatnonzero((net.kind >= BASIC) & (narrower | steeper | ~np.isnan(net.numbers("capacity"))))
-
-
-class Frontier(NamedTuple):
-    """Queues at the end of a segment. `hours` is the storage so far over the flow: N is the area's flow times it."""
-
-    queue: Array
-    segment: Array
-    hours: Array
-
-    def take(self, chosen: Array) -> "Frontier":
-        return Frontier(self.queue[chosen], self.segment[chosen], self.hours[chosen])
-
-
-def _joined(parts: list[Frontier]) -> Frontier:
-    return Frontier(*map(np.concatenate, zip(*parts, strict=True)))
+def share_to_rated_point(net: Network) -> Floats:
+    """How much of a segment a queue must fill to count. Rule 4 takes it at a merge's or weave's start, at a
+    diverge's end, and in the middle of other segments."""
+    share = np.full(len(net), 0.5)
+    share[net.has_on_ramp] = 1.0
+    share[net.is_diverge] = 0.0
+    return share
 
 
 class Impedance:
-    """The areas are every junction, then each weave's exit end, then the constrictions."""
+    def __init__(self, checks: Checks, settings: ImpedanceSettings) -> None:
+        net = checks.net
+        self.checks = checks
+        self.settings = settings
+        self.areas = QueueAreas(checks)
+        self.a_k = self.areas.a * settings.k
 
-    def __init__(self, net: Network, settings: Settings, junction_power: Array, exit_power: Array) -> None:
-        self.net, self.hours = net, settings.queue_hours
-        self.constrictions = constrictions(net)
-        junctions, weaves = np.arange(net.junctions.stop), np.flatnonzero(net.kind == WEAVE)
-        self.segment = np.concatenate([junctions, weaves, self.constrictions])
-        self.at_end = np.zeros(len(self.segment), bool)
-        self.at_end[junctions] = net.kind[junctions] == DIVERGE
-        self.at_end[len(junctions) : len(junctions) + len(weaves)] = True
-        self.exponent = np.concatenate([junction_power, exit_power, net.lanes[self.constrictions]])
-        self.power = self.exponent * settings.queue_k
-        self.storage = net.length_m / 1000 * net.lanes * settings.queue_density
-        self.point = np.select([net.kind <= WEAVE, net.kind == DIVERGE], [1.0, 0.0], 0.5)
-        self.fork = (net.to >= 0) & (net.off_ramp >= 0)
+        self._room = net.length_m / 1000 * net.lanes * settings.density
+        self._share_to_point = share_to_rated_point(net)
 
-    def queues(self, x: Array, flow: Array, on: Array, everywhere: bool) -> Queues:
-        """Every queue that reaches a junction, or any segment if `everywhere`.
+    def queues(self, flows: Flows, ratios: Ratios, wanted: Mask) -> Queues:
+        """Rules 1 to 3: every queue that reaches a wanted segment, with its probability."""
+        net = self.checks.net
+        area_ratios = self.areas.ratios(ratios)
 
-        `x` has a row for each area, `flow` the whole flow of each segment in pc/h, `on` each merge's and weave's
-        share of it that comes from the ramp.
-        """
-        width = x.shape[1]
-        least = NEGLIGIBLE ** (1 / (self.power * (LEAST_STORAGE + 1)))
-        cells = np.flatnonzero(x > least[:, None])
-        area = cells // width
-        period, origin = cells - area * width, self.segment[area]
-        log_x, power, load = np.log(x.ravel()[cells]), self.power[area], flow.ravel()[origin * width + period]
-        reach = np.log(NEGLIGIBLE) / (power * np.minimum(log_x, -1e-200))
-        if np.isfinite(self.hours):
-            near = np.flatnonzero(log_x > -0.05)
-            mean, spread = queue_growth(log_x[near], load[near], power[near], self.hours)
-            reach[near] = np.minimum(reach[near], np.maximum(mean, 0) + SPREADS * spread)
-        reached = self._walk(origin, period, self.at_end[area], (reach - 1) / load, flow, on, everywhere)
-        queue = reached.queue
-        storage = np.maximum(reached.hours * load[queue], LEAST_STORAGE)
-        probability = queue_tail(log_x[queue], load[queue], power[queue], self.hours, storage)
-        kept = np.flatnonzero(probability >= NEGLIGIBLE)
-        queue = queue[kept]
+        # Below this ratio, not even the least storage fills.
+        least_ratio = NEGLIGIBLE ** (1 / (self.a_k * (LEAST_STORAGE + 1)))
+        is_queueing = area_ratios > as_column(least_ratio)
+        area, period = np.nonzero(is_queueing)
+
+        origin = self.areas.segment[area]
+        x = area_ratios[is_queueing]
+        flow = ratios.whole_flow[self.areas.segment][is_queueing]
+        a_k = self.a_k[area]
+
+        roads = Roads(net.feeder, net.on_ramp, self._room, self._share_to_point, wanted)
+        traffic = Traffic(np.ascontiguousarray(ratios.whole_flow), _on_ramp_share(net, flows))
+        heads = Heads(origin, np.ascontiguousarray(period), self.areas.is_at_end[area], self._reach(x, flow, a_k))
+        queue, segment, storage = SEARCH_UPSTREAM.for_job(len(origin))(roads, traffic, heads)
+
+        storage = np.maximum(storage, LEAST_STORAGE)
+        probability = queue_probability(x[queue], flow[queue], a_k[queue], self.settings.hours, storage)
+
+        matters = probability >= NEGLIGIBLE
+        queue = queue[matters]
         return Queues(
-            reached.segment[kept], period[queue], origin[queue], probability[kept], storage[kept], area[queue]
+            segment=segment[matters],
+            period=period[queue],
+            origin=origin[queue],
+            area=area[queue],
+            storage=storage[matters],
+            probability=probability[matters],
         )
 
-    def _walk(
-        self, origin: Array, period: Array, at_end: Array, reach: Array, flow: Array, on: Array, everywhere: bool
-    ) -> Frontier:
-        """The least storage from each queue to the point of each segment within its `reach`."""
-        net, width = self.net, flow.shape[1]
+    def _reach(self, x: Floats, flow: Floats, a_k: Floats) -> Floats:
+        """The storage N beyond which each queue's probability is negligible."""
+        # The paper's term x^(a k n) is never less than ours. From x = 1 on it sets no limit.
         with np.errstate(divide="ignore"):
-            holds = (self.storage[:, None] / flow).ravel()
-        wanted = np.ones(len(net), bool) if everywhere else net.kind < BASIC
-        any_empty = on.size and (on.min() <= 0 or on.max() >= 1)
-        seen = _Seen(len(net))
+            n = np.log(1 / NEGLIGIBLE) / (a_k * np.abs(np.log(np.minimum(x, 1))))
 
-        def upstream(starts: Frontier) -> Frontier:
-            parts = []
-            for links, closed in ((net.feeder, 1), (net.on_ramp, 0)):
-                source = links[starts.segment]
-                open_ = (source >= 0) & (source != origin[starts.queue])
-                if any_empty:
-                    joins = np.flatnonzero(starts.segment < len(on))
-                    open_[joins] &= on[starts.segment[joins], period[starts.queue[joins]]] != closed
-                parts.append(starts._replace(segment=source).take(np.flatnonzero(open_)))
-            return _joined(parts)
+        if np.isfinite(self.settings.hours):
+            is_near = x > NEAR_CAPACITY
+            mean, spread = queue_growth(x[is_near], flow[is_near], a_k[is_near], self.settings.hours)
+            n[is_near] = np.minimum(n[is_near], np.maximum(mean, 0) + NEGLIGIBLE_SPREADS * spread)
 
-        own = Frontier(np.arange(len(origin)), origin, np.where(at_end, holds[origin * width + period], 0))
-        own = own.take(np.flatnonzero(own.hours <= reach))
-        found = [own.take(np.flatnonzero(at_end[own.queue] & (net.kind[own.segment] == WEAVE)))]
-        frontier = upstream(own)
-        while len(frontier.queue):
-            forks = self.fork[frontier.segment]
-            if forks.any():
-                frontier = _joined([frontier.take(np.flatnonzero(~forks)), seen.improved(frontier.take(forks))])
-            queue, segment, hours = frontier
-            whole, limit = holds[segment * width + period[queue]], reach[queue]
-            point = hours + whole * self.point[segment]
-            found.append(Frontier(queue, segment, point).take(np.flatnonzero(wanted[segment] & (point <= limit))))
-            hours = hours + whole
-            frontier = upstream(Frontier(queue, segment, hours).take(np.flatnonzero(hours <= limit)))
-        return _Seen(len(net)).improved(_joined(found)) if self.fork.any() else _joined(found)
+        return np.asarray(n - 1)
+
+    def impeded(self, isolated: Rating, ratios: Ratios, queues: Queues) -> Rating:
+        """Rule 5: a junction's x = max(x_isolated, (x_junction^a + queue_prob)^(1/a)).
+
+        Basic segments and ramps keep their own ratio, so that cutting one in two changes nothing.
+        """
+        net = self.checks.net
+        queue_prob = any_queue_probability(queues, isolated.x.shape)[net.junctions]
+
+        junction, period = np.nonzero(queue_prob)
+        a = self.areas.a[junction]
+        x_with_queues = impeded_ratio(ratios.junction.x[junction, period], queue_prob[junction, period], a)
+        x_with_queues = np.maximum(x_with_queues, isolated.x[junction, period])
+
+        x = isolated.x.copy()
+        x[junction, period] = x_with_queues
+        los = isolated.los.copy()
+        los[junction, period] = self.checks.letters(x_with_queues, junction)
+
+        blame = blame_for_letters(queues, los > isolated.los, isolated.x)
+        return Rating(x, los, isolated.x, isolated.los, blame)
 
 
-class _Seen:
-    """The least storage so far from each queue to the segments at which routes meet."""
-
-    def __init__(self, segments: int) -> None:
-        self.segments = segments
-        self.keys, self.hours = np.array([np.iinfo(np.int64).max]), np.zeros(1)
-
-    def improved(self, frontier: Frontier) -> Frontier:
-        """Those that come by a shorter route than any before."""
-        keys = frontier.queue.astype(np.int64) * self.segments + frontier.segment
-        order = np.lexsort((frontier.hours, keys))
-        order = order[np.diff(keys[order], prepend=-1) > 0]
-        keys, hours = keys[order], frontier.hours[order]
-        place = np.searchsorted(self.keys, keys)
-        new = self.keys[place] != keys
-        shorter = ~new & (hours < self.hours[place])
-        self.hours[place[shorter]] = hours[shorter]
-        self.keys, self.hours = (
-            np.insert(self.keys, place[new], keys[new]),
-            np.insert(self.hours, place[new], hours[new]),
-        )
-        return frontier.take(order[new | shorter])
+def _on_ramp_share(net: Network, flows: Flows) -> Floats:
+    """Rounded, so that it is exactly 0 or 1 where the on-ramp or the mainline is empty."""
+    rows = net.merges_and_weaves
+    share = flows.on_volume[rows] / np.maximum(flows.volume[rows], NOISE_VPH)
+    return np.ascontiguousarray(np.round(share, SHARE_DIGITS))
 
 
-def any_queue(queues: Queues, rows: int, width: int) -> Array:
-    """1 - the product of (1 - P), for the first `rows` segments."""
-    with np.errstate(divide="ignore"):
-        free = np.bincount(queues.segment * width + queues.period, np.log1p(-queues.probability), rows * width)
-    return np.asarray(0.0 - np.expm1(free).reshape(rows, width))
+def any_queue_probability(queues: Queues, shape: tuple[int, ...]) -> Floats:
+    """Rule 4: queue_prob = 1 - product of (1 - P), over the queues that reach each segment in each period."""
+    cell = np.ravel_multi_index((queues.segment, queues.period), shape)
+
+    stays_clear = np.ones(shape)
+    np.multiply.at(stays_clear.reshape(-1), cell, 1 - queues.probability)
+    return 1 - stays_clear
 
 
-def blame(queues: Queues, worsened: Array, x_isolated: Array) -> Array:
-    """Rows of segment, period and cause. Of equally likely queues, that of the higher ratio is blamed."""
-    chosen = np.flatnonzero(worsened[queues.segment, queues.period])
-    segment, period, origin, probability = (part[chosen] for part in queues[:4])
-    theirs, cells = x_isolated[origin, period], segment * worsened.shape[1] + period
-    order = np.lexsort((origin, -theirs, -np.round(probability, 12), cells))
-    order = order[np.diff(cells[order], prepend=-1) > 0]
-    order = order[theirs[order] > x_isolated[segment[order], period[order]]]
-    return np.stack([segment[order], period[order], origin[order]])
+def blame_for_letters(queues: Queues, is_worsened: Mask, x_isolated: Floats) -> Blame:
+    """A segment's cause is the origin of its most likely queue, if impedance worsened its letter and that origin's
+    `x_isolated` is higher than its own. Of equally likely queues, that of the higher ratio is blamed."""
+    on_worsened = is_worsened[queues.segment, queues.period]
+    segment = queues.segment[on_worsened]
+    period = queues.period[on_worsened]
+    origin = queues.origin[on_worsened]
+    probability = np.round(queues.probability[on_worsened], PROBABILITY_DIGITS)
+    x_origin = x_isolated[origin, period]
+
+    most_likely_first = np.lexsort((origin, -x_origin, -probability))  # The last key counts most.
+    cell = np.ravel_multi_index((segment, period), is_worsened.shape)
+    most_likely = _first_in_each_cell(cell, most_likely_first)
+
+    is_higher = x_origin[most_likely] > x_isolated[segment[most_likely], period[most_likely]]
+    blamed = most_likely[is_higher]
+    return Blame(segment[blamed], period[blamed], origin[blamed])
+
+
+def _first_in_each_cell(cell: Ints, order: Ints) -> Ints:
+    _, first = np.unique(cell[order], return_index=True)
+    return order[first]

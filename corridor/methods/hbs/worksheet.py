@@ -1,138 +1,265 @@
 """An HBS rating written out, so that it can be checked by hand."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
+from corridor.arrays import Floats, Ints, Objects
 from corridor.demand.flows import Flows
-from corridor.methods.base import Details, Rating, Section, cell, scale_text
-from corridor.methods.hbs.basic import HEAVY_STEPS, RAMP_LANE, limit_class
-from corridor.methods.hbs.equations import queue_growth
-from corridor.methods.hbs.plan import Parts, Plan
+from corridor.methods.base import Queues, Rating, Section, figure_at
+from corridor.methods.hbs.checks import Checks, CurveCheck, Ratios
+from corridor.methods.hbs.equations import TRUCK_PCE, queue_growth
+from corridor.methods.hbs.impedance import LEAST_STORAGE, Impedance
+from corridor.methods.hbs.mainline import HEAVY_SHARES, RAMP_LANE_PCH
+from corridor.methods.letters import ratio_text, scale_text
 from corridor.parameters import JunctionType
-from corridor.schema import BASIC, DIVERGE, LETTERS, MERGE, WEAVE
+from corridor.schema import LETTERS
 
-MOST_QUEUES = 12
-
-
-def sections(plan: Plan, i: int, t: int, flows: Flows, rating: Rating, details: Details) -> list[Section]:
-    net, kind = plan.net, plan.net.kind[i]
-    parts: Parts = rating.parts
-    found = []
-    if kind < BASIC:
-        row, joins = plan.types.rows[i], kind != DIVERGE
-        lines = _streams(plan, flows, i, t, joins, parts.ramp[i, t], parts.main[i, t])
-        lines += _combined(
-            "x_junction", row, parts.ramp[i, t], parts.main[i, t], parts.x_junction[i, t], plan.gain[i, 0]
-        )
-        how = "stated" if net.texts("hbs_type")[i] else "inferred"
-        found.append(Section(f"Junction: type {row.name} ({how})", lines))
-    if kind == WEAVE:
-        k = i - net.weaves.start
-        row = plan.exits.rows[k]
-        lines = _streams(plan, flows, i, t, False, parts.leaving[k, t], parts.staying[k, t])
-        lines += _combined("x_exit", row, parts.leaving[k, t], parts.staying[k, t], parts.x_exit[k, t], 1)
-        found.append(Section(f"Exit end: type {row.name} (our rule)", lines))
-    if plan.mainline.checked[i]:
-        found.append(Section("Mainline check" if kind < BASIC else "Capacity", _mainline(plan, i, t, flows, rating)))
-    if plan.impedance:
-        found.append(Section("Queues that reach it", _queues(plan, i, t, parts, details)))
-    return [*found, Section("Level of service", _letter(plan, i, t, rating, details))]
+MOST_QUEUES_LISTED = 12
+DIGITS = 3
 
 
-def _streams(plan: Plan, flows: Flows, i: int, t: int, joins: bool, ramp: float, main: float) -> list[str]:
-    vehicles = (flows.on if joins else flows.off)[i, t]
-    heavy = vehicles * cell(flows.on_heavy if joins else flows.off_heavy, i, t)
-    truck = (plan.on_truck if joins else plan.off_truck)[i, 0]
-    through, its_heavy = flows.volume[i, t] - vehicles, flows.volume[i, t] * cell(flows.heavy, i, t) - heavy
-    return [
-        f"q_ramp = {vehicles - heavy:.1f} cars + {truck:g} * {heavy:.1f} heavy = {ramp:.1f} pc/h",
-        f"q_main = {through - its_heavy:.1f} cars + 2 * {its_heavy:.1f} heavy = {main:.1f} pc/h, "
-        + ("upstream" if joins else "downstream"),
-    ]
+@dataclass(frozen=True)
+class Worksheets:
+    """A rating's intermediate values, for any of its segments and periods."""
 
+    checks: Checks
+    impedance: Impedance | None
+    flows: Flows
+    ratios: Ratios
+    rating: Rating
+    queues: Queues | None
+    queue_prob: Floats
+    governs: Objects
 
-def _combined(name: str, row: JunctionType, ramp: float, main: float, x: float, gain: float) -> list[str]:
-    exponents = f"a = {row.a:g}" if row.a == row.b == row.c else f"a = {row.a:g}, b = {row.b:g}, c = {row.c:g}"
-    return [
-        f"{exponents}, C_ramp = {row.c_ramp:g}, C_main = {row.c_main:g} pc/h (source: {row.source})",
-        *([f"trucks moved: capacities * {gain:.4f} (Sarvi, table 2)"] if gain != 1 else []),
-        f"{name} = (({ramp:.1f} / {row.c_ramp * gain:.0f})^{row.a:g} + "
-        f"({main:.1f} / {row.c_main * gain:.0f})^{row.b:g})^(1/{row.c:g}) = {x:.3f}",
-    ]
+    def sections(self, segment: int, period: int) -> list[Section]:
+        net = self.checks.net
+        sections = []
 
+        if net.is_junction[segment]:
+            sections.append(self._junction(segment, period))
+        if net.is_weave[segment]:
+            sections.append(self._exit_end(segment, period))
+        if self.checks.mainline.is_checked[segment]:
+            title = "Mainline check" if net.is_junction[segment] else "Capacity"
+            sections.append(Section(title, self._mainline(segment, period)))
+        if self.impedance and self.queues:
+            lines = self._queues(self.impedance, self.queues, segment, period)
+            sections.append(Section("Queues that reach it", lines))
 
-def _mainline(plan: Plan, i: int, t: int, flows: Flows, rating: Rating) -> list[str]:
-    net, mainline, kind = plan.net, plan.mainline, plan.net.kind[i]
-    volume, heavy, lanes = flows.volume[i, t], cell(flows.heavy, i, t), mainline.lanes[i, 0]
-    capacity = cell(rating.parts.capacity, i, t)
-    if kind == WEAVE:
-        volume, heavy = volume - flows.off[i, t], cell(flows.through_heavy(slice(i, i + 1)), 0, t)
-        capacity = cell(rating.parts.beyond, i - net.weaves.start, t)
-    if mainline.as_ramp[i]:
+        sections.append(Section("Level of service", self._letter(segment, period)))
+        return sections
+
+    # The junction's curve
+
+    def _junction(self, junction: int, period: int) -> Section:
+        net = self.checks.net
+        junction_type = self.checks.types.junctions.types[junction]
+        check = self.ratios.junction
+
+        lines = self._streams(check, junction, junction, period, is_exit=bool(net.is_diverge[junction]))
+        lines += self._curve("x_junction", check, junction, junction_type, junction, period)
+
+        origin = "stated" if net.texts("hbs_type")[junction] else "inferred"
+        return Section(f"Junction: type {junction_type.name} ({origin})", lines)
+
+    def _exit_end(self, weave: int, period: int) -> Section:
+        row = weave - self.checks.net.weaves.start
+        junction_type = self.checks.types.exit_ends.types[row]
+        check = self.ratios.exit_end
+
+        lines = self._streams(check, row, weave, period, is_exit=True)
+        lines += self._curve("x_exit", check, row, junction_type, weave, period)
+        return Section(f"Exit end: type {junction_type.name} (our rule)", lines)
+
+    def _streams(self, check: CurveCheck, row: int, junction: int, period: int, is_exit: bool) -> list[str]:
+        flows = self.flows
+        if is_exit:
+            ramp_volume = flows.off_volume[junction, period]
+            ramp_heavy = ramp_volume * figure_at(flows.off_heavy_share, junction, period)
+            ramp_pce = self.checks.exit_pce[junction, 0]
+            side = "downstream"
+        else:
+            ramp_volume = flows.on_volume[junction, period]
+            ramp_heavy = ramp_volume * figure_at(flows.on_heavy_share, junction, period)
+            ramp_pce = self.checks.on_ramp_pce[junction, 0]
+            side = "upstream"
+
+        whole_volume = flows.volume[junction, period]
+        through_heavy = whole_volume * figure_at(flows.heavy_share, junction, period) - ramp_heavy
+        through_cars = whole_volume - ramp_volume - through_heavy
+        ramp_cars = ramp_volume - ramp_heavy
+
+        q_ramp = check.q_ramp[row, period]
+        q_main = check.q_main[row, period]
         return [
-            f"q = {volume * (1 - heavy):.1f} cars + {mainline.truck[i, 0]:g} * {volume * heavy:.1f} heavy = "
-            f"{rating.parts.whole[i, t]:.1f} pc/h",
-            f"x = {rating.parts.whole[i, t]:.1f} / ({lanes:g} * {RAMP_LANE:g}) = {volume / capacity:.3f}",
+            f"q_ramp = {ramp_cars:.1f} cars + {ramp_pce:g} * {ramp_heavy:.1f} heavy = {q_ramp:.1f} pc/h",
+            f"q_main = {through_cars:.1f} cars + {TRUCK_PCE:g} * {through_heavy:.1f} heavy = {q_main:.1f} pc/h, {side}",
         ]
-    lines = [f"C = {capacity:.0f} veh/h, from the segment's own capacity"]
-    if mainline.from_table[i]:
-        steps = ", ".join(f"{c:.0f} at {100 * h:g} %" for c, h in zip(mainline.rows[i], HEAVY_STEPS, strict=True))
+
+    def _curve(
+        self, name: str, check: CurveCheck, row: int, junction_type: JunctionType, junction: int, period: int
+    ) -> list[str]:
+        a, b, c = junction_type.a, junction_type.b, junction_type.c
+        exponents = f"a = {a:g}" if a == b == c else f"a = {a:g}, b = {b:g}, c = {c:g}"
+        capacities = f"C_ramp = {junction_type.c_ramp:g}, C_main = {junction_type.c_main:g} pc/h"
+
+        factor = self.checks.capacity_factor[junction, 0]
+        ramp_term = f"({check.q_ramp[row, period]:.1f} / {junction_type.c_ramp * factor:.0f})^{a:g}"
+        main_term = f"({check.q_main[row, period]:.1f} / {junction_type.c_main * factor:.0f})^{b:g}"
+        return [
+            f"{exponents}, {capacities} (source: {junction_type.source})",
+            *self._factors(junction),
+            f"{name} = ({ramp_term} + {main_term})^(1/{c:g}) = {ratio_text(check.x[row, period], DIGITS)}",
+        ]
+
+    def _factors(self, segment: int) -> list[str]:
+        lines = []
+        if self.checks.truck_factor[segment] != 1:
+            lines.append(f"trucks moved: capacities * {self.checks.truck_factor[segment]:.4f} (Sarvi, table 2)")
+        if self.checks.caf[segment] != 1:
+            lines.append(f"caf: capacities * {self.checks.caf[segment]:g}")
+
+        return lines
+
+    # The mainline
+
+    def _mainline(self, segment: int, period: int) -> list[str]:
+        net = self.checks.net
+        volume = self.flows.volume[segment, period]
+        heavy_share = figure_at(self.flows.heavy_share, segment, period)
+        if net.is_weave[segment]:
+            volume -= self.flows.off_volume[segment, period]
+            heavy_share = figure_at(self.flows.staying_heavy_share(slice(segment, segment + 1)), 0, period)
+
+        if self.checks.mainline.is_as_ramp[segment]:
+            return self._as_ramp(segment, period, volume, heavy_share)
+
+        capacity = figure_at(self.ratios.mainline.capacity, segment, period)
+        if self.checks.mainline.is_from_table[segment]:
+            lines = self._table_row(segment) + self._factors(segment)
+            lines.append(f"C = {capacity:.0f} veh/h at {100 * heavy_share:.1f} % heavy")
+        else:
+            lines = [*self._factors(segment), f"C = {capacity:.0f} veh/h, from the segment's own capacity"]
+
+        division = f"{volume:.1f} / {capacity:.0f} = {ratio_text(self.ratios.mainline.x[segment, period], DIGITS)}"
+        if net.is_plain[segment]:
+            return [*lines, f"x = {division}"]
+
+        side = "upstream" if net.is_diverge[segment] else "downstream"
+        return [*lines, f"x_mainline = {division}, {side}"]
+
+    def _as_ramp(self, segment: int, period: int, volume: float, heavy_share: float) -> list[str]:
+        pce = self.checks.mainline.pce[segment, 0]
+        flow = self.ratios.whole_flow[segment, period]
+
+        capacity = f"{self.checks.net.lanes[segment]:g} * {RAMP_LANE_PCH:g}"
+        if self.checks.caf[segment] != 1:
+            capacity += f" * caf {self.checks.caf[segment]:g}"
+
+        return [
+            f"q = {volume * (1 - heavy_share):.1f} cars + {pce:g} * {volume * heavy_share:.1f} heavy = {flow:.1f} pc/h",
+            f"x = {flow:.1f} / ({capacity}) = {ratio_text(self.ratios.mainline.x[segment, period], DIGITS)}",
+        ]
+
+    def _table_row(self, segment: int) -> list[str]:
+        road = self.checks.mainline.carriageways[segment]
+        lanes = f"{road.lanes} lanes and hard shoulder" if road.hard_shoulder else f"{road.lanes} lanes"
+        area = "metropolitan" if road.metropolitan else "not metropolitan"
+
+        steps = []
+        for capacity, heavy_share in zip(self.checks.mainline.table_capacities[segment], HEAVY_SHARES, strict=True):
+            steps.append(f"{capacity:.0f} at {100 * heavy_share:g} %")
+
+        return [
+            f"{lanes}, grade {road.grade_pct:g} %, speed limit class {road.speed_limit_class}, {area}",
+            f"capacity table, by heavy share: {', '.join(steps)}",
+        ]
+
+    # Queues
+
+    @cached_property
+    def _queues_by_cell(self) -> tuple[Ints, Ints]:
+        """The queues sorted by the cell that they reach, the most likely and then the nearest first; and those cells."""
+        assert self.queues is not None
+        cell = np.ravel_multi_index((self.queues.segment, self.queues.period), self.rating.x.shape)
+        order = np.lexsort((self.queues.storage, -self.queues.probability, cell))  # The last key counts most.
+        return order, cell[order]
+
+    @cached_property
+    def _area_ratios(self) -> Floats:
+        assert self.impedance is not None
+        return self.impedance.areas.ratios(self.ratios)
+
+    def _queues_reaching(self, segment: int, period: int) -> Ints:
+        order, cells = self._queues_by_cell
+        cell = np.ravel_multi_index((segment, period), self.rating.x.shape)
+        return order[np.searchsorted(cells, cell, side="left") : np.searchsorted(cells, cell, side="right")]
+
+    def _queues(self, impedance: Impedance, queues: Queues, segment: int, period: int) -> list[str]:
+        reaching = self._queues_reaching(segment, period)
+        if len(reaching) == 0:
+            return ["None."]
+
+        settings = impedance.settings
         lines = [
-            f"{lanes:g} lanes{' and hard shoulder' * bool(net.column('hard_shoulder')[i] == 1)}, grade "
-            f"{np.nan_to_num(net.column('grade_pct')[i]):g} %, speed limit class {limit_class(net.column('speed_limit_kmh')[i])}, "
-            f"{'' if net.column('metropolitan')[i] == 1 else 'not '}metropolitan",
-            f"capacity table, by heavy share: {steps}",
-            f"C = {capacity:.0f} veh/h at {100 * heavy:.1f} % heavy",
+            f"N = sum of km * lanes * {settings.density:g} * q / q_link on the way, at least {LEAST_STORAGE:g}; "
+            f"n = N + 1; k = {settings.k:g}; T = {settings.hours:g} h"
         ]
-    where = {MERGE: ", downstream", WEAVE: ", downstream", DIVERGE: ", upstream"}.get(kind, "")
-    return [
-        *lines,
-        f"{'x_mainline' if where else 'x'} = {volume:.1f} / {capacity:.0f} = {volume / capacity:.3f}{where}",
-    ]
+        if np.isinf(settings.hours):
+            lines.append("P = min(x, 1)^(a k n)")
+        else:
+            lines.append("m = q T (1 - 1/x); s^2 = 2 m / (a k ln x)")
+            lines.append("P = Phi((m - n)/s) + x^(a k n) * Phi((-m - n)/s)")
 
+        for queue in reaching[:MOST_QUEUES_LISTED]:
+            lines.append(self._one_queue(impedance, queues, queue))
+        if len(reaching) > MOST_QUEUES_LISTED:
+            lines.append(f"and {len(reaching) - MOST_QUEUES_LISTED} less likely ones")
 
-def _queues(plan: Plan, i: int, t: int, parts: Parts, details: Details) -> list[str]:
-    queues, impedance, settings = details.queues, plan.impedance, plan.settings
-    assert queues is not None and impedance is not None
-    own = np.flatnonzero((queues.segment == i) & (queues.period == t))
-    if not len(own):
-        return ["None."]
-    hours = settings.queue_hours
-    formula = "min(x, 1)^(a k n)" if np.isinf(hours) else "Phi((m - n)/s) + x^(a k n) * Phi((-m - n)/s)"
-    lines = [
-        f"N = sum of km * lanes * {settings.queue_density:g} * q / q_link on the way, at least 5; n = N + 1; "
-        f"k = {settings.queue_k:g}; T = {hours:g} h",
-        *([] if np.isinf(hours) else ["m = q T (1 - 1/x); s^2 = 2 m / (a k ln x)"]),
-        f"P = {formula}",
-    ]
-    for k in own[np.argsort(-queues.probability[own], kind="stable")][:MOST_QUEUES]:
-        area, origin = queues.area[k], queues.origin[k]
-        x, flow = parts.areas[area, t], parts.whole[origin, t]
-        end = " (exit end)" if impedance.at_end[area] and plan.net.kind[origin] == WEAVE else ""
-        growth = ""
-        if np.isfinite(hours):
-            growth = "m = {:.1f}, s = {:.1f}, ".format(*queue_growth(np.log(x), flow, impedance.power[area], hours))
-        lines.append(
-            f"from {plan.net.ids[origin]}{end}: x = {x:.4f}, a = {impedance.exponent[area]:g}, q = {flow:.0f} pc/h, "
-            f"N = {queues.storage[k]:.1f}, {growth}P = {queues.probability[k]:.4f}"
-        )
-    if len(own) > MOST_QUEUES:
-        lines.append(f"and {len(own) - MOST_QUEUES} less likely ones")
-    return [*lines, f"queue_prob = 1 - product of (1 - P) = {details.columns['queue_prob'][i, t]:.4f}"]
+        lines.append(f"queue_prob = 1 - product of (1 - P) = {self.queue_prob[segment, period]:.4f}")
+        return lines
 
+    def _one_queue(self, impedance: Impedance, queues: Queues, queue: int) -> str:
+        net = self.checks.net
+        area = queues.area[queue]
+        origin = queues.origin[queue]
+        x = self._area_ratios[area, queues.period[queue]]
+        flow = self.ratios.whole_flow[origin, queues.period[queue]]
 
-def _letter(plan: Plan, i: int, t: int, rating: Rating, details: Details) -> list[str]:
-    alone, x = rating.x_isolated[i, t], rating.x[i, t]
-    lines = []
-    if plan.net.kind[i] < BASIC:
-        governs, letter = details.columns["governs"][i, t], LETTERS[rating.los_isolated[i, t]]
-        lines.append(f"x_isolated = {alone:.3f}, from the {governs} check: LOS {letter} by itself")
-        if plan.impedance:
-            power, probability = plan.types.c[i, 0], details.columns["queue_prob"][i, t]
-            lines.append(
-                f"x = max({alone:.3f}, ({rating.parts.x_junction[i, t]:.3f}^{power:g} + {probability:.4f})"
-                f"^(1/{power:g})) = {x:.3f}"
-            )
-    elif plan.impedance and details.columns["queue_prob"][i, t] > 0:
-        lines.append("A basic segment or ramp keeps its own ratio under a queue.")
-    scale = plan.settings.parameters.limits["hbs_metered" if plan.metered[i] else "hbs"]
-    return [*lines, f"{scale_text(scale)}: x = {x:.3f} is LOS {LETTERS[rating.los[i, t]]}"]
+        name = net.ids[origin]
+        if net.is_weave[origin] and impedance.areas.is_at_end[area]:
+            name += " (exit end)"
+
+        figures = [f"x = {x:.4f}", f"a = {impedance.areas.a[area]:g}", f"q = {flow:.0f} pc/h"]
+        figures.append(f"N = {queues.storage[queue]:.1f}")
+        if np.isfinite(impedance.settings.hours):
+            mean, spread = queue_growth(np.array([x]), np.array([flow]), impedance.a_k[area], impedance.settings.hours)
+            figures += [f"m = {mean[0]:.1f}", f"s = {spread[0]:.1f}"]
+        figures.append(f"P = {queues.probability[queue]:.4f}")
+
+        return f"from {name}: {', '.join(figures)}"
+
+    # The letter
+
+    def _letter(self, segment: int, period: int) -> list[str]:
+        x = ratio_text(self.rating.x[segment, period], DIGITS)
+        x_isolated = ratio_text(self.rating.x_isolated[segment, period], DIGITS)
+        queue_prob = figure_at(self.queue_prob, segment, period)
+        lines = []
+
+        if self.checks.net.is_junction[segment]:
+            letter = LETTERS[self.rating.los_isolated[segment, period]]
+            governs = self.governs[segment, period]
+            lines.append(f"x_isolated = {x_isolated}, from the {governs} check: LOS {letter} by itself")
+            if self.impedance:
+                a = self.impedance.areas.a[segment]
+                x_junction = self.ratios.junction.x[segment, period]
+                lines.append(f"x = max({x_isolated}, ({x_junction:.3f}^{a:g} + {queue_prob:.4f})^(1/{a:g})) = {x}")
+        elif queue_prob > 0:
+            lines.append("A basic segment or ramp keeps its own ratio under a queue.")
+
+        letter = LETTERS[self.rating.los[segment, period]]
+        lines.append(f"{scale_text(self.checks.limits(segment))}: x = {x} is LOS {letter}")
+        return lines

@@ -1,39 +1,35 @@
 """An HCM rating written out, with every intermediate value."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from corridor.arrays import Array
+from corridor.arrays import Floats, Mask, Objects
 from corridor.demand.flows import Flows
-from corridor.methods.base import Details, Rating, Section, cell, scale_text
-from corridor.methods.hcm.equations import Values
-from corridor.methods.hcm.facility import Recovery
-from corridor.methods.hcm.plan import Plan
-from corridor.schema import DIVERGE, LETTERS, MERGE, RAMP, WEAVE
+from corridor.methods.base import Section, figure_at
+from corridor.methods.hcm.basic import BasicCurve
+from corridor.methods.hcm.facility import RECOVERY_PER_FOOT
+from corridor.methods.hcm.ramp_junctions import InfluenceArea
+from corridor.methods.hcm.segments import Segments, Workings
+from corridor.methods.hcm.weave import WeaveLayout, WeaveSteps
+from corridor.methods.letters import figure_text, is_over_capacity, ratio_text, scale_text
+from corridor.schema import LETTERS
 
-
-class Parts(NamedTuple):
-    """The intermediate values of a rating."""
-
-    flow: Array
-    on: Array
-    off: Array
-    curve: Values
-    weave: Values
-    long: Array
-    areas: dict[int, Values]
-    speed: Array
-    density: Array
-
+DIGITS = 3
 
 BASIC_STEPS = (
     "BP = (1000 + 40 (75 - FFS)) CAF^2 = {BP:.0f} pc/h/ln; v_p = v / N = {v_p:.1f} pc/h/ln",
     "S = FFS up to BP, then FFS - (FFS - c/45) ((v_p - BP)/(c - BP))^2 = {S:.2f} mi/h",
 )
-WEAVE_STEPS = (
+WEAVE_LAYOUT = (
+    "L_S = {short_length:.0f} ft, N_WL = {weaving_lanes:g}, LC_RF = {lc_rf:g}, LC_FR = {lc_fr:g}, LC_RR = {lc_rr:g}, "
+    "ID = {interchanges_per_mi:g}",
+)
+WEAVE_LENGTH_STEPS = (
     "v_RF = {v_RF:.1f}, v_FR = {v_FR:.1f}, v_RR = {v_RR:.1f}; v_W = {v_W:.1f}, v_NW = {v_NW:.1f} pc/h; VR = {VR:.4f}",
     "L_MAX = 5728 (1 + VR)^1.6 - 1566 N_WL = {L_MAX:.0f} ft",
+)
+WEAVE_STEPS = (
     "c_IWL = c_IFL - 438.2 (1 + VR)^1.6 + 0.0765 L_S + 119.8 N_WL = {c_IWL:.0f} pc/h/ln",
     "weave capacity: v / (c_IWL N CAF) = {x_density:.3f}",
     "weaving flow: v_W / ({v_W_MAX:g} CAF) = {x_weaving:.3f}",
@@ -45,130 +41,225 @@ WEAVE_STEPS = (
     "S_NW = FFS - 0.0072 LC_MIN - 0.0048 v / N = {S_NW:.2f} mi/h",
     "S = v / (v_W / S_W + v_NW / S_NW) = {S:.2f} mi/h",
 )
-RAMP_STEPS = {
-    MERGE: (
-        "v_F = {v_F:.1f} pc/h (without a fifth lane), v_R = {v_R:.1f} pc/h; P_FM = {P:.4f}",
-        "v_12 = v_F P_FM, with the left-side factor and the outer lanes' limits = {v_12:.1f} pc/h",
-        "D_R = 5.475 + 0.00734 v_R + 0.0078 v_12 - 0.00627 L_A = {D_R:.2f} pc/mi/ln",
-        "M = 0.321 + 0.0039 exp(min(v_12 + v_R, 4600)/1000) - 0.002 L_A S_FR / 1000 = {M:.4f}",
-    ),
-    DIVERGE: (
-        "v_F = {v_F:.1f} pc/h (without a fifth lane), v_R = {v_R:.1f} pc/h; P_FD = {P:.4f}",
-        "v_12 = v_R + (v_F - v_R) P_FD, with the left-side factor and the outer lanes' limits = {v_12:.1f} pc/h",
-        "D_R = 4.252 + 0.0086 v_12 - 0.009 L_D = {D_R:.2f} pc/mi/ln",
-        "M = 0.883 + 0.00009 v_R - 0.013 S_FR = {M:.4f}",
-    ),
-}
-RAMP_SPEEDS = (
+MERGE_STEPS = (
+    "v_F = {v_F:.1f} pc/h (without a fifth lane), v_R = {v_R:.1f} pc/h; P_FM = {P:.4f}",
+    "v_12 = v_F P_FM, with the left-side factor and the outer lanes' limits = {v_12:.1f} pc/h",
+    "D_R = 5.475 + 0.00734 v_R + 0.0078 v_12 - 0.00627 L_A = {D_R:.2f} pc/mi/ln",
+    "M = 0.321 + 0.0039 exp(min(v_12 + v_R, 4600)/1000) - 0.002 L_A S_FR / 1000 = {M:.4f}",
+)
+DIVERGE_STEPS = (
+    "v_F = {v_F:.1f} pc/h (without a fifth lane), v_R = {v_R:.1f} pc/h; P_FD = {P:.4f}",
+    "v_12 = v_R + (v_F - v_R) P_FD, with the left-side factor and the outer lanes' limits = {v_12:.1f} pc/h",
+    "D_R = 4.252 + 0.0086 v_12 - 0.009 L_D = {D_R:.2f} pc/mi/ln",
+    "M = 0.883 + 0.00009 v_R - 0.013 S_FR = {M:.4f}",
+)
+JUNCTION_SPEED_STEPS = (
     "S_R = FFS - (FFS - 42) M = {S_R:.2f} mi/h; outer lanes: v_OA = {v_OA:.0f} pc/h/ln, S_O = {S_O:.2f} mi/h",
     "S = their flow-weighted harmonic mean = {S:.2f} mi/h",
 )
 
+Values = BasicCurve | WeaveLayout | WeaveSteps | InfluenceArea
 
-class Sheet:
-    def __init__(
-        self, plan: Plan, recovery: Recovery, i: int, t: int, flows: Flows, rating: Rating, details: Details
-    ) -> None:
-        self.plan, self.recovery, self.i, self.t = plan, recovery, i, t
-        self.flows, self.rating, self.details = flows, rating, details
-        self.parts: Parts = rating.parts
-        self.kind = int(plan.net.kind[i])
-        self.k = i - plan.net.weaves.start
-        self.weaves = self.kind == WEAVE and not self.parts.long[self.k, t]
 
-    def sections(self) -> list[Section]:
-        i, plan = self.i, self.plan
-        found = [Section("Flow and capacity (HCM 6th and 7th edition)", self._capacity())]
-        if self.kind == WEAVE:
-            layout = "L_S = {:.0f} ft, N_WL = {:g}, LC_RF = {:g}, LC_FR = {:g}, LC_RR = {:g}, ID = {:g}"
-            steps = self._filled(WEAVE_STEPS if self.weaves else WEAVE_STEPS[:2], self.parts.weave, self.k)
-            found.append(Section("Weave (chapter 13)", [layout.format(*(each[i] for each in plan.weaving)), *steps]))
-        if plan.regular[i]:
-            found.append(Section("Influence area (chapter 14)", self._area()))
-        if self.kind != RAMP and not self.weaves and not (plan.regular[i] and plan.alone[i, 0]):
-            found.append(Section("Basic curve (chapter 12)", self._filled(BASIC_STEPS, self.parts.curve, i)))
-        return [*found, Section("Level of service", self._letter())]
+def figures_of(values: Values, row: int, period: int) -> dict[str, float]:
+    """One segment's figures in one period, by name."""
+    return {name: figure_at(figures, row, period) for name, figures in values._asdict().items()}
 
-    def _filled(self, steps: tuple[str, ...], values: Values, row: int) -> list[str]:
-        numbers = {name: cell(cells, row, self.t) for name, cells in values.items()}
-        return [step.format(**numbers) for step in steps]
 
-    def _capacity(self) -> list[str]:
-        i, t, plan, parts = self.i, self.t, self.plan, self.parts
-        heavy, flow, road = cell(self.flows.heavy, i, t), parts.flow[i, t], plan.road
-        truck = plan.truck[i, 0]
-        lines = [
-            f"f_HV = 1 / (1 + {heavy:.4f} * ({truck:g} - 1)) = {1 / (1 + heavy * (truck - 1)):.4f}",
-            f"v = {self.flows.volume[i, t]:.1f} / (PHF {plan.phf[i, 0]:g} * f_HV) = {flow:.1f} pc/h",
+def _filled_in(steps: tuple[str, ...], values: Values, row: int, period: int) -> list[str]:
+    figures = figures_of(values, row, period)
+    return [step.format(**figures) for step in steps]
+
+
+def _check(name: str, flow: float, capacity: float) -> str:
+    return f"{name}: {flow:.1f} / {capacity:.0f} = {ratio_text(flow / capacity, DIGITS)}"
+
+
+@dataclass(frozen=True)
+class Worksheets:
+    """A rating's intermediate values, for any of its segments and periods."""
+
+    segments: Segments
+    flows: Flows
+    workings: Workings
+    governs: Objects
+    density: Floats
+    """The one that sets the letter."""
+    takes_a_neighbours_letter: Mask
+
+    def sections(self, segment: int, period: int) -> list[Section]:
+        net = self.segments.net
+        has_influence_area = self.segments.inputs.has_influence_area[segment]
+
+        lines = self._flow(segment, period) + self._capacity(segment, period)
+        sections = [Section("Flow and capacity (HCM 6th and 7th edition)", lines)]
+
+        if net.is_weave[segment]:
+            sections.append(Section("Weave (chapter 13)", self._weave(segment, period)))
+        if has_influence_area:
+            sections.append(Section("Influence area (chapter 14)", self._influence_area(segment, period)))
+
+        is_lone_junction = has_influence_area and self.segments.stands_alone[segment]
+        if not (net.is_ramp[segment] or self._is_weaving(segment, period) or is_lone_junction):
+            lines = _filled_in(BASIC_STEPS, self.workings.curve, segment, period)
+            sections.append(Section("Basic curve (chapter 12)", lines))
+
+        sections.append(Section("Level of service", self._letter(segment, period)))
+        return sections
+
+    def _is_weaving(self, segment: int, period: int) -> bool:
+        net = self.segments.net
+        if not net.is_weave[segment]:
+            return False
+
+        return not self.workings.is_too_long_to_weave[segment - net.weaves.start, period]
+
+    def _flow(self, segment: int, period: int) -> list[str]:
+        heavy_share = figure_at(self.flows.heavy_share, segment, period)
+        pce = self.segments.inputs.truck_pce[segment]
+        phf = figure_at(self.workings.rates.phf, segment, period)
+        volume = self.flows.volume[segment, period]
+        return [
+            f"f_HV = 1 / (1 + {heavy_share:.4f} * ({pce:g} - 1)) = {1 / (1 + heavy_share * (pce - 1)):.4f}",
+            f"v = {volume:.1f} / (PHF {phf:g} * f_HV) = {self.workings.rates.whole[segment, period]:.1f} pc/h",
         ]
 
-        def check(name: str, load: float, capacity: float) -> None:
-            lines.append(f"{name}: {load:.1f} / {capacity:.0f} = {load / capacity:.3f}")
+    def _capacity(self, segment: int, period: int) -> list[str]:
+        net = self.segments.net
+        inputs = self.segments.inputs
+        rates = self.workings.rates
+        flow = rates.whole[segment, period]
 
-        if self.kind == RAMP:
-            check(f"ramp, {road.lanes[i]:g} lanes at {plan.own_ramp_ffs[i]:.0f} mi/h", flow, plan.capacity[i, 0])
-            return lines
-        lines.append(
-            f"N = {road.lanes[i]:g}, FFS = {road.base_ffs[i]:.1f} mi/h * SAF {road.saf[i]:g}, CAF = {road.caf[i]:g}; "
-            f"c = min(2400, 2200 + 10 (FFS - 50)) CAF = {road.lane_capacity[i]:.0f} pc/h/ln"
-        )
-        if not self.weaves:
-            check("mainline", flow, plan.capacity[i, 0])
-        if self.kind == DIVERGE:
-            check("mainline beyond the exit", flow - parts.off[i, t], plan.through_capacity[i, 0])
-        if plan.net.has_on_ramp[i]:
-            check(
-                f"on-ramp, {plan.on.lanes[i]:g} lanes at {plan.on.ffs[i]:.0f} mi/h",
-                parts.on[i, t],
-                plan.on_capacity[i, 0],
+        lines = []
+        if not net.is_ramp[segment]:
+            road = inputs.road
+            lines.append(
+                f"N = {net.lanes[segment]:g}, FFS = {road.unadjusted_ffs[segment, 0]:.1f} mi/h * "
+                f"SAF {road.saf[segment, 0]:g}, CAF = {inputs.caf[segment]:g}; "
+                f"c = min(2400, 2200 + 10 (FFS - 50)) CAF = {inputs.capacity[segment] / net.lanes[segment]:.0f} pc/h/ln"
             )
-        if plan.net.has_exit[i]:
-            check(
-                f"exit, {plan.off.lanes[i]:g} lanes at {plan.off.ffs[i]:.0f} mi/h",
-                parts.off[i, t],
-                plan.off_capacity[i, 0],
-            )
+
+        if inputs.has_stated_capacity[segment]:
+            lines += self._stated_capacity(segment, period)
+        elif net.is_ramp[segment]:
+            name = f"ramp, {net.lanes[segment]:g} lanes at {inputs.ramp_row_ffs[segment]:.0f} mi/h"
+            lines.append(_check(name, flow, inputs.capacity[segment]))
+        elif not self._is_weaving(segment, period):
+            lines.append(_check("mainline", flow, inputs.capacity[segment]))
+
+        is_replaced = inputs.has_stated_capacity[segment] and not self.segments.drops_a_lane[segment]
+        if net.is_diverge[segment] and not is_replaced:
+            flow_beyond = flow - rates.exit[segment, period]
+            lines.append(_check("mainline beyond the exit", flow_beyond, inputs.through_capacity[segment]))
+        if net.has_on_ramp[segment]:
+            name = f"on-ramp, {net.on_lanes[segment]:g} lanes at {inputs.on_ramp_ffs[segment]:.0f} mi/h"
+            lines.append(_check(name, rates.on_ramp[segment, period], inputs.on_ramp_capacity[segment]))
+        if net.has_exit[segment]:
+            name = f"exit, {net.off_lanes[segment]:g} lanes at {inputs.exit_ffs[segment]:.0f} mi/h"
+            lines.append(_check(name, rates.exit[segment, period], inputs.exit_capacity[segment]))
+
         return lines
 
-    def _area(self) -> list[str]:
-        i, plan, net = self.i, self.plan, self.plan.net
-        ramp, name = (plan.on, "L_A") if self.kind == MERGE else (plan.off, "L_D")
-        lines = [
-            f"{name} = {ramp.length[i]:.0f} ft, S_FR = {ramp.ffs[i]:.0f} mi/h" + ", on the left" * bool(ramp.left[i])
-        ]
-        sides = (("upstream", plan.back, plan.back_distance), ("downstream", plan.ahead, plan.ahead_distance))
-        for side, index, distance in sides:
-            if np.isfinite(distance[i]) and net.lanes[i] == 3 and ramp.lanes[i] == 1:
-                lines.append(f"adjacent ramp {net.ids[index[i]]}, {distance[i]:.0f} ft {side}; it counts within L_EQ")
-        row = int(plan.regular[net._block(self.kind, self.kind).start : i].sum())
-        return lines + self._filled(RAMP_STEPS[self.kind] + RAMP_SPEEDS, self.parts.areas[self.kind], row)
+    def _stated_capacity(self, segment: int, period: int) -> list[str]:
+        net = self.segments.net
+        capacity = net.numbers("capacity")[segment] * self.segments.inputs.caf[segment]
+        volume = self.flows.volume[segment, period]
 
-    def _letter(self) -> list[str]:
-        i, t, plan, columns = self.i, self.t, self.plan, self.details.columns
-        x, letter, speed = self.rating.x[i, t], LETTERS[self.rating.los[i, t]], columns["speed_mph"][i, t]
-        lines = [f"x = the largest check = {x:.3f}; governing: {columns['governs'][i, t]}"]
-        if self.kind == RAMP:
-            return [*lines, f"{scale_text(plan.limits['hbs'])}: LOS {letter}"]
-        if np.isnan(speed):
+        if net.is_weave[segment]:
+            volume_beyond = volume - self.flows.off_volume[segment, period]
+            return [_check("beyond the exit, in veh/h against its own capacity * CAF", volume_beyond, capacity)]
+
+        lines = [_check("in veh/h against its own capacity * CAF", volume, capacity)]
+        if not net.is_ramp[segment]:
+            lane_capacity = figure_at(self.workings.curve.c, segment, period)
+            caf = lane_capacity / self.segments.inputs.road.rows(slice(segment, segment + 1)).unadjusted_lane_capacity
+            lines.append(f"for the basic curve, that is c = {lane_capacity:.0f} pc/h/ln and CAF = {caf.item():.3f}")
+
+        return lines
+
+    def _weave(self, weave: int, period: int) -> list[str]:
+        row = weave - self.segments.net.weaves.start
+
+        lines = _filled_in(WEAVE_LAYOUT, self.segments.inputs.weaves, row, period)
+        lines += _filled_in(WEAVE_LENGTH_STEPS, self.workings.weaves, row, period)
+        if self._is_weaving(weave, period):
+            lines += _filled_in(WEAVE_STEPS, self.workings.weaves, row, period)
+
+        return lines
+
+    def _influence_area(self, junction: int, period: int) -> list[str]:
+        inputs = self.segments.inputs
+        group_number, row = self.segments.place_in_groups[junction]
+        group = self.segments.groups[group_number]
+
+        length_ft = inputs.speed_change_length[junction]
+        if group.is_merge:
+            ramp = f"L_A = {length_ft:.0f} ft, S_FR = {inputs.on_ramp_ffs[junction]:.0f} mi/h"
+        else:
+            ramp = f"L_D = {length_ft:.0f} ft, S_FR = {inputs.exit_ffs[junction]:.0f} mi/h"
+
+        lines = [f"{ramp}, on the left" if group.form.is_on_the_left else ramp]
+        if group.form.feels_adjacent_ramps:
+            lines += self._adjacent_ramps(junction)
+
+        steps = MERGE_STEPS if group.is_merge else DIVERGE_STEPS
+        return lines + _filled_in(steps + JUNCTION_SPEED_STEPS, self.workings.areas[group_number], row, period)
+
+    def _adjacent_ramps(self, junction: int) -> list[str]:
+        neighbours = self.segments.neighbours
+        sides = {
+            "upstream": (neighbours.upstream.junction[junction], neighbours.feet_to_upstream_ramp[junction]),
+            "downstream": (neighbours.downstream.junction[junction], neighbours.feet_to_downstream_ramp[junction]),
+        }
+
+        lines = []
+        for side, (neighbour, feet) in sides.items():
+            if np.isfinite(feet):
+                name = self.segments.net.ids[neighbour]
+                lines.append(f"adjacent ramp {name}, {feet:.0f} ft {side}; it counts within L_EQ")
+
+        return lines
+
+    def _letter(self, segment: int, period: int) -> list[str]:
+        x = self.workings.checks.largest[segment, period]
+        letter = LETTERS[self.workings.los[segment, period]]
+        lines = [f"x = the largest check = {ratio_text(x, DIGITS)}; governing: {self.governs[segment, period]}"]
+
+        if self.segments.net.is_ramp[segment]:
+            return [*lines, f"{scale_text(self.segments.limits['hbs'])}: LOS {letter}"]
+        if is_over_capacity(x):
             return [*lines, "Demand exceeds capacity: LOS F, with no speed or density."]
-        before = self.parts.speed[plan.net.previous[i], t]
-        if self.recovery.linked[i] and np.isfinite(before) and not plan.overlap[i]:
-            distance, ffs = self.recovery.distance[i], plan.road.ffs[i]
-            bound = ffs - (ffs - before) * np.exp(-0.00162 * distance)
-            lines.append(f"S <= FFS - (FFS - {before:.2f}) exp(-0.00162 * {distance:.0f} ft) = {bound:.2f} mi/h")
-        scale = (
-            "ramp"
-            if plan.regular[i]
-            else "basic"
-            if not self.weaves
-            else "collector_weave"
-            if plan.collector[i]
-            else "weave"
-        )
-        density = "D_R" if plan.regular[i] else "D = v / (N S)"
-        return [
-            *lines,
-            f"S = the lowest of these speeds = {speed:.2f} mi/h",
-            f"{density} = {columns['density_pcmiln'][i, t]:.2f} pc/mi/ln",
-            f"{scale_text(plan.limits[f'hcm_{scale}'])}: LOS {letter}",
-        ]
+
+        lines += self._recovery(segment, period)
+        lines.append(f"S = the lowest of these speeds = {self.workings.speed[segment, period]:.2f} mi/h")
+
+        limits = self.segments.limits[self._scale(segment, period)]
+        name = "D_R" if self.segments.inputs.has_influence_area[segment] else "D = v / (N S)"
+        lines.append(f"{name} = {figure_text(self.density[segment, period], 2, limits)} pc/mi/ln")
+
+        if self.takes_a_neighbours_letter[segment, period]:
+            return [*lines, f"{scale_text(limits)}; but an overlap takes its junctions' worse letter: LOS {letter}"]
+
+        return [*lines, f"{scale_text(limits)}: LOS {letter}"]
+
+    def _recovery(self, segment: int, period: int) -> list[str]:
+        recovery = self.segments.recovery
+        speed_before = self.workings.speed[self.segments.net.previous[segment], period]
+        is_overlap = self.segments.neighbours.is_overlap[segment]
+        if is_overlap or not recovery.follows_a_segment[segment] or np.isinf(speed_before):
+            return []
+
+        ffs = self.segments.inputs.road.rows(slice(segment, segment + 1)).ffs.item()
+        limit = ffs - (ffs - speed_before) * recovery.remaining[segment]
+        exponent = f"-{RECOVERY_PER_FOOT} * {recovery.distance_ft[segment]:.0f} ft"
+        return [f"S <= FFS - (FFS - {speed_before:.2f}) exp({exponent}) = {limit:.2f} mi/h"]
+
+    def _scale(self, segment: int, period: int) -> str:
+        if self.segments.inputs.has_influence_area[segment]:
+            return "hcm_ramp"
+        if not self._is_weaving(segment, period):
+            return "hcm_basic"
+        if self.segments.inputs.is_collector_weave[segment]:
+            return "hcm_collector_weave"
+
+        return "hcm_weave"

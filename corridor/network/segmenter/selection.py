@@ -7,7 +7,7 @@ from corridor import geo
 from corridor.errors import CorridorError, Log
 from corridor.network.segmenter.model import Road
 from corridor.read.roads.links import Link, NodeId, RawRoads, Selection, lines_of
-from corridor.read.tables.table import key
+from corridor.read.tables.cells import key
 
 
 def select_links(raw: RawRoads, selection: Selection) -> list[Link]:

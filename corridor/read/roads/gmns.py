@@ -11,10 +11,12 @@ from corridor.errors import CorridorError, Log
 from corridor.read.roads.link_columns import ANY_COORDINATE, LINKS, LinkTable, read_link_columns
 from corridor.read.roads.link_table import read_links
 from corridor.read.roads.links import OSM_CREDIT, RawRoads, Selection
-from corridor.read.tables.columns import Columns, convert
+from corridor.read.tables.cells import key
+from corridor.read.tables.columns import convert
+from corridor.read.tables.converter import Columns
 from corridor.read.tables.files import read_table
 from corridor.read.tables.headers import Vocabulary
-from corridor.read.tables.table import Expected, FileOptions, key
+from corridor.read.tables.table import Expected, FileOptions
 from corridor.schema import MPH, Column, choices
 
 SIDE_COLUMNS = Vocabulary(

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 from corridor.errors import CorridorError, Log, listing
-from corridor.read.tables.columns import Columns, convert, match_headers
-from corridor.read.tables.headers import Vocabulary
-from corridor.read.tables.table import FileOptions, Table, key
+from corridor.read.tables.cells import key
+from corridor.read.tables.columns import convert
+from corridor.read.tables.converter import Columns
+from corridor.read.tables.headers import Vocabulary, match_headers
+from corridor.read.tables.table import FileOptions, Table
 from corridor.schema import LENGTH_UNITS, SEGMENT_COLUMNS, Column
 
 PASSED_ON = ("grade_pct", "speed_limit_kmh", "ffs_mph", "metropolitan", "hard_shoulder")

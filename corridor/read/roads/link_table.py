@@ -16,8 +16,8 @@ from corridor.read.roads import osm_tags
 from corridor.read.roads.link_columns import END_COORDINATES, PASSED_ON, LinkTable
 from corridor.read.roads.link_lengths import link_lengths
 from corridor.read.roads.links import Link, RawRoads, RoadClass, Selection
+from corridor.read.tables.cells import key
 from corridor.read.tables.lines import read_lines
-from corridor.read.tables.table import key
 from corridor.schema import choices
 
 CLASS_WORDS = choices(

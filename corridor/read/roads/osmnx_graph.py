@@ -13,7 +13,7 @@ from corridor.arrays import Floats
 from corridor.errors import CorridorError
 from corridor.read.roads import osm_tags
 from corridor.read.roads.links import OSM_CREDIT, Link, NodeId, RawRoads, RoadClass, Selection
-from corridor.read.tables.table import text_of
+from corridor.read.tables.cells import text_of
 
 if TYPE_CHECKING:
     OsmnxGraph: TypeAlias = nx.Graph[Any]  # Its nodes may be of any type.

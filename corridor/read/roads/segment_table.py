@@ -1,130 +1,177 @@
 """The segment table, read into a graph."""
 
+import math
 import re
-from dataclasses import replace
-from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from corridor import limits
-from corridor.arrays import Array, object_array
+from corridor.arrays import Cells
 from corridor.errors import CorridorError, Log, suggestion
-from corridor.read.tables.columns import Columns, Ids, convert, match_headers, require, warn_of_misspellings
-from corridor.read.tables.headers import Vocabulary
+from corridor.read.roads.exported_results import restore_inputs
+from corridor.read.tables.cells import text_of
+from corridor.read.tables.columns import convert, require, warn_of_misspellings
+from corridor.read.tables.converter import Columns
+from corridor.read.tables.headers import Vocabulary, match_headers
+from corridor.read.tables.ids import Ids
 from corridor.read.tables.numbers import EMPTY
-from corridor.read.tables.table import FileOptions, Table, key, text_of
-from corridor.schema import KEPT_INPUTS, RESULT_COLUMNS, SEGMENT_COLUMNS
+from corridor.read.tables.table import FileOptions, Table
+from corridor.schema import SEGMENT_COLUMNS
+from corridor.sources import SegmentGraph
 
 SEGMENTS = Vocabulary(SEGMENT_COLUMNS.values())
 
+LINK_COLUMNS = ("to", "off_ramp", "on_ramp")
+PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d+)?")
+"""Text that loses nothing when it is read as a number, unlike 007 or a long code."""
 
-def to_graph(table: Table, options: FileOptions, log: Log) -> Any:
+MOST_SUGGESTIONS = 50
+
+
+def to_graph(table: Table, options: FileOptions, log: Log) -> SegmentGraph:
     """Build the graph. Faults are logged and left out, so that later checks can still add theirs."""
     limits.enforce(table.name, len(table), limits.SEGMENTS, "segments")
-    table = _restore_inputs(table, log)
-    at_id = [i for i, match in match_headers(table, SEGMENTS, options).items() if match.column.name == "id"]
-    if at_id:
-        table.ids = [text_of(cell) for cell in table.cells[at_id[0]].tolist()]
-    columns = convert(table, SEGMENTS, options, log)
-    require(table, columns, ("id", "kind", "lanes"), log)
-    if "geometry" not in columns.known:
-        require(table, columns, ("length_m",), log)
-    if any(name in log.errors for name in ("id", "kind", "lanes", "length_m")):
-        log.check()
-    warn_of_misspellings(table.name, columns, SEGMENTS, log)
-    graph = nx.DiGraph(name=table.name, crs=None, places={})
+    table, exported_result = restore_inputs(table, log)
+    columns = _typed_columns(table, options, log)
+
+    graph: SegmentGraph = nx.DiGraph(name=table.name, crs=None, places={})
+    if exported_result:
+        graph.graph["result"] = exported_result
+
     if "geometry" in columns.known:
         from corridor.read.tables.lines import read_lines
 
         lines, graph.graph["crs"] = read_lines(table, columns.known.pop("geometry"), options.crs, log)
         if lines is not None:
             columns.known["geometry"] = lines
-    rows = _add_nodes(graph, table, columns, log)
-    if not rows:
+
+    row_of_id = _add_nodes(graph, table, columns, log)
+    if not row_of_id:
         raise CorridorError(*log.errors.values())
-    _add_edges(graph, table, columns, rows, log)
+
+    _add_edges(graph, table, columns, row_of_id, log)
     return graph
 
 
-def _restore_inputs(table: Table, log: Log) -> Table:
-    """In an exported result, drop the result's columns and give the kept inputs their own names again."""
-    if key(KEPT_INPUTS["volume"]) not in map(key, table.headers):
-        return table
-    results = {name for long, (short, _) in RESULT_COLUMNS.items() for name in (long, short)}
-    inputs = {key(kept): name for name, kept in KEPT_INPUTS.items()}
-    kept = [i for i, header in enumerate(table.headers) if header.lower() not in results]
-    if len(kept) < len(table.headers):
-        log.warn(
-            f"{table.name} is a result. Its volumes are read from in_volume and in_hv_pct: edit those. "
-            "Its method and settings are not read: give them again."
-        )
-    headers = [inputs.get(key(table.headers[i]), table.headers[i]) for i in kept]
-    return replace(table, headers=headers, cells=[table.cells[i] for i in kept])
+def _typed_columns(table: Table, options: FileOptions, log: Log) -> Columns:
+    # The ids come first, so that messages can name a cell's segment.
+    for position, match in match_headers(table, SEGMENTS, options).items():
+        if match.column.name == "id":
+            table.ids = [text_of(cell) for cell in table.cells[position].tolist()]
+            break
+
+    columns = convert(table, SEGMENTS, options, log)
+    require(table, columns, ("id", "kind", "lanes"), log)
+    if "geometry" not in columns.known:
+        require(table, columns, ("length_m",), log)
+
+    lacks_a_whole_column = any(name in log.errors for name in ("id", "kind", "lanes", "length_m"))
+    if lacks_a_whole_column:
+        log.check()
+
+    warn_of_misspellings(table.name, columns, SEGMENTS, log)
+    return columns
 
 
-def _as_written(cells: Array) -> list[Any]:
-    """A user's own column: numbers if every cell is one and none would change, else as it is."""
-    values = list(cells) if cells.dtype.kind == "M" else cells.tolist()
-    if all(isinstance(v, str) and re.fullmatch(r"-?(0|[1-9]\d{0,8})(\.\d+)?", v) for v in values if v is not None):
-        return [v if v is None else float(v) if "." in v else int(v) for v in values]
-    return values
-
-
-def _add_nodes(graph: Any, table: Table, columns: Columns, log: Log) -> dict[str, int]:
-    data = {name: _as_written(cells) for name, cells in columns.other.items()}
-    for name, values in columns.known.items():
-        cast = {"whole": int, "flag": bool}.get(SEGMENT_COLUMNS[name].type)
-        if name not in ("id", "to", "off_ramp", "on_ramp"):
-            data[name] = [cast(v) if cast and v == v else v for v in values.tolist()]
-    rows: dict[str, int] = {}
-    for row, name in enumerate(table.ids):
-        if not name:
-            log.error(f"{table.place(row)}: the id is empty. Give the segment a unique id, or delete the row.")
-        elif name in rows:
-            log.error(f"{table.place(row)}: the id is repeated from row {table.rows[rows[name]]}. Make it unique.")
-        else:
-            rows[name] = row
-            graph.add_node(name)
-            graph.nodes[name].update({column: v[row] for column, v in data.items() if is_given(v[row])})
-            graph.graph["places"][name] = table.place(row)
-    return rows
-
-
-def is_given(value: Any) -> bool:
+def is_given(value: object) -> bool:
     """Whether a node's attribute holds something."""
+    if isinstance(value, float | np.floating):
+        return not math.isnan(value)
     if isinstance(value, str):
-        return bool(value)
-    return value is not None and not (isinstance(value, float | np.floating) and np.isnan(value))
+        return value != ""
+
+    return value is not None
 
 
-def _needs_saying(graph: Any, name: str, target: str, columns: Columns, row: int) -> bool:
-    """Whether a stated `to` must stay on the node: by its edge alone, the ramp would be taken for the exit."""
-    alone = "off_ramp" not in columns.known or not columns.known["off_ramp"][row]
-    kinds = graph.nodes[name].get("kind"), graph.nodes[target].get("kind")
-    return "to" in columns.known and alone and kinds in (("diverge", "ramp"), ("weave", "ramp"))
+def _users_values(cells: Cells) -> list[object]:
+    """A user's own column: numbers if every cell is one and none would change, else as it is."""
+    values: list[object] = list(cells) if cells.dtype.kind == "M" else cells.tolist()
+
+    numbers: list[object] = []
+    for value in values:
+        if value is None:
+            numbers.append(None)
+        elif isinstance(value, str) and PLAIN_NUMBER.fullmatch(value):
+            numbers.append(float(value) if "." in value else int(value))
+        else:
+            return values
+
+    return numbers
 
 
-def _add_edges(graph: Any, table: Table, columns: Columns, rows: dict[str, int], log: Log) -> None:
-    ids = Ids(rows)
-    links = {name: columns.known[name] for name in ("to", "off_ramp", "on_ramp") if name in columns.known}
-    if "to" not in links:
-        following = dict(zip(rows.values(), list(rows)[1:], strict=False))
-        links = {"to": object_array(following.get(row, "") for row in range(len(table))), **links}
-    for name, row in rows.items():
-        for column, targets in links.items():
-            text, place = targets[row], table.place(row)
+def _our_values(name: str, cells: Cells) -> list[object]:
+    """A column of the schema, with whole numbers as int and flags as bool."""
+    column_type = SEGMENT_COLUMNS[name].type
+    if column_type == "whole":
+        return [None if math.isnan(value) else int(value) for value in cells.tolist()]
+    if column_type == "flag":
+        return [None if math.isnan(value) else bool(value) for value in cells.tolist()]
+
+    return list(cells.tolist())
+
+
+def _add_nodes(graph: SegmentGraph, table: Table, columns: Columns, log: Log) -> dict[str, int]:
+    """Gives each id's row."""
+    attributes = {name: _users_values(cells) for name, cells in columns.other.items()}
+    for name, cells in columns.known.items():
+        if name != "id" and name not in LINK_COLUMNS:
+            attributes[name] = _our_values(name, cells)
+
+    row_of_id: dict[str, int] = {}
+    for row, segment_id in enumerate(table.ids):
+        place = table.place(row)
+        if not segment_id:
+            log.error(f"{place}: the id is empty. Give the segment a unique id, or delete the row.")
+        elif segment_id in row_of_id:
+            log.error(f"{place}: the id is repeated from row {table.rows[row_of_id[segment_id]]}. Make it unique.")
+        else:
+            row_of_id[segment_id] = row
+            graph.add_node(segment_id)
+            graph.graph["places"][segment_id] = place
+            for name, values in attributes.items():
+                if is_given(values[row]):
+                    graph.nodes[segment_id][name] = values[row]
+
+    return row_of_id
+
+
+def _add_edges(graph: SegmentGraph, table: Table, columns: Columns, row_of_id: dict[str, int], log: Log) -> None:
+    ids = Ids(row_of_id)
+    in_order = list(row_of_id)
+    next_in_order = dict(zip(in_order, in_order[1:], strict=False))
+    link_cells = {name: columns.texts(name) for name in LINK_COLUMNS if name in columns.known}
+
+    for segment_id, row in row_of_id.items():
+        links = {"to": next_in_order.get(segment_id, "")}
+        for name, cells in link_cells.items():
+            links[name] = cells[row]
+
+        for name, text in links.items():
             target = ids.find(text)
             if target is None:
-                if text and text.lower() not in EMPTY:
-                    log.error(
-                        f"{place}, column '{column}': no segment has the id '{text}'. "
-                        f"Correct it, or leave the cell empty.{suggestion(text, rows) if len(log.errors) < 50 else ''}"
-                    )
-                continue
-            if column == "off_ramp" and graph.has_edge(name, target):
-                log.error(f"{place}: to and off_ramp are both '{target}'. Give the ramp a row of its own.")
-            elif column != "to" or _needs_saying(graph, name, target, columns, row):
-                graph.nodes[name][column] = target
-            if column != "on_ramp":
-                graph.add_edge(name, target)
+                _refuse_unknown_id(table.place(row), name, text, row_of_id, log)
+            elif name == "to":
+                graph.add_edge(segment_id, target)
+                if "to" in link_cells and not links.get("off_ramp") and _looks_like_its_exit(graph, segment_id, target):
+                    graph.nodes[segment_id]["to"] = target
+            elif name == "on_ramp":
+                graph.nodes[segment_id]["on_ramp"] = target
+            elif graph.has_edge(segment_id, target):
+                log.error(f"{table.place(row)}: to and off_ramp are both '{target}'. Give the ramp a row of its own.")
+            else:
+                graph.add_edge(segment_id, target)
+                graph.nodes[segment_id]["off_ramp"] = target
+
+
+def _looks_like_its_exit(graph: SegmentGraph, segment_id: str, target: str) -> bool:
+    """By the edge alone, a ramp after a diverge or weave would be taken for its exit. So the node keeps its `to`."""
+    return graph.nodes[segment_id].get("kind") in ("diverge", "weave") and graph.nodes[target].get("kind") == "ramp"
+
+
+def _refuse_unknown_id(place: str, column: str, text: str, row_of_id: dict[str, int], log: Log) -> None:
+    if not text or text.lower() in EMPTY:
+        return
+
+    hint = suggestion(text, row_of_id) if len(log.errors) < MOST_SUGGESTIONS else ""
+    log.error(f"{place}, column '{column}': no segment has the id '{text}'. Correct it, or leave the cell empty.{hint}")

@@ -8,11 +8,8 @@ import numpy as np
 from corridor.arrays import Floats
 from corridor.errors import Log, listing
 from corridor.read.tables.cells import key
-from corridor.read.tables.converter import Columns as Columns
-from corridor.read.tables.converter import Converter as Converter
-from corridor.read.tables.headers import Vocabulary
-from corridor.read.tables.headers import match_headers as match_headers
-from corridor.read.tables.ids import Ids as Ids
+from corridor.read.tables.converter import Columns, Converter
+from corridor.read.tables.headers import Vocabulary, match_headers
 from corridor.read.tables.table import FileOptions, Table
 
 MOST_HEADERS_LISTED = 12

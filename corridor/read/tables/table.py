@@ -7,10 +7,7 @@ from typing import TYPE_CHECKING
 from corridor import limits
 from corridor.arrays import Cells, Ints
 from corridor.errors import CorridorError, listing
-from corridor.read.tables.cells import clean as clean
-from corridor.read.tables.cells import column_cells as column_cells
-from corridor.read.tables.cells import key as key
-from corridor.read.tables.cells import text_of as text_of
+from corridor.read.tables.cells import key
 
 if TYPE_CHECKING:
     from corridor.geo import CrsSource

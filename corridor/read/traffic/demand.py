@@ -1,266 +1,295 @@
-"""Demand and count tables in every form, read into one series over the periods for each figure."""
+"""Reads demand by segment, by period or by movement; and counts, by id or with one column for each id."""
 
-import datetime as dt
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from corridor import limits
-from corridor.arrays import Array, object_array, safe_divide, where_true
+from corridor.arrays import Floats, Ints, Objects, object_array, where_true
 from corridor.errors import CorridorError, Log, listing, suggestion
-from corridor.read.tables.columns import Columns, Converter, Ids, match_headers, require, warn_of_misspellings
+from corridor.read.tables.cells import column_cells, text_of
+from corridor.read.tables.columns import require, warn_of_misspellings
+from corridor.read.tables.converter import Columns, Converter
 from corridor.read.tables.files import read_table
-from corridor.read.tables.headers import BRACKETS, Match, Vocabulary
-from corridor.read.tables.table import Expected, FileOptions, Table, column_cells, text_of
-from corridor.read.traffic.periods import SINGLE, Periods, read_periods
-from corridor.schema import SEGMENT_COLUMNS, VOLUMES, Column
+from corridor.read.tables.headers import Match, match_headers
+from corridor.read.tables.table import FileOptions, Table
+from corridor.read.traffic.headers import IdHeader, TrafficHeaders
+from corridor.read.traffic.period_column import period_cells, read_periods
+from corridor.read.traffic.period_rules import PeriodOptions, period_lengths
+from corridor.read.traffic.periods import Periods
+from corridor.read.traffic.series import DemandTable, Key
+from corridor.sources import TableSource
 
-TIME_COLUMNS = (
-    Column("period", "raw", aliases=("timestamp", "datetime", "date time", "interval", "zeitraum", "intervall")),
-    Column("date", "raw", aliases=("datum", "day", "tag")),
-    Column("time", "raw", aliases=("hour", "start", "start time", "zeit", "uhrzeit", "stunde")),
-)
-DEMAND = Vocabulary(
-    [
-        SEGMENT_COLUMNS["id"],
-        Column("origin", "text", aliases=("from", "von", "quelle")),
-        Column("destination", "text", aliases=("to", "nach", "ziel")),
-        *TIME_COLUMNS,
-        *VOLUMES,
-    ]
-)
-_VOLUME = SEGMENT_COLUMNS["volume"]
-COUNT = replace(_VOLUME, limits=(-1e6, 1e6), aliases=(*_VOLUME.aliases, "count", "observed volume", "zählwert"))
-COUNTS = Vocabulary(
-    [
-        Column("id", "text", aliases=(*SEGMENT_COLUMNS["id"].aliases, "link id", "link", "source id", "way id")),
-        *TIME_COLUMNS,
-        COUNT,
-        SEGMENT_COLUMNS["heavy_pct"],
-    ]
-)
+LOOKS_LIKE_A_FIGURE = re.compile(r"[\d\s.,+-]+")
+ROWS_SEARCHED_FOR_FIGURES = 1000
+INDEX_ROWS_CHECKED = 50
+MOST_EMPTY_CELLS_NAMED = 50
 
 
-class Key(NamedTuple):
-    """What a series is of. `column` is empty for a bare id, and `destination` is set for a movement."""
+def read_demand(
+    source: TableSource,
+    ids: Iterable[str],
+    of_counts: bool,
+    file_options: FileOptions,
+    period_options: PeriodOptions,
+    log: Log,
+) -> DemandTable:
+    """The table's columns tell its form. `ids` are those that it may name."""
+    headers = TrafficHeaders(ids, of_counts)
+    table = read_table(source, headers.expected(), file_options, log)
 
-    id: str
-    column: str
-    destination: str = ""
+    is_frame = isinstance(source, pd.DataFrame)
+    if isinstance(source, pd.DataFrame) and _index_holds_the_ids(source, table, headers):
+        table.headers.insert(0, "id")
+        table.cells.insert(0, column_cells(source.index))
 
+    reader = _Reader(table, headers, file_options, period_options, is_frame, log)
+    columns = [match.column for match in reader.matches.values()]
+    names = {column.name for column in columns}
 
-@dataclass(frozen=True)
-class DemandTable:
-    name: str
-    periods: Periods
-    series: dict[Key, Array]
-    movements: bool = False
+    if {"origin", "destination"} <= names:
+        return reader.by_movement()
+    if "id" in names and any(column.numeric for column in columns):
+        return reader.by_id()
+    if any(headers.id_header(header) for header in table.headers):
+        return reader.with_a_column_for_each_id()
 
-    def take(self, chosen: Array) -> "DemandTable":
-        return replace(self, periods=self.periods.take(chosen), series={k: v[chosen] for k, v in self.series.items()})
-
-    def scaled(self, factor: float) -> "DemandTable":
-        """With every volume multiplied; percentages stay."""
-        if factor == 1:
-            return self
-        return replace(self, series={k: v if k.column.endswith("_pct") else v * factor for k, v in self.series.items()})
-
-    def averaged(self, negative_is_missing: bool) -> "DemandTable":
-        """One period with the mean of each series. Heavy shares are weighted by their volumes."""
-
-        def mean(of: Key, values: Array) -> Array:
-            values = np.where(values < 0, np.nan, values) if negative_is_missing else values
-            volume = self.series.get(of._replace(column=of.column.replace("heavy_pct", "volume")))
-            weights = np.fmax(volume, 1e-9) if volume is not None and "heavy" in of.column else 1.0
-            weights = weights * ~np.isnan(values)
-            return safe_divide(np.array([np.nansum(values * weights)]), weights.sum(keepdims=True), np.nan)
-
-        label = f"mean of {self.periods.text(0)} to {self.periods.text(-1)}"
-        periods = Periods(object_array([label]), 60 * self.periods.hours * len(self.periods))
-        return replace(self, periods=periods, series={k: mean(k, v) for k, v in self.series.items()})
-
-
-def read_demand(source: Any, ids: Iterable[str], options: FileOptions, log: Log, counts: bool = False) -> DemandTable:
-    """Read demand by segment, by period or by movement; or counts, by id or with one column an id."""
-    vocabulary, known = COUNTS if counts else DEMAND, Ids(ids)
-
-    def figures(header: str) -> bool:
-        match = vocabulary.match(header)
-        return match.column.numeric if match else _wide_key(header, known, vocabulary) is not None
-
-    def weight(header: str) -> int:
-        """A column's name outweighs an id, since figures in the rows may happen to be ids too."""
-        return (
-            6 if vocabulary.knows(header) and header not in known.exact else figures(header) or vocabulary.knows(header)
-        )
-
-    expected = Expected("counts" if counts else "demand", weight, figures=figures)
-    in_memory = isinstance(source, pd.DataFrame)
-    table = read_table(source, expected, options, log)
-    if in_memory and source.index.names == [None] and all(known.find(str(v)) for v in source.index.astype(str)[:50]):
-        _add_index(table, source.index, vocabulary)
-    reader = _Reader(table, vocabulary, known, options, in_memory, log)
-    names = {match.column.name for match in reader.matches.values()}
-    if "destination" in names and "origin" in names:
-        return reader.long(("origin", "destination"), ("volume", "heavy_pct"))
-    if "id" in names and any(match.column.numeric for match in reader.matches.values()):
-        return reader.long(("id",), [name for name, column in vocabulary.columns.items() if column.numeric])
-    if any(_wide_key(header, known, vocabulary) for header in table.headers):
-        return reader.wide(counts)
+    if of_counts:
+        forms = "counts. Give id and volume, or period"
+    else:
+        forms = "demand. Give id and volume; or origin, destination and volume; or period"
     raise CorridorError(
-        f"{table.name}: the columns {listing(table.headers, 10)} fit no form of {expected.what}. Give id and volume"
-        + (", or period" if counts else "; or origin, destination and volume; or period")
-        + " and one column for each id of the network."
+        f"{table.name}: the columns {listing(table.headers, 10)} fit no form of {forms} "
+        "and one column for each id of the network."
     )
 
 
-def _add_index(table: Table, index: Any, vocabulary: Vocabulary) -> None:
-    """Use a frame's unnamed index of ids, unless a column already says what the rows are."""
-    if not isinstance(index, pd.RangeIndex) and not any(
-        (match := vocabulary.match(header)) and not match.column.numeric for header in table.headers
-    ):
-        table.headers.insert(0, "id")
-        table.cells.insert(0, column_cells(index))
+def _index_holds_the_ids(frame: pd.DataFrame, table: Table, headers: TrafficHeaders) -> bool:
+    """Whether a frame's unnamed index is of ids, and no column already says what the rows are."""
+    if list(frame.index.names) != [None] or isinstance(frame.index, pd.RangeIndex):
+        return False
 
+    for header in table.headers:
+        match = headers.vocabulary.match(header)
+        if match and not match.column.numeric:
+            return False
 
-def _wide_key(header: str, known: Ids, vocabulary: Vocabulary) -> tuple[Key, Match] | None:
-    """Read a header of the form `id` or `id:column`."""
-    volume = Match(vocabulary.columns["volume"], "veh/h")
-    if found := known.find(header):
-        return Key(found, ""), volume
-    name, _, column = header.rpartition(":")
-    found, match = known.find(name), vocabulary.match(column)
-    if found and match and match.column.numeric and match.unit:
-        return Key(found, match.column.name), match
-    parts = BRACKETS.fullmatch(header)
-    if parts and (found := known.find(parts[1])) and vocabulary.match(f"volume ({parts[2]})") == volume:
-        return Key(found, ""), volume
-    return None
-
-
-def period_cells(columns: Columns) -> Array | None:
-    """The period of each row, from one column or from a date and a time."""
-    known = columns.known
-    times = known.get("period", known.get("time"))
-    if times is None or "date" not in known:
-        return known.get("date") if times is None else times
-
-    def joined(day: Any, time: Any) -> str | None:
-        date = str(day)[:10] if isinstance(day, dt.date | np.datetime64) else text_of(day)
-        return f"{date} {text_of(time)}" if date and text_of(time) else None
-
-    return object_array(map(joined, known["date"], times))
+    first_labels = frame.index[:INDEX_ROWS_CHECKED].astype(str)
+    return all(headers.ids.find(str(label)) for label in first_labels)
 
 
 class _Reader:
     def __init__(
-        self, table: Table, vocabulary: Vocabulary, known: Ids, options: FileOptions, in_memory: bool, log: Log
+        self,
+        table: Table,
+        headers: TrafficHeaders,
+        file_options: FileOptions,
+        period_options: PeriodOptions,
+        is_frame: bool,
+        log: Log,
     ) -> None:
-        self.table, self.vocabulary, self.known = table, vocabulary, known
-        self.options, self.in_memory, self.log = options, in_memory, log
-        self.matches = match_headers(table, vocabulary, options)
-        # A segment may be called 'start' or 'flow'. Beside other ids, such a header is the segment.
-        if sum(header in known.exact for header in table.headers) > len(self.matches) / 2:
-            self.matches = {i: m for i, m in self.matches.items() if table.headers[i] not in known.exact}
+        self.table = table
+        self.headers = headers
+        self.file_options = file_options
+        self.period_options = period_options
+        self.is_frame = is_frame
+        self.log = log
+        self.matches = self._named_columns()
 
-    def _pivot(self, columns: Columns, rows: Array | None, count: int) -> tuple[Periods, Array]:
-        """The periods, and each row's period. `rows` numbers the ids or movements."""
-        cells = period_cells(columns)
-        if cells is not None:
-            periods, codes = read_periods(self.table, cells, rows, self.options.date_order, self.in_memory, self.log)
-            limits.enforce(self.table.name, len(periods) * count, limits.CELLS, "figures")
-            return periods, codes
-        if rows is None and len(self.table) > 1:
-            limits.enforce(self.table.name, len(self.table), limits.PERIODS, "periods")
-            self.log.warn(f"{self.table.name} has no column 'period': its rows are taken as periods 1, 2 and so on.")
-            return Periods(np.arange(1, len(self.table) + 1)), np.arange(len(self.table))
-        for row in where_true(pd.Series(rows).duplicated()) if rows is not None else ():
-            self.log.error(f"{self.table.place(row)} repeats an earlier row. Keep one, or add a column 'period'.")
-        return SINGLE, np.zeros(len(self.table), int)
+    def _named_columns(self) -> dict[int, Match]:
+        """A segment may be called 'start' or 'flow'. Beside other ids, such a header is the segment."""
+        matches = match_headers(self.table, self.headers.vocabulary, self.file_options)
 
-    def long(self, labels: tuple[str, ...], values: Iterable[str]) -> DemandTable:
-        """One row for each id or movement, and period."""
-        columns = Converter(self.table, self.matches, self.options, self.log).convert()
-        warn_of_misspellings(self.table.name, columns, self.vocabulary, self.log)
-        require(self.table, columns, ["volume"] if len(labels) > 1 else [], self.log)
-        for label in labels:
-            for row in where_true(columns.known[label] == "")[:50]:
-                self.log.error(f"{self.table.place(row)}: the {label} is empty. Fill it in, or delete the row.")
+        is_an_id = [header in self.headers.ids.exact for header in self.table.headers]
+        if sum(is_an_id) <= len(matches) / 2:
+            return matches
+
+        return {position: match for position, match in matches.items() if not is_an_id[position]}
+
+    # One row for each id or movement, and period
+
+    def by_id(self) -> DemandTable:
+        columns = self._convert(required=[], naming=["id"])
+        figure_names = [name for name, column in self.headers.vocabulary.columns.items() if column.numeric]
+        figures = {name: columns.numbers(name) for name in figure_names if name in columns.known}
+        return self._series_from_rows(columns, [columns.texts("id")], figures)
+
+    def by_movement(self) -> DemandTable:
+        columns = self._convert(required=["volume"], naming=["origin", "destination"])
+        figures: dict[str, Floats] = {
+            name: columns.numbers(name) for name in ("volume", "heavy_pct") if name in columns.known
+        }
+        return self._series_from_rows(columns, [columns.texts("origin"), columns.texts("destination")], figures)
+
+    def _convert(self, required: list[str], naming: list[str]) -> Columns:
+        columns = Converter(self.table, self.matches, self.file_options, self.log).convert()
+        warn_of_misspellings(self.table.name, columns, self.headers.vocabulary, self.log)
+        require(self.table, columns, required, self.log)
+
+        for name in naming:
+            for row in where_true(columns.texts(name) == "")[:MOST_EMPTY_CELLS_NAMED]:
+                self.log.error(f"{self.table.place(row)}: the {name} is empty. Fill it in, or delete the row.")
+
         self.log.check()
-        figures = {name: columns.known[name] for name in values if name in columns.known}
-        return self._series(columns, [columns.known[label] for label in labels], figures)
+        return columns
 
-    def _series(self, columns: Columns, labels: list[Array], figures: dict[str, Array]) -> DemandTable:
-        codes = np.zeros(len(self.table), int)
-        for texts in labels:
-            typed, distinct = pd.factorize(texts)
-            same, _ = pd.factorize(object_array(self.known.find(text) or text for text in distinct))
-            codes = codes * len(distinct) + same[typed]
-        _, first, rows = np.unique(codes, return_index=True, return_inverse=True)
-        periods, when = self._pivot(columns, rows, len(first))
+    def _series_from_rows(self, columns: Columns, names: Sequence[Objects], figures: dict[str, Floats]) -> DemandTable:
+        """`names` holds each row's id, or its origin and its destination."""
+        series_of_row, subjects = self._number_the_series(names)
+        periods, period_of_row = self._periods(columns, series_of_row, len(subjects))
         self.log.check()
+
         series = {}
         for column, values in figures.items():
-            grid = np.full((len(first), len(periods)), np.nan)
-            grid[rows, when] = values
-            for i in where_true(~np.isnan(grid).all(axis=1)):
-                names = [self.known.find(texts[first[i]]) or texts[first[i]] for texts in labels]
-                series[Key(names[0], column, *names[1:])] = grid[i]
-        return DemandTable(self.table.name, periods, series, movements=len(labels) > 1)
+            grid = np.full((len(subjects), len(periods)), np.nan)
+            grid[series_of_row, period_of_row] = values
 
-    def wide(self, counts: bool) -> DemandTable:
-        """One column for each id: rows are periods, or the origins of a matrix."""
+            has_a_figure = ~np.isnan(grid).all(axis=1)
+            for number in where_true(has_a_figure):
+                series[subjects[number].with_column(column)] = grid[number]
+
+        return DemandTable(self.table.name, periods, series, has_movements=len(names) > 1)
+
+    def _number_the_series(self, names: Sequence[Objects]) -> tuple[Ints, list[Key]]:
+        """The number of each row's id or movement, however it is spelt, and what each number stands for."""
+        code_of_row = np.zeros(len(self.table), np.int64)
+        for texts in names:
+            spelling_of_row, spellings = pd.factorize(texts)
+            id_of_spelling, _ = pd.factorize(object_array(self._as_in_the_network(text) for text in spellings))
+            code_of_row = code_of_row * len(spellings) + id_of_spelling[spelling_of_row]
+
+        _, first_rows, series_of_row = np.unique(code_of_row, return_index=True, return_inverse=True)
+
+        subjects = []
+        for row in first_rows:
+            ids = [self._as_in_the_network(texts[row]) for texts in names]
+            subjects.append(Key(ids[0], column="", destination=ids[1] if len(ids) > 1 else ""))
+
+        return series_of_row, subjects
+
+    def _as_in_the_network(self, text: str) -> str:
+        return self.headers.ids.find(text) or text
+
+    def _periods(self, columns: Columns, series_of_row: Ints | None, series_count: int) -> tuple[Periods, Ints]:
+        """The periods, and each row's period. `series_of_row` is None if each row is a period."""
         table = self.table
-        timing = {i: match for i, match in self.matches.items() if match.column.type == "raw"}
-        rest = [i for i in range(len(table.headers)) if i not in timing]
-        first = table.headers[rest[0]]
-        matrix = not counts and not self._is_key(first, False) and self._is_key(text_of(table.cells[rest[0]][0]), True)
-        origins = object_array(map(text_of, table.cells[rest.pop(0)])) if matrix else None
-        keys, matches = {}, {}
-        for i in rest:
-            header = table.headers[i]
-            found = _wide_key(header, self.known, self.vocabulary)
-            if found is None and not any(re.fullmatch(r"[\d\s.,+-]+", text_of(cell)) for cell in table.cells[i][:1000]):
+        cells = period_cells(columns)
+        if cells is not None:
+            periods, period_of_row = read_periods(
+                table, cells, series_of_row, self.file_options.date_order, self.is_frame, self.log, self.period_options
+            )
+            limits.enforce(table.name, len(periods) * series_count, limits.CELLS, "figures")
+            return periods, period_of_row
+
+        if series_of_row is None and len(table) > 1:
+            limits.enforce(table.name, len(table), limits.PERIODS, "periods")
+            self.log.warn(f"{table.name} has no column 'period': its rows are taken as periods 1, 2 and so on.")
+            no_ranges = np.full(len(table), np.nan)
+            lengths = period_lengths(table.name, no_ranges, np.zeros(0), self.period_options, self.log)
+            return Periods(np.arange(1, len(table) + 1), lengths), np.arange(len(table))
+
+        if series_of_row is not None:
+            for row in where_true(pd.Series(series_of_row).duplicated()):
+                self.log.error(f"{table.place(row)} repeats an earlier row. Keep one, or add a column 'period'.")
+
+        return Periods.single(self.period_options.period_minutes), np.zeros(len(table), np.int64)
+
+    # One column for each id
+
+    def with_a_column_for_each_id(self) -> DemandTable:
+        """The rows are periods, or the origins of a matrix."""
+        table = self.table
+        time_columns = {position: match for position, match in self.matches.items() if match.column.type == "raw"}
+        times = Columns({match.column.name: table.cells[position] for position, match in time_columns.items()})
+        positions = [position for position in range(len(table.headers)) if position not in time_columns]
+
+        if self._holds_origins(positions[0]):
+            return self._matrix(times, positions[0], positions[1:])
+
+        id_headers = self._id_headers(positions, may_be_any_name=self.headers.of_counts)
+        series = self._figures(id_headers)
+        periods, period_of_row = self._periods(times, None, len(series))
+
+        is_in_order = (np.diff(period_of_row) >= 0).all()
+        if not is_in_order:
+            order = np.argsort(period_of_row)
+            series = {key: figures[order] for key, figures in series.items()}
+
+        return DemandTable(table.name, periods, series)
+
+    def _holds_origins(self, position: int) -> bool:
+        if self.headers.of_counts or self.headers.id_header(self.table.headers[position]):
+            return False
+
+        first_cell = text_of(self.table.cells[position][0])
+        return self.headers.id_header(first_cell.removesuffix(":on")) is not None
+
+    def _matrix(self, times: Columns, origins_at: int, destinations_at: list[int]) -> DemandTable:
+        table = self.table
+        id_headers = self._id_headers(destinations_at, may_be_any_name=True)
+
+        # People mark the impossible cells of a matrix with an x.
+        for position in id_headers:
+            if table.cells[position].dtype == object:
+                cells = table.cells[position].tolist()
+                table.cells[position] = object_array(None if cell in ("x", "X") else cell for cell in cells)
+
+        to_destination = {key.id: figures for key, figures in self._figures(id_headers).items()}
+        origins = object_array(text_of(cell) for cell in table.cells[origins_at])
+        by_origin = self._series_from_rows(times, [origins], to_destination)
+
+        series = {}
+        for key, figures in by_origin.series.items():
+            series[Key(key.id, "volume", destination=key.column)] = figures
+
+        return DemandTable(table.name, by_origin.periods, series, has_movements=True)
+
+    def _id_headers(self, positions: list[int], may_be_any_name: bool) -> dict[int, IdHeader]:
+        """What these columns are of. Counts and destinations `may_be_any_name` here: they are placed later."""
+        table = self.table
+        id_headers = {}
+        for position in positions:
+            header = table.headers[position]
+            id_header = self.headers.id_header(header)
+
+            if id_header is None and not self._has_figures(position):
                 self.log.warn(f"{table.name}: column '{header}' has no figures and is not used.")
                 continue
-            if found is None and not counts and not matrix and header.lower().endswith((":on", ":off")):
-                found = _wide_key(f"{header}_volume", self.known, self.vocabulary)
-            if found is None and not counts and not matrix:
+
+            if id_header is None and may_be_any_name:
+                id_header = IdHeader(Key(header, ""), self.headers.volume)
+            if id_header is None and header.lower().endswith((":on", ":off")):
+                id_header = self.headers.id_header(f"{header}_volume")
+
+            if id_header is None:
                 self.log.error(
                     f"{table.name}: column '{header}' is neither a segment's id nor id:column. "
-                    f"Correct or delete it.{suggestion(header, self.known.exact)}"
+                    f"Correct or delete it.{suggestion(header, self.headers.ids.exact)}"
                 )
-                continue
-            keys[i], matches[i] = found or (Key(header, ""), Match(self.vocabulary.columns["volume"], "veh/h"))
-        if len(set(keys.values())) < len(keys):
-            twice = [table.headers[i] for i, key in keys.items() if list(keys.values()).count(key) > 1]
-            self.log.error(f"{table.name}: the columns {listing(twice)} say the same. Keep one of each.")
-        if matrix:
-            self._blank_diagonal(keys)
-        converter = Converter(table, matches, self.options, self.log)
-        values = {key: converter.values(i) for i, key in keys.items()}
+            else:
+                id_headers[position] = id_header
+
+        occurrences = Counter(id_header.key for id_header in id_headers.values())
+        repeated = [table.headers[position] for position in id_headers if occurrences[id_headers[position].key] > 1]
+        if repeated:
+            self.log.error(f"{table.name}: the columns {listing(repeated)} say the same. Keep one of each.")
+
+        return id_headers
+
+    def _has_figures(self, position: int) -> bool:
+        first_cells = self.table.cells[position][:ROWS_SEARCHED_FOR_FIGURES]
+        return any(LOOKS_LIKE_A_FIGURE.fullmatch(text_of(cell)) for cell in first_cells)
+
+    def _figures(self, id_headers: dict[int, IdHeader]) -> dict[Key, Floats]:
+        matches = {position: id_header.match for position, id_header in id_headers.items()}
+        converter = Converter(self.table, matches, self.file_options, self.log)
+
+        figures = {}
+        for position, id_header in id_headers.items():
+            figures[id_header.key] = np.asarray(converter.values(position), np.float64)
+
         self.log.check()
-        columns = Columns({match.column.name: table.cells[i] for i, match in timing.items()})
-        if origins is not None:
-            by_origin = self._series(columns, [origins], {key.id: cells for key, cells in values.items()})
-            series = {Key(key.id, "volume", key.column): cells for key, cells in by_origin.series.items()}
-            return replace(by_origin, series=series, movements=True)
-        periods, when = self._pivot(columns, None, len(values))
-        if (np.diff(when) < 0).any():
-            order = np.argsort(when)
-            values = {key: cells[order] for key, cells in values.items()}
-        return DemandTable(table.name, periods, values)
-
-    def _is_key(self, text: str, movement: bool) -> bool:
-        name = text.removesuffix(":on") if movement else text
-        return _wide_key(name, self.known, self.vocabulary) is not None
-
-    def _blank_diagonal(self, keys: dict[int, Key]) -> None:
-        """People mark the impossible cells of a matrix with an x."""
-        for i in keys:
-            if self.table.cells[i].dtype == object:
-                self.table.cells[i] = object_array(None if cell in ("x", "X") else cell for cell in self.table.cells[i])
+        return figures

@@ -13,8 +13,8 @@ from corridor.read.tables.converter import Columns
 from corridor.read.tables.files import read_table
 from corridor.read.tables.headers import Vocabulary
 from corridor.read.tables.table import Expected, FileOptions, Table
-from corridor.read.traffic.demand import TIME_COLUMNS, period_cells
-from corridor.read.traffic.periods import Periods, read_periods
+from corridor.read.traffic.period_column import TIME_COLUMNS, period_cells, read_periods
+from corridor.read.traffic.periods import Periods
 from corridor.schema import SEGMENT_COLUMNS, Column, flow, percent
 
 if TYPE_CHECKING:

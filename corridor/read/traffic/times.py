@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from corridor.errors import CorridorError
+from corridor.schema import MINUTES_IN_A_DAY
 
 EPOCH = dt.date(1970, 1, 1)
-MINUTES_A_DAY = 24 * 60
 
 CENTURY = 2000
 """Is added to a year of two digits."""
@@ -177,7 +177,7 @@ def _parse_time(text: str, day: int | None) -> Moment | None:
     # In "7-8 pm", the pm holds for the start too.
     start_am_pm = time["start_am_pm"] or time["end_am_pm"]
     start = _minute_of_day(time["start_hour"], time["start_minute"], time["start_second"], start_am_pm)
-    if start > MINUTES_A_DAY or int(time["start_minute"] or 0) > 59:
+    if start > MINUTES_IN_A_DAY or int(time["start_minute"] or 0) > 59:
         return None
 
     if not time["end_hour"]:
@@ -185,7 +185,7 @@ def _parse_time(text: str, day: int | None) -> Moment | None:
 
     # A span may run over midnight. One that ends as it starts tells no duration.
     end = _minute_of_day(time["end_hour"], time["end_minute"], time["end_second"], time["end_am_pm"])
-    duration = (end - start) % MINUTES_A_DAY
+    duration = (end - start) % MINUTES_IN_A_DAY
     return Moment(day, start, offset, duration or None)
 
 

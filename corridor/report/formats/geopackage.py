@@ -21,8 +21,8 @@ import shapely
 
 from corridor.errors import CorridorError
 from corridor.read.roads.segment_table import SEGMENTS
+from corridor.read.tables.cells import key
 from corridor.read.tables.layers import INFO_LAYER
-from corridor.read.tables.table import key
 from corridor.report.export import Export, uniform
 from corridor.report.files import has_content, is_among
 from corridor.report.formats import gdal, qgis_styles

@@ -17,7 +17,7 @@ from corridor.report.html.script_data import script_data
 from corridor.report.readable import count_statements, first_bottlenecks
 from corridor.report.templating import render
 from corridor.report.write import Draw, save_picture
-from corridor.result.explain import answer
+from corridor.result.answer import answer
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS
 from corridor.version import VERSION
@@ -132,7 +132,9 @@ def _table_sections(tables: Tables, asked_for: Mapping[str, pd.DataFrame]) -> li
     if has_overload and "hidden" not in table_by_name:
         table_by_name["hidden"] = hidden(study, USUAL_TARGET)
     if "hidden" in table_by_name:
-        table_by_name["hidden"] = table_by_name["hidden"].query("hidden").drop(columns="hidden")
+        table_by_name["hidden"] = (
+            table_by_name["hidden"].query("hidden").drop(columns=["hidden", "shows_in"], errors="ignore")
+        )
 
     counts = tables.counts
     if counts is not None:
@@ -154,7 +156,7 @@ def _pictures(tables: Tables, path: Ints) -> Pictures:
 
     study = tables.study
     weakest = study.ranked[0]
-    peak_period = int(study.peak[weakest])
+    peak_period = int(study.caused.peak_period[weakest])
 
     printed_map = _embedded_png(partial(draw_result, tables))
     strip = _embedded_png(partial(draw_strip, tables, path, peak_period))

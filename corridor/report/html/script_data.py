@@ -14,10 +14,10 @@ from corridor.network.model import Network
 from corridor.report.html.grid import Grid, grid_of
 from corridor.report.layout import Layout, lay_out, vertices_of
 from corridor.report.readable import OPTIONAL_COLUMNS, RATIO_DECIMALS, filled_columns
-from corridor.result.explain import worksheets
-from corridor.result.rows import QUEUE_SHOWN
+from corridor.result.reach import QUEUE_SHOWN
 from corridor.result.study import Study
 from corridor.result.tables import Tables
+from corridor.result.worksheets import worksheets
 
 TABLE_COLUMNS = [
     "rank",

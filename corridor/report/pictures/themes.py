@@ -10,8 +10,8 @@ from corridor.report import palette
 from corridor.report.pictures.figure import joined_remarks, shortened
 from corridor.report.pictures.maps.content import END, ESTIMATE_DASHES, QUEUE_DOTS, START, Label, Overlay, Theme
 from corridor.report.pictures.maps.sheet import draw_map
-from corridor.result.explain import verdict
-from corridor.result.rows import QUEUE_SHOWN
+from corridor.result.answer import verdict
+from corridor.result.reach import QUEUE_SHOWN
 from corridor.result.tables import Tables
 
 LONGEST_NAME = 28

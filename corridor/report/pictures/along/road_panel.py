@@ -14,7 +14,7 @@ from corridor.report import palette
 from corridor.report.pictures.along.route_axis import RouteAxis
 from corridor.report.pictures.figure import AXIS_FONT_SIZE, NOTE_FONT_SIZE, letter_colours
 from corridor.report.pictures.maps.content import QUEUE_DOTS
-from corridor.result.rows import QUEUE_SHOWN
+from corridor.result.reach import QUEUE_SHOWN
 from corridor.result.study import Snapshot
 from corridor.schema import LETTERS
 
@@ -70,8 +70,8 @@ def draw_road_panel(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
     if queue_prob is not None:
         panel.draw_queues(np.asarray(queue_prob[route.path, 0], float) >= QUEUE_SHOWN)
 
-    panel.draw_ramps(ON_RAMPS, net.has_on_ramp, snapshot.flows.on[:, 0])
-    panel.draw_ramps(EXITS, net.has_exit, snapshot.flows.off[:, 0])
+    panel.draw_ramps(ON_RAMPS, net.has_on_ramp, snapshot.flows.on_volume[:, 0])
+    panel.draw_ramps(EXITS, net.has_exit, snapshot.flows.off_volume[:, 0])
     panel.frame()
 
 

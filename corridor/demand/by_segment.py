@@ -1,0 +1,92 @@
+"""Demand by segment or by period: the volumes at a network's entries, on-ramps and exits."""
+
+import numpy as np
+
+from corridor.arrays import Floats, Notes
+from corridor.demand import missing_volumes, stray_counts
+from corridor.demand.flows import ChosenPeriods, Flows
+from corridor.demand.heavy_shares import HeavyShareCarrier
+from corridor.demand.impossible_flows import Messages, check_flows
+from corridor.demand.source import FIRST_PERIOD, Demand
+from corridor.demand.streams import link_solver, to_flows
+from corridor.demand.traffic_columns import TrafficColumns
+from corridor.demand.volumes import VolumeCarrier
+from corridor.errors import Log
+from corridor.network.model import Network
+from corridor.read.traffic.periods import Periods
+
+PERIODS_CHECKED_BESIDE_OTHER_FAULTS = 64
+
+
+class BySegment(Demand):
+    def __init__(self, net: Network, columns: TrafficColumns, name: str, periods: Periods, log: Log) -> None:
+        super().__init__(net, name, periods)
+        self._columns = columns
+        self._log = log
+
+        solver = link_solver(net)
+        self._volumes = VolumeCarrier(net, columns, solver)
+        self._heavy_shares = HeavyShareCarrier(net, columns, solver)
+
+        if len(periods) > 1:
+            missing_volumes.warn_of_constant_volumes(net, columns, name, log)
+        missing_volumes.require_volumes(net, columns, log)
+        self._leave_out_incomplete_periods()
+
+        if log.errors:
+            # This raises them, together with the exits that are too large.
+            self.flows(slice(0, PERIODS_CHECKED_BESIDE_OTHER_FAULTS))
+
+        is_count = {
+            "volume": ~self._volumes.starts_a_flow,
+            "on_volume": net.on_ramp >= 0,
+            "heavy_pct": ~self._heavy_shares.starts_a_share,
+            "on_heavy_pct": net.on_ramp >= 0,
+        }
+        stray_counts.warn_of_gaps(net, columns, is_count, self.periods, self.unchecked_flows, log)
+
+    def _leave_out_incomplete_periods(self) -> None:
+        complete = missing_volumes.complete_periods(
+            self.net, self._columns, self._volumes.starts_a_flow, self.periods, self.name, self._log
+        )
+        if len(complete) == len(self.periods):
+            return
+
+        self.periods = self.periods.take(complete)
+        for column in self._columns.values():
+            column.series = {segment: series[complete] for segment, series in column.series.items()}
+
+    def flows(self, chosen: ChosenPeriods) -> Flows:
+        messages = Messages.for_block(self._log, self.periods, chosen)
+        flows = self._carry(chosen, messages)
+
+        check_flows(self.net, flows, messages)
+        messages.log.check()
+        return flows
+
+    def unchecked_flows(self, chosen: ChosenPeriods) -> Flows:
+        messages = Messages.for_block(self._log, self.periods, chosen)
+        flows = self._carry(chosen, messages)
+
+        # Cycles that do not add up have no flows to take a mean of.
+        messages.log.check()
+        return flows
+
+    def check(self, flows: Flows, periods: Periods) -> None:
+        messages = Messages.for_block(self._log, periods, FIRST_PERIOD)
+        check_flows(self.net, flows, messages)
+        messages.log.check()
+
+    def _carry(self, chosen: ChosenPeriods, messages: Messages) -> Flows:
+        total = self._volumes.carry(chosen, len(messages.period_of_column), messages)
+        shares = self._heavy_shares.carry(chosen, total, messages)
+        ramp_to_ramp = self._columns["ramp_to_ramp"].block(np.flatnonzero(self.net.is_weave), chosen)
+        return to_flows(total, shares, ramp_to_ramp, self.periods.minutes_row(chosen))
+
+    def notes(self, chosen: ChosenPeriods) -> Notes:
+        return self._heavy_shares.notes
+
+    def volume_columns(self) -> dict[str, Floats]:
+        """The figures as they were stated, so that a share stays a share."""
+        every_segment = np.arange(len(self.net))
+        return {name: column.block(every_segment, FIRST_PERIOD)[:, 0] for name, column in self._columns.items()}

@@ -1,0 +1,1 @@
+"""Demand from counts that need not add up."""

@@ -1,0 +1,263 @@
+"""The flows that fit a table of counts, period by period."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from corridor.arrays import Cells, Floats, Ints, Mask, Notes, any_in_row, is_stated, safe_divide, where_true
+from corridor.demand.counts.arcs import Arcs
+from corridor.demand.counts.faulty import FAULTY_GEH, SUSPECTS, faulty_counts
+from corridor.demand.counts.fitting import CountFitter, geh
+from corridor.demand.counts.placing import PlacedCounts, place_counts
+from corridor.demand.flows import ChosenPeriods, Flows, ramp_to_ramp_range
+from corridor.demand.heavy_shares import HeavyShareCarrier
+from corridor.demand.impossible_flows import Messages, check_flows
+from corridor.demand.source import Demand
+from corridor.demand.streams import HeavyShares, Stream, carry, link_solver, to_flows
+from corridor.demand.traffic_columns import TrafficColumns
+from corridor.errors import Log, listing
+from corridor.network.model import Network
+from corridor.parallel import period_blocks, side_by_side
+from corridor.read.traffic.series import DemandTable
+
+NARROWEST_BLOCK = 16
+"""The search for faulty counts fits several trials for each period at once, so its blocks are narrow."""
+
+MOST_FAULTY_NAMED = 12
+NOTICEABLE_VPH = 0.5
+
+
+class Fit(NamedTuple):
+    """The flows are arcs by periods, and `is_faulty` counts by periods."""
+
+    total: Floats
+    heavy: Floats
+    is_faulty: Mask
+
+
+class FromCounts(Demand):
+    """In a period in which any count has a heavy share, heavy vehicles are fitted to those. In the others, the heavy
+    shares are the segment table's."""
+
+    def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, average: bool, log: Log) -> None:
+        log.check()
+        self._arcs = Arcs(net)
+        placed = place_counts(self._arcs, table, log)
+
+        # Means over different periods would not add up. So counts with gaps are fitted first and averaged after.
+        if average and len(placed.periods) > 1 and not placed.has_gaps:
+            placed = placed.averaged()
+
+        super().__init__(net, table.name, placed.periods)
+        self._log = log
+        self._placed = placed
+        self._fitter = CountFitter(self._arcs, placed.arc)
+        self._solver = link_solver(net)
+        self._table_shares = HeavyShareCarrier(net, from_table, self._solver)
+        self._stated_ramp_to_ramp = from_table["ramp_to_ramp"].fixed[net.weaves, None]
+
+        self._has_heavy_counts = any_in_row(is_stated(placed.heavy_share).T)
+        self._fit = self._fit_all_periods()
+        self._is_undetermined = self._undetermined(placed.volume)
+        self._heavy_is_undetermined = self._undetermined(placed.heavy_share[:, self._has_heavy_counts])
+        self.counts = self._table_of_counts()
+
+        if is_stated(net.numbers("volume")).any():
+            log.warn(f"The volumes in {net.name} are not used: the flows are fitted to {table.name} alone.")
+        self._warn_of_faulty_counts()
+        self._warn_of_undetermined_flows()
+        self._warn_of_periods_without_heavy_counts()
+
+    # Fitting
+
+    def _fit_all_periods(self) -> Fit:
+        blocks = period_blocks(self._arcs.count * SUSPECTS, len(self.periods), NARROWEST_BLOCK)
+        fits = list(side_by_side(self._fit_block, blocks))
+        return Fit(
+            total=np.hstack([fit.total for fit in fits]),
+            heavy=np.hstack([fit.heavy for fit in fits]),
+            is_faulty=np.hstack([fit.is_faulty for fit in fits]),
+        )
+
+    def _fit_block(self, block: slice) -> Fit:
+        counts = self._placed.volume[:, block]
+        total = self._fitter.fit(counts)
+        is_faulty = faulty_counts(self._fitter, counts, total)
+
+        heavy = np.zeros(total.shape)
+        classified = np.flatnonzero(self._has_heavy_counts[block])
+        if len(classified):
+            shares = self._placed.heavy_share[:, block]
+            cars, trucks = self._fit_both_classes(counts[:, classified], shares[:, classified], total[:, classified])
+            heavy[:, classified] = trucks
+            total[:, classified] = cars + trucks
+
+        return Fit(total, heavy, is_faulty)
+
+    def _fit_both_classes(self, counts: Floats, heavy_shares: Floats, total: Floats) -> tuple[Floats, Floats]:
+        """Cars and heavy vehicles are each conserved. Where no count tells, the share is near the counts' mean."""
+        heavy_counts = counts * heavy_shares
+        classified_counts = np.where(np.isnan(heavy_shares), 0, counts)
+        mean_share = safe_divide(np.nansum(heavy_counts, axis=0), classified_counts.sum(axis=0))
+        trucks = self._fitter.fit(heavy_counts, prior=total * mean_share)
+
+        car_counts = np.maximum(counts - trucks[self._placed.arc], 0)
+        cars = self._fitter.fit(car_counts, prior=np.maximum(total - trucks, 0))
+        return cars, trucks
+
+    def _undetermined(self, counts: Floats) -> Mask:
+        """Arcs by periods. Periods with the same counts missing are worked out once."""
+        is_counted = self._fitter.is_counted(counts)
+        is_undetermined = np.zeros(is_counted.shape, bool)
+
+        known: dict[bytes, Mask] = {}
+        for period in range(is_counted.shape[1]):
+            pattern = is_counted[:, period].tobytes()
+            if pattern not in known:
+                known[pattern] = self._arcs.undetermined(is_counted[:, period])
+            is_undetermined[:, period] = known[pattern]
+
+        return is_undetermined
+
+    # The flows
+
+    def _carried(self, flow_on_arcs: Floats) -> Stream:
+        """Carried through the network once more, which takes the fit's rounding out of the balance."""
+        return carry(self.net, self._solver, self._arcs.stream(flow_on_arcs))
+
+    def flows(self, chosen: ChosenPeriods) -> Flows:
+        messages = Messages.for_block(self._log, self.periods, chosen)
+        heavy_on_arcs = self._fit.heavy[:, chosen]
+        has_heavy_counts = self._has_heavy_counts[chosen]
+
+        total = self._carried(self._fit.total[:, chosen] - heavy_on_arcs)
+        if has_heavy_counts.any():
+            heavy = self._carried(heavy_on_arcs)
+            total = total.plus(heavy)
+            shares = HeavyShares.of(heavy, total)
+            self._put_in_table_shares(shares, total, np.flatnonzero(~has_heavy_counts), messages)
+        else:
+            shares = self._table_shares.carry(chosen, total, messages)
+
+        flows = to_flows(total, shares, self._ramp_to_ramp(total), self.periods.minutes_row(chosen))
+        check_flows(self.net, flows, messages)
+        messages.log.check()
+        return flows
+
+    def _put_in_table_shares(self, shares: HeavyShares, total: Stream, columns: Ints, messages: Messages) -> None:
+        if len(columns) == 0:
+            return
+
+        periods = messages.period_of_column[columns]
+        in_those = Stream(total.volume[:, columns], total.on_volume[:, columns], total.off_volume[:, columns])
+        from_table = self._table_shares.carry(periods, in_those, messages._replace(period_of_column=periods))
+
+        shares.whole[:, columns] = from_table.whole
+        shares.on_ramp[:, columns] = from_table.on_ramp
+        shares.exit[:, columns] = from_table.exit
+
+    def _ramp_to_ramp(self, total: Stream) -> Floats:
+        """Counts cannot give it, so the table's holds, as far as the fitted ramps allow."""
+        least, most = ramp_to_ramp_range(self.net, total.volume, total.on_volume, total.off_volume)
+        return np.minimum(np.maximum(self._stated_ramp_to_ramp, least), most)
+
+    def is_estimated(self, chosen: ChosenPeriods) -> Mask:
+        arcs = self._arcs
+        is_undetermined = self._is_undetermined[:, chosen]
+        return is_undetermined[arcs.of_segment] | is_undetermined[arcs.of_on_ramp] | is_undetermined[arcs.of_exit]
+
+    def notes(self, chosen: ChosenPeriods) -> Notes:
+        net = self.net
+        has_heavy_counts = self._has_heavy_counts[chosen]
+        notes = {text: applies[:, None] & ~has_heavy_counts for text, applies in self._table_shares.notes.items()}
+
+        if self._has_heavy_counts.any():
+            # Only the periods with heavy counts have a column there.
+            column = np.cumsum(self._has_heavy_counts)[chosen] - 1
+            is_undetermined = self._heavy_is_undetermined[:, column][self._arcs.of_segment]
+            notes["heavy share estimated from the counts' mean"] = is_undetermined & has_heavy_counts
+
+            lacks_heavy_counts = np.broadcast_to(~has_heavy_counts, is_undetermined.shape)
+            notes["no count has a heavy share in this period: the segment table's is used"] = lacks_heavy_counts
+
+        if is_stated(self._stated_ramp_to_ramp).any():
+            ramp_to_ramp = self._ramp_to_ramp(self._arcs.stream(self._fit.total[:, chosen]))
+            is_moved = np.zeros((len(net), len(has_heavy_counts)), bool)
+            is_moved[net.weaves] = np.abs(ramp_to_ramp - self._stated_ramp_to_ramp) > NOTICEABLE_VPH
+
+            is_taken = net.is_weave & is_stated(net.numbers("ramp_to_ramp"))
+            notes["ramp_to_ramp is the segment table's, as counts cannot give it"] = is_taken
+            notes["ramp_to_ramp is moved to the nearest flow that the counted ramps allow"] = is_moved
+
+        return notes
+
+    # What is reported
+
+    def _table_of_counts(self) -> dict[str, Cells]:
+        placed = self._placed
+        period, row = np.nonzero(is_stated(placed.volume).T)
+        count = placed.volume[row, period]
+        fitted = self._fit.total[placed.arc[row], period]
+
+        columns: dict[str, Cells] = {"period": self.periods.labels[period]} if self.periods.named else {}
+        return columns | {
+            "id": placed.ids[row],
+            "segment": self.net.ids[placed.segment[row]],
+            "count": count,
+            "fitted": fitted,
+            "geh": geh(count, fitted),
+            "faulty": self._fit.is_faulty[row, period],
+        }
+
+    def _warn_of_faulty_counts(self) -> None:
+        faulty_periods = self._fit.is_faulty.sum(axis=1)
+        most_often_first = sorted(where_true(faulty_periods), key=lambda row: -faulty_periods[row])
+        if not most_often_first:
+            return
+
+        names = [_faulty_count_text(self._placed, row, self._fit.is_faulty[row]) for row in most_often_first]
+        self._log.warn(
+            f"{self.name}: the counts at {listing(names, MOST_FAULTY_NAMED)} look faulty, with GEH {FAULTY_GEH:g} or "
+            "more against what the others imply. They are still in the fit: check or remove them."
+        )
+
+    def _warn_of_undetermined_flows(self) -> None:
+        net = self.net
+        arcs = self._arcs
+        is_ever_undetermined = any_in_row(self._is_undetermined)
+        if not is_ever_undetermined.any():
+            return
+
+        # One place for each such flow. Ramps are the likeliest place for a count, so they name it first.
+        names: dict[int, str] = {}
+        for is_kind in (net.is_ramp, net.is_basic, net.is_diverge, net.is_weave, net.is_merge):
+            for segment in net.in_users_order(is_kind):
+                places = {"": arcs.of_segment, ":on": arcs.of_on_ramp, ":off": arcs.of_exit}
+                for suffix, arc_of in places.items():
+                    if is_ever_undetermined[arc_of[segment]]:
+                        names.setdefault(arc_of[segment], net.ids[segment] + suffix)
+
+        estimated_count = self.is_estimated(slice(None)).any(axis=1).sum()
+        self._log.warn(
+            f"{self.name}: the counts do not determine {is_ever_undetermined.sum()} of {arcs.count} flows, at "
+            f"{listing(names.values())}. {estimated_count} ratings rest on an estimate and are marked in the column "
+            "'estimated'. Count there to settle them."
+        )
+
+    def _warn_of_periods_without_heavy_counts(self) -> None:
+        lacking = where_true(~self._has_heavy_counts)
+        if 0 < len(lacking) < len(self.periods):
+            self._log.warn(
+                f"{self.name}: no count has a heavy_pct in {listing(map(self.periods.text, lacking), 4)}. "
+                f"The heavy shares of {self.net.name} are used there."
+            )
+
+
+def _faulty_count_text(placed: PlacedCounts, row: int, is_faulty: Mask) -> str:
+    periods = where_true(is_faulty)
+    if len(placed.periods) == 1:
+        return str(placed.ids[row])
+    if len(periods) == 1:
+        return f"{placed.ids[row]} (in {placed.periods.text(periods[0])})"
+
+    return f"{placed.ids[row]} (in {len(periods)} periods, first {placed.periods.text(periods[0])})"

@@ -1,0 +1,169 @@
+"""How long a period is, and what unit a figure has. Both are decided here and nowhere else.
+
+A period's length is the first of these that is known:
+
+1. The range that names it, such as 08:00-08:15.
+2. `--period-minutes`, unless the periods would then overlap.
+3. The usual step between the times.
+4. An hour.
+
+Figures are veh/h, unless `--design-hour-factor` says that they are daily, or `--per-period` that they are vehicles in
+each period. `demand_to_vph` and `segment_table_to_vph` say which figures each option speaks of.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from corridor.arrays import Floats, with_default
+from corridor.errors import CorridorError, Log
+from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
+
+ROUNDING_MINUTES = 1e-6
+
+
+@dataclass(frozen=True)
+class PeriodOptions:
+    """What the user says of the periods and their figures. The names are those of `evaluate`'s arguments."""
+
+    per_period: bool = False
+    period_minutes: float | None = None
+    between: tuple[str, str] | None = None
+    average: bool = False
+    design_hour_factor: float | None = None
+
+
+# The length
+
+
+def usual_step(steps: Floats) -> float | None:
+    """The most frequent step between the periods' starts, if that tells their length.
+
+    Hours picked from a day, such as two peaks, tell none. So a step of more than an hour counts only if it repeats and
+    divides the day, as with blocks of two or three hours.
+    """
+    if len(steps) == 0:
+        return None
+
+    distinct_steps, occurrences = np.unique(steps, return_counts=True)
+    step = float(distinct_steps[occurrences.argmax()])
+    if step <= MINUTES_IN_AN_HOUR:
+        return step
+
+    divides_the_day = step < MINUTES_IN_A_DAY and MINUTES_IN_A_DAY % step == 0
+    if divides_the_day and occurrences.max() >= 2 and step == steps.min():
+        return step
+
+    return None
+
+
+def period_lengths(name: str, ranges: Floats, steps: Floats, options: PeriodOptions, log: Log) -> Floats | None:
+    """Each period's length in minutes; None where nothing tells.
+
+    `ranges` has the minutes that each period's name states, or NaN. `steps` has the minutes from each start to the
+    next, and is empty if the periods are no times.
+    """
+    stated = options.period_minutes
+    is_a_range = ~np.isnan(ranges)
+
+    if stated and (np.abs(ranges[is_a_range] - stated) > ROUNDING_MINUTES).any():
+        log.warn(f"{name}: --period-minutes {stated:g} is not used where a period's own range gives another length.")
+    if is_a_range.all():
+        return ranges
+
+    minutes = _length_without_a_range(name, stated, usual_step(steps), log)
+    if minutes is None:
+        if is_a_range.any():
+            raise CorridorError(f"{name}: only some periods are ranges. Write all of them as in 08:00-08:15.")
+        return None
+
+    lengths = with_default(ranges, minutes)
+    if (steps < lengths[: len(steps)] - ROUNDING_MINUTES).any():
+        problem = f"{name}: the periods differ in length."
+        mend = "Write each as a range, such as 08:00-08:15."
+        if options.per_period:
+            raise CorridorError(f"{problem} --per-period needs the length of each. {mend}")
+        log.warn(f"{problem} Each counts as {minutes:g} minutes. {mend}")
+
+    return lengths
+
+
+def _length_without_a_range(name: str, stated: float | None, step: float | None, log: Log) -> float | None:
+    if stated is None or step is None:
+        return stated or step
+
+    if stated > step + ROUNDING_MINUTES:
+        log.warn(f"{name}: --period-minutes {stated:g} is not used, as the periods begin every {step:g} minutes.")
+        return step
+
+    if stated < step - ROUNDING_MINUTES:
+        log.warn(
+            f"{name}: the periods begin every {step:g} minutes, but each counts as only {stated:g}, as "
+            "--period-minutes says. If they follow one another, leave that option out."
+        )
+
+    return stated
+
+
+# The unit
+
+
+def demand_to_vph(lengths: Floats | None, options: PeriodOptions) -> Floats:
+    """The factor, by periods, that turns the figures of a demand or of counts into veh/h."""
+    factor = np.array([options.design_hour_factor or 1.0])
+    if not options.per_period:
+        return factor
+
+    if lengths is None:
+        raise CorridorError("--per-period needs the periods' length. Give --period-minutes.")
+
+    return np.asarray(factor * MINUTES_IN_AN_HOUR / lengths)
+
+
+def segment_table_to_vph(name: str, holds_rated_volumes: bool, has_demand: bool, options: PeriodOptions) -> float:
+    """The factor that turns the segment table's own volumes into veh/h.
+
+    `--design-hour-factor` speaks of all volumes. `--per-period` speaks of the demand or counts, and only without them
+    of the segment table. Neither speaks of an exported result, whose volumes were converted when it was rated.
+    """
+    if holds_rated_volumes:
+        if not has_demand and (options.design_hour_factor or options.per_period):
+            option = "--design-hour-factor" if options.design_hour_factor else "--per-period"
+            raise CorridorError(
+                f"{name} is a result, so its volumes are the veh/h that were rated, and {option} would convert them "
+                "again. Leave the option out, or evaluate the original table."
+            )
+        return 1.0
+
+    if has_demand:
+        return options.design_hour_factor or 1.0
+
+    lengths = np.array([options.period_minutes]) if options.period_minutes else None
+    return float(demand_to_vph(lengths, options)[0])
+
+
+def length_text(lengths: Floats) -> str:
+    """Such as "15 minutes" or "15 to 60 minutes"."""
+    if lengths.min() == lengths.max():
+        return f"{lengths[0]:g} minutes"
+
+    return f"{lengths.min():g} to {lengths.max():g} minutes"
+
+
+def unit_statements(lengths: Floats | None, options: PeriodOptions) -> list[str]:
+    """What a result says of how its figures were read."""
+    statements = []
+    if options.design_hour_factor:
+        statements.append(f"Daily volumes are converted with a design-hour factor of {options.design_hour_factor:g}.")
+
+    if lengths is None:
+        return statements
+
+    if options.per_period:
+        statements.append(f"Figures are vehicles in {length_text(lengths)}, converted to veh/h.")
+    elif (lengths != MINUTES_IN_AN_HOUR).any():
+        statements.append(
+            f"Figures are read as veh/h. If they are vehicles in {length_text(lengths)}, give --per-period."
+        )
+
+    return statements

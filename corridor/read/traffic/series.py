@@ -1,0 +1,43 @@
+"""What every form of demand and counts is read into: one series over the periods for each figure."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from corridor.arrays import Floats, Ints
+from corridor.read.traffic.periods import Periods
+
+
+class Key(NamedTuple):
+    """What a series is of."""
+
+    id: str
+    column: str
+    """Empty for a column that is headed by a bare id."""
+    destination: str = ""
+    """Set for a movement, whose origin is the `id`."""
+
+    def with_column(self, column: str) -> "Key":
+        return self._replace(column=column)
+
+
+@dataclass(frozen=True)
+class DemandTable:
+    name: str
+    periods: Periods
+    series: dict[Key, Floats]
+    has_movements: bool = False
+
+    def take(self, chosen: Ints) -> "DemandTable":
+        series = {key: figures[chosen] for key, figures in self.series.items()}
+        return replace(self, periods=self.periods.take(chosen), series=series)
+
+    def scaled(self, factor: Floats) -> "DemandTable":
+        """With every volume multiplied, by one factor or by one for each period. Percentages stay."""
+        if (factor == 1).all():
+            return self
+
+        series = {}
+        for key, figures in self.series.items():
+            series[key] = figures if key.column.endswith("_pct") else figures * factor
+
+        return replace(self, series=series)

@@ -1,0 +1,143 @@
+"""A result in words: which element is weakest, and why."""
+
+import numpy as np
+import pandas as pd
+
+from corridor.errors import listing
+from corridor.methods.hbs.method import Hbs
+from corridor.methods.letters import ratio_text
+from corridor.read.traffic.periods import period_text
+from corridor.result.tables import Tables
+from corridor.schema import LETTERS
+
+GOVERNS = {
+    "junction": "The combined ramp and through flow governs",
+    "mainline": "The capacity of the mainline governs",
+    "exit": "Its exit governs",
+    "basic": "The capacity of the carriageway governs",
+    "ramp": "The capacity of the ramp governs",
+    "weave capacity": "The capacity of the weaving section governs",
+    "weaving flow": "The limit on weaving flow governs",
+    "on-ramp": "The capacity of the on-ramp governs",
+    "density": "Its density governs",
+}
+DENSITY_UNITS = {"density_pcmiln": "pc/mi/ln", "density_pckmln": "pc/km/ln", "density_vehkm": "veh/km"}
+
+DIGITS = 2
+VISIBLE_CHANGE = 0.005
+"""A smaller change in x does not show in two decimals."""
+
+
+def answer(tables: Tables) -> list[str]:
+    """The sentences that a result begins with."""
+    weakest = tables.weakest
+    sentences = [_headline(tables), *_what_governs(weakest), *_queues(tables)]
+
+    if tables.several:
+        sentences += _over_the_periods(tables)
+
+    failing = tables.top["id"][tables.top["los_isolated"] == "F"]
+    if weakest["los_isolated"] != "F" and len(failing):
+        sentences.append(f"At F without any queue: {listing(failing)}.")
+    if weakest.get("estimated"):
+        sentences.append("This rests on a flow that the counts do not determine.")
+
+    return sentences
+
+
+def _headline(tables: Tables) -> str:
+    study = tables.study
+    weakest = tables.weakest
+
+    kind = "basic segment" if weakest["kind"] == "basic" else weakest["kind"]
+    element = f"the {kind} {weakest['id']}"
+    if isinstance(weakest.get("name"), str):
+        element += f" ({weakest['name']})"
+
+    rating = f"LOS {weakest['los']} at x = {ratio_text(weakest['x'], DIGITS)}"
+    if tables.several:
+        rating += f" in period {study.periods.text(study.caused.peak_period[study.ranked[0]])}"
+
+    return f"The weakest element is {element}: {rating}."
+
+
+def _what_governs(weakest: pd.Series) -> list[str]:
+    sentences = []
+    for column, unit in DENSITY_UNITS.items():
+        if pd.notna(weakest.get(column)):
+            sentences.append(f"The letter follows from its density of {weakest[column]:.1f} {unit}.")
+
+    governs = GOVERNS[weakest["governs"]]
+    density_sets_the_letter = weakest["method"] == "hcm" and len(sentences) > 0
+    if density_sets_the_letter and weakest["governs"] != "density":
+        governs += " x"
+    if isinstance(weakest["hbs_type"], str):
+        governs += f" (type {weakest['hbs_type']})"
+
+    return [*sentences, f"{governs}."]
+
+
+def _queues(tables: Tables) -> list[str]:
+    """The queues that worsen the weakest element, and what its own does."""
+    study = tables.study
+    weakest = tables.weakest
+    reach = tables.reach_of_the_weakest
+    if not isinstance(study.method, Hbs) or study.method.impedance is None:
+        return []
+
+    sentences = []
+    if weakest["x"] - weakest["x_isolated"] >= VISIBLE_CHANGE:
+        queues = (
+            "the queues from downstream" if weakest["cause"] == weakest["id"] else f"the queue of {weakest['cause']}"
+        )
+        alone = f"{weakest['los_isolated']} at {ratio_text(weakest['x_isolated'], DIGITS)}"
+        sentences.append(f"Without {queues} it would be {alone}.")
+
+    if reach.covers:
+        sentences.append(f"Its queue reaches {listing(study.net.ids[reach.covers])}.")
+    elif study.ranked[0] in study.method.impedance.areas.segment:
+        sentences.append("Its queue reaches no other segment.")
+    else:
+        sentences.append(
+            "No queue was followed from it: queues start only at junctions, and where a narrowing, a climb or a "
+            "stated capacity begins."
+        )
+
+    if reach.worsens:
+        sentences.append(_worsened(tables, reach.worsens))
+
+    return sentences
+
+
+def _worsened(tables: Tables, victims: list[int]) -> str:
+    study = tables.study
+    ids = study.net.ids[victims]
+    los = study.los[victims, study.caused.peak_period[study.ranked[0]]]
+
+    parts = [f"{listing(ids[los == letter], 4)} to {LETTERS[letter]}" for letter in np.unique(los)[::-1]]
+    return f"It worsens {'; '.join(parts)}."
+
+
+def _over_the_periods(tables: Tables) -> list[str]:
+    weakest = tables.weakest
+    sentences = [f"It causes LOS {weakest['los_caused']} for {weakest['hours']:g} h."]
+
+    at_its_worst = tables.segments.loc[weakest["id"]]
+    same_ratio = round(at_its_worst["x"], DIGITS) == round(weakest["x"], DIGITS)
+    if at_its_worst["los"] != weakest["los"] or not same_ratio:
+        rating = f"{at_its_worst['los']} at {ratio_text(at_its_worst['x'], DIGITS)}"
+        sentences.append(f"Its own worst period is {period_text(at_its_worst['period'])}, with {rating}.")
+
+    return sentences
+
+
+def verdict(tables: Tables, bottleneck: pd.Series) -> str:
+    """A bottleneck's rating in few words. Over several periods, or through its queue, it is what it causes."""
+    if tables.several:
+        return f"causes {bottleneck['los_caused']} for {bottleneck['hours']:g} h"
+
+    rating = f"{bottleneck['los']} at x = {ratio_text(bottleneck['x'], DIGITS)}"
+    if bottleneck["los_caused"] > bottleneck["los"]:
+        return f"{rating}, causes {bottleneck['los_caused']}"
+
+    return rating
