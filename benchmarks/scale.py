@@ -12,52 +12,62 @@ import time
 
 SIZES = [(1_000, 876), (1_000, 8_760), (10_000, 876), (10_000, 8_760)]
 ROUNDS = 3
+COMMAND_ROUNDS = 7
 
 
-def one(segments: int, periods: int, method: str) -> list[float]:
-    """The segments, the seconds to the weakest element, those for the table after it, and the peak megabytes."""
+def measure(segments: int, periods: int, method: str) -> dict[str, float]:
     from made_up import branching, year
 
-    import corridor
+    from corridor import evaluate
 
     graph = branching(segments)
-    demand, evaluate = year(graph, periods, peak=4600), corridor.evaluate
+    demand = year(graph, periods, peak=4600)
+
     start = time.perf_counter()
     result = evaluate(graph, demand, method)
-    _, rated = result.weakest, time.perf_counter()
-    count = len(result.segments)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return [count, rated - start, time.perf_counter() - rated, megabytes]
+    assert result.weakest["rank"] == 1
+    rated = time.perf_counter()
+    segment_count = len(result.segments)
+
+    return {
+        "segments": segment_count,
+        "weakest": rated - start,
+        "table": time.perf_counter() - rated,
+        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+    }
 
 
-def python(*arguments: object) -> bytes:
+def run_python(*arguments: object) -> bytes:
     return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, check=True).stdout
 
 
-def grow(method: str) -> None:
-    runs = [[json.loads(python(__file__, *size, method)) for size in SIZES] for _ in range(ROUNDS)]
-    for (_, periods), rounds in zip(SIZES, zip(*runs, strict=True), strict=True):
-        count, weakest, table, megabytes = zip(*rounds, strict=True)
+def time_sizes(method: str) -> None:
+    for segments, periods in SIZES:
+        runs = [json.loads(run_python(__file__, segments, periods, method)) for _ in range(ROUNDS)]
+        weakest = min(run["weakest"] for run in runs)
+        table = min(run["table"] for run in runs)
+        megabytes = max(run["megabytes"] for run in runs)
         print(
-            f"{method} {count[0]:6} segments x {periods:5} periods: weakest in {min(weakest):5.2f} s, "
-            f"table in {min(table):5.2f} s more, {max(megabytes):5.0f} MB"
+            f"{method} {runs[0]['segments']:6} segments x {periods:5} periods: weakest in {weakest:5.2f} s, "
+            f"table in {table:5.2f} s more, {megabytes:5.0f} MB"
         )
 
 
-def command(*arguments: str) -> None:
+def time_command(*arguments: str) -> None:
     seconds = []
-    for _ in range(7):
+    for _ in range(COMMAND_ROUNDS):
         start = time.perf_counter()
-        python("-m", "corridor", *arguments)
+        run_python("-m", "corridor", *arguments)
         seconds.append(time.perf_counter() - start)
+
     print(f"corridor {arguments[0]}: {statistics.median(seconds):.2f} s")
 
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        print(json.dumps(one(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])))
+        print(json.dumps(measure(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])))
     else:
-        grow("hbs")
-        grow("hcm")
-        command("--help")
-        command("evaluate", "networks/cloverleaf.csv")
+        time_sizes("hbs")
+        time_sizes("hcm")
+        time_command("--help")
+        time_command("evaluate", "networks/cloverleaf.csv")

@@ -67,6 +67,13 @@ def any_in_row(mask: Mask) -> Mask:
     return np.asarray(mask.any(axis=1))
 
 
+def cells_where(mask: Mask) -> tuple[Ints, Ints]:
+    """The row and the column of each cell that is set. It is `np.nonzero`, several times as quick."""
+    positions = np.flatnonzero(mask)
+    rows = positions // mask.shape[1]
+    return rows, positions - rows * mask.shape[1]
+
+
 def where_true(mask: Cells | Iterable[bool]) -> list[int]:
     """The positions at which a mask is set, to loop over."""
     positions: list[int] = np.flatnonzero(np.asarray(mask)).tolist()

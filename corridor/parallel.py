@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-CELLS_IN_A_BLOCK = 250_000
-"""Segments times periods. Larger blocks no longer fit the processor's cache."""
+CELLS_IN_A_BLOCK = 500_000
+"""Segments times periods. Larger blocks take more memory; with smaller ones, threads mostly wait."""
 
 NARROWEST_BLOCK = 96
 """With fewer periods in a block, the time goes into starting array operations and not into them."""

@@ -1,4 +1,4 @@
-"""What the tests share: small tables, seeded random networks, and the way to other people's data."""
+"""What the tests share: small tables, checks on results, and the way to other people's data."""
 
 import io
 import os
@@ -22,11 +22,19 @@ exit,diverge,2,250,,,,500
 east,basic,2,2000,,,,
 """
 
+EMPTY_VPH = 0.01
+FLOW_COLUMNS = ["volume", "heavy_pct", "in_volume", "in_hv_pct", "on_volume", "on_heavy_pct"]
+EXIT_COLUMNS = ["off_volume", "off_pct", "off_heavy_pct"]
 
-def need(there, what):
+
+def need(is_there, what):
     """Skip where something is absent, unless everything is required, as in CI."""
-    if not there:
-        (pytest.fail if os.environ.get("CORRIDOR_REQUIRE_ALL") else pytest.skip)(f"{what} is not there")
+    if is_there:
+        return
+    if os.environ.get("CORRIDOR_REQUIRE_ALL"):
+        pytest.fail(f"{what} is not there")
+
+    pytest.skip(f"{what} is not there")
 
 
 def data(name):
@@ -35,8 +43,9 @@ def data(name):
 
 
 def table(text):
-    rows = "\n".join(line.strip() for line in text.strip().splitlines())
-    return pd.read_csv(io.StringIO(rows), dtype={"id": str})
+    """A DataFrame from CSV text, which may be indented."""
+    lines = [line.strip() for line in text.strip().splitlines()]
+    return pd.read_csv(io.StringIO("\n".join(lines)), dtype={"id": str})
 
 
 def rate(text, **options):
@@ -46,15 +55,20 @@ def rate(text, **options):
 def chain(*rows):
     """A road of these segments, with the ids 0, 1 and so on; 250 m long unless they say otherwise."""
     graph = nx.DiGraph()
-    for k, row in enumerate(rows):
-        graph.add_node(str(k), **({} if "length_ft" in row else {"length_m": 250}) | row)
+    for number, row in enumerate(rows):
+        if "length_ft" not in row:
+            row = {"length_m": 250} | row
+        graph.add_node(str(number), **row)
+
     nx.add_path(graph, list(graph))
     return graph
 
 
 def refusal(call, *arguments, **options):
+    """The text of the error that the call must raise."""
     with pytest.raises(corridor.CorridorError) as caught:
         call(*arguments, **options)
+
     return str(caught.value)
 
 
@@ -62,91 +76,51 @@ def warned(result, text):
     return any(text in warning for warning in result.warnings)
 
 
-def random_network(seed, roads=4):
-    """Made-up roads joined by connectors, so with forks and cycles. Exits are shares, so any demand is valid."""
-    random, graph, exits, entries = np.random.default_rng(seed), nx.DiGraph(), [], []
-    for road in range(roads):
-        ids, lanes = [f"r{road}s{k}" for k in range(random.integers(4, 11))], int(random.integers(2, 5))
-        for k, name in enumerate(ids):
-            kind = str(random.choice(["basic", "merge", "diverge", "weave"])) if k else "basic"
-            row = {"kind": kind, "lanes": lanes + (kind == "weave") + int(random.random() < 0.15)}
-            graph.add_node(name, **row, length_m=round(random.uniform(80, 700)))
-            exits += [name] * (kind in ("diverge", "weave"))
-            entries += [name] * (kind in ("merge", "weave"))
-        graph.nodes[ids[0]].update(volume=random.uniform(900, 1600) * lanes, heavy_pct=random.uniform(2, 20))
-        nx.add_path(graph, ids)
-    entries = [str(name) for name in random.permutation(entries)]
-    for name in exits:
-        graph.nodes[name]["off_pct"] = random.uniform(5, 35)
-        if entries and random.random() < 0.7:
-            graph.add_node(f"{name}-link", kind="ramp", lanes=1, length_m=round(random.uniform(100, 600)))
-            nx.add_path(graph, [name, f"{name}-link", entries.pop()])
-            graph.nodes[name]["off_ramp"] = f"{name}-link"
-    for name in entries:
-        graph.nodes[name].update(on_volume=random.uniform(100, 900), on_heavy_pct=random.uniform(2, 30))
-    return graph
+def _all_and_heavy(volume, heavy_pct):
+    return np.array([volume, volume * heavy_pct / 100])
 
 
-def random_periods(graph, count, seed=0):
-    random = np.random.default_rng(seed)
-    figures = {
-        f"{node}:{name}": row[name] * random.uniform(0.4, 1.3, count)
-        for node, row in graph.nodes(data=True)
-        for name in ("volume", "heavy_pct", "on_volume", "off_pct")
-        if name in row
-    }
-    return pd.DataFrame(figures, pd.RangeIndex(count, name="period"))
-
-
-def shares_for(graph, seed=1):
-    """Made-up demand for any imported network."""
-    random, rows = np.random.default_rng(seed), []
-    for node, row in graph.nodes(data=True):
-        if not graph.in_degree(node):
-            per_lane = random.uniform(150, 400) if row["kind"] == "ramp" else random.uniform(800, 1300)
-            rows.append({"id": node, "volume": row["lanes"] * per_lane, "heavy_pct": random.uniform(4, 14)})
-        elif row["kind"] in ("diverge", "weave"):
-            rows.append({"id": node, "off_pct": random.uniform(10, 25)})
-    return pd.DataFrame(rows)
+def _stated_or(value, default):
+    return default if np.isnan(value) else value
 
 
 def assert_conserved(segments):
     """Each segment carries what its inflows bring, in all and in heavy vehicles. Uses only the result's columns."""
-    rows = segments.reindex(
-        columns=[
-            "id",
-            "to",
-            "off_ramp",
-            "volume",
-            "heavy_pct",
-            "in_volume",
-            "in_hv_pct",
-            "on_volume",
-            "on_heavy_pct",
-            "off_volume",
-            "off_pct",
-            "off_heavy_pct",
-        ]
-    )
-    linked = set(rows["to"].dropna()) | set(rows["off_ramp"].dropna())
-    arriving = {name: np.zeros(2) for name in rows["id"]}
+    rows = segments.reindex(columns=["id", "to", "off_ramp", *FLOW_COLUMNS, *EXIT_COLUMNS])
+    has_an_inflow = set(rows["to"].dropna()) | set(rows["off_ramp"].dropna())
+
+    arriving = {segment_id: np.zeros(2) for segment_id in rows["id"]}
+    carried = []
     for row in rows.itertuples():
-        whole = row.volume * np.array([1, row.heavy_pct / 100])
-        off = np.nansum([row.off_volume, row.off_pct / 100 * row.volume])
-        leaving = off * np.array([1, (row.heavy_pct if np.isnan(row.off_heavy_pct) else row.off_heavy_pct) / 100])
-        for target, flow in ((row.to, whole - leaving), (row.off_ramp, leaving)):
-            if isinstance(target, str):
-                arriving[target] += flow
-        if row.id not in linked:
-            arriving[row.id] += row.in_volume * np.array([1, np.nan_to_num(row.in_hv_pct) / 100])
+        whole = _all_and_heavy(row.volume, row.heavy_pct)
+        carried.append(whole)
+
+        off_volume = _stated_or(row.off_volume, 0) + _stated_or(row.off_pct, 0) / 100 * row.volume
+        leaving = _all_and_heavy(off_volume, _stated_or(row.off_heavy_pct, row.heavy_pct))
+        if isinstance(row.to, str):
+            arriving[row.to] += whole - leaving
+        if isinstance(row.off_ramp, str):
+            arriving[row.off_ramp] += leaving
+
+        if row.id not in has_an_inflow:
+            arriving[row.id] += _all_and_heavy(row.in_volume, _stated_or(row.in_hv_pct, 0))
         if not np.isnan(row.on_volume):
-            share = row.heavy_pct if np.isnan(row.on_heavy_pct) else row.on_heavy_pct
-            arriving[row.id] += row.on_volume * np.array([1, share / 100])
-    carried = np.column_stack([rows["volume"], rows["volume"] * rows["heavy_pct"] / 100])
-    assert carried.min() >= 0 and carried[:, 0].max() > 0
-    assert np.array(list(arriving.values())) == pytest.approx(carried, abs=1e-4)
+            arriving[row.id] += _all_and_heavy(row.on_volume, _stated_or(row.on_heavy_pct, row.heavy_pct))
+
+    assert np.min(carried) >= 0
+    assert rows["volume"].max() > 0
+    assert np.array(list(arriving.values())) == pytest.approx(np.array(carried), abs=1e-4)
 
 
-def assert_same(first, second, columns=("volume", "heavy_pct", "x")):
+def _figures(segments, columns):
+    """An empty road has no heavy share to speak of."""
+    figures = segments[list(columns)].astype(float)
+    if "heavy_pct" in figures:
+        figures["heavy_pct"] = figures["heavy_pct"].where(segments["volume"] > EMPTY_VPH)
+
+    return figures.to_numpy()
+
+
+def assert_same(first, second, columns=("volume", "heavy_pct", "x"), tolerance=1e-6):
     assert list(first["los"]) == list(second["los"])
-    assert first[list(columns)].to_numpy(float) == pytest.approx(second[list(columns)].to_numpy(float), abs=1e-6)
+    assert _figures(first, columns) == pytest.approx(_figures(second, columns), abs=tolerance, nan_ok=True)

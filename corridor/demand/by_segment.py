@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from corridor.arrays import Floats, Notes
+from corridor.arrays import Floats, Notes, safe_divide, with_default
 from corridor.demand import missing_volumes, stray_counts
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.heavy_shares import HeavyShareCarrier
 from corridor.demand.impossible_flows import Messages, check_flows
+from corridor.demand.mean import mean_flows, mean_volume
 from corridor.demand.source import FIRST_PERIOD, Demand
 from corridor.demand.streams import link_solver, to_flows
 from corridor.demand.traffic_columns import TrafficColumns
+from corridor.demand.volume_columns import volume_columns
 from corridor.demand.volumes import VolumeCarrier
 from corridor.errors import Log
 from corridor.network.model import Network
@@ -19,7 +21,9 @@ PERIODS_CHECKED_BESIDE_OTHER_FAULTS = 64
 
 
 class BySegment(Demand):
-    def __init__(self, net: Network, columns: TrafficColumns, name: str, periods: Periods, log: Log) -> None:
+    def __init__(
+        self, net: Network, columns: TrafficColumns, name: str, periods: Periods, average: bool, log: Log
+    ) -> None:
         super().__init__(net, name, periods)
         self._columns = columns
         self._log = log
@@ -37,13 +41,16 @@ class BySegment(Demand):
             # This raises them, together with the exits that are too large.
             self.flows(slice(0, PERIODS_CHECKED_BESIDE_OTHER_FAULTS))
 
+        if average and len(self.periods) > 1:
+            self._take_the_mean()
+
         is_count = {
             "volume": ~self._volumes.starts_a_flow,
             "on_volume": net.on_ramp >= 0,
             "heavy_pct": ~self._heavy_shares.starts_a_share,
             "on_heavy_pct": net.on_ramp >= 0,
         }
-        stray_counts.warn_of_gaps(net, columns, is_count, self.periods, self.unchecked_flows, log)
+        stray_counts.warn_of_gaps(net, columns, is_count, self.periods, self.flows, log)
 
     def _leave_out_incomplete_periods(self) -> None:
         complete = missing_volumes.complete_periods(
@@ -56,6 +63,25 @@ class BySegment(Demand):
         for column in self._columns.values():
             column.series = {segment: series[complete] for segment, series in column.series.items()}
 
+    def _take_the_mean(self) -> None:
+        """Put the mean in the place of each series. What was not stated follows from the means, as in any period."""
+        net = self.net
+        mean = mean_flows(net, self.periods, self._flows_with_any_exits)
+
+        of_the_flows = volume_columns(net, mean)
+        of_the_flows["off_pct"][net.junctions] = 100 * safe_divide(mean.off_volume, mean.volume[net.junctions])[:, 0]
+
+        for name, column in self._columns.items():
+            for segment, series in column.series.items():
+                of_the_series = mean_volume(series[None, :], self.periods)[0]
+                column.series[segment] = with_default(of_the_flows[name][[segment]], of_the_series)
+
+        # An exit that is a volume in some periods and a share in others is now a share.
+        for junction in self._columns["off_pct"].series:
+            self._columns["off_volume"].series.pop(junction, None)
+
+        self.periods = self.periods.as_one()
+
     def flows(self, chosen: ChosenPeriods) -> Flows:
         messages = Messages.for_block(self._log, self.periods, chosen)
         flows = self._carry(chosen, messages)
@@ -64,18 +90,13 @@ class BySegment(Demand):
         messages.log.check()
         return flows
 
-    def unchecked_flows(self, chosen: ChosenPeriods) -> Flows:
+    def _flows_with_any_exits(self, chosen: ChosenPeriods) -> Flows:
+        """An exit may take more than arrives in one period, as long as it does not in the mean."""
         messages = Messages.for_block(self._log, self.periods, chosen)
         flows = self._carry(chosen, messages)
 
-        # Cycles that do not add up have no flows to take a mean of.
         messages.log.check()
         return flows
-
-    def check(self, flows: Flows, periods: Periods) -> None:
-        messages = Messages.for_block(self._log, periods, FIRST_PERIOD)
-        check_flows(self.net, flows, messages)
-        messages.log.check()
 
     def _carry(self, chosen: ChosenPeriods, messages: Messages) -> Flows:
         total = self._volumes.carry(chosen, len(messages.period_of_column), messages)

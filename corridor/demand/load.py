@@ -7,7 +7,7 @@ from corridor import limits
 from corridor.demand import precedence
 from corridor.demand.by_segment import BySegment
 from corridor.demand.demand_cells import demand_cells
-from corridor.demand.mean import Mean
+from corridor.demand.mean import MeanOfFlows
 from corridor.demand.source import Demand
 from corridor.errors import CorridorError, Log
 from corridor.network.model import Network
@@ -50,7 +50,8 @@ def load_demand(net: Network, traffic: TrafficInput, holds_rated_volumes: bool, 
     if table is None:
         periods = Periods.single(options.period_minutes)
         net = precedence.with_traffic_defaults(net, traffic.defaults, {})
-        demand: Demand = BySegment(net, precedence.settle(net, to_vph, {}, net.name, log), net.name, periods, log)
+        columns = precedence.settle(net, to_vph, {}, net.name, log)
+        demand: Demand = BySegment(net, columns, net.name, periods, average=False, log=log)
         demand.is_the_tables_own = to_vph == 1
         return LoadedDemand(demand, period_rules.unit_statements(periods.lengths, options))
 
@@ -59,13 +60,10 @@ def load_demand(net: Network, traffic: TrafficInput, holds_rated_volumes: bool, 
     table = table.scaled(period_rules.demand_to_vph(table.periods.lengths, options))
     limits.enforce(table.name, len(net) * len(table.periods), limits.CELLS, "segments times periods")
 
-    is_averaged = options.average and len(table.periods) > 1
     demand = _from_table(net, table, traffic, to_vph, log)
-    if is_averaged and len(demand.periods) > 1:
-        demand = Mean(demand)
 
     statements = period_rules.unit_statements(table.periods.lengths, options)
-    if is_averaged:
+    if options.average and len(table.periods) > 1:
         statements.append(f"The flows are the {demand.periods.text(0)}.")
     if table.has_movements:
         statements.append("Each movement takes its shortest route; through traffic stays on the mainline.")
@@ -99,21 +97,27 @@ def _read(net: Network, traffic: TrafficInput, log: Log) -> DemandTable | None:
 
 
 def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph: float, log: Log) -> Demand:
+    average = traffic.period_options.average
     if traffic.counts is None and not table.has_movements:
         cells = demand_cells(net, table, log)
         net = precedence.with_traffic_defaults(net, traffic.defaults, cells)
-        return BySegment(net, precedence.settle(net, to_vph, cells, table.name, log), table.name, table.periods, log)
+        columns = precedence.settle(net, to_vph, cells, table.name, log)
+        return BySegment(net, columns, table.name, table.periods, average, log)
 
     net = precedence.with_traffic_defaults(net, traffic.defaults, {})
     from_table = precedence.beside_counts_or_movements(net, to_vph)
     if table.has_movements:
         from corridor.demand.movements import ByMovement
 
-        return ByMovement(net, table, from_table, log)
+        return ByMovement(net, table, from_table, average, log)
 
     from corridor.demand.counts.from_counts import FromCounts
 
-    return FromCounts(net, table, from_table, traffic.period_options.average, log)
+    fitted = FromCounts(net, table, from_table, average, log)
+    if average and len(fitted.periods) > 1:
+        return MeanOfFlows(fitted)
+
+    return fitted
 
 
 def _periods_statement(periods: Periods) -> str:

@@ -1,19 +1,36 @@
-"""The mean of a demand's periods, rated as one.
+"""The mean of the periods, rated as one.
 
-It is the mean of the flows, so every rule for gaps and shares has been applied to each period first. Periods count by
-their length, and heavy shares by their volumes.
+It is taken after the rules for gaps have been applied to each period. Periods count by their length, and a share
+counts by the volume that it is a share of.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
-from corridor.arrays import Floats, Mask, Notes, any_in_row, safe_divide
+from corridor.arrays import Floats, Mask, Notes, any_in_row, safe_divide, with_default
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.source import Demand
+from corridor.network.model import Network
 from corridor.parallel import period_blocks
+from corridor.read.traffic.periods import Periods
+
+
+def mean_volume(volume: Floats, periods: Periods) -> Floats:
+    """Rows by periods, to a single column. Empty cells are left out."""
+    minutes = np.where(np.isnan(volume), 0, periods.counted_minutes)
+    vehicle_minutes = (with_default(volume, 0) * minutes).sum(axis=1, keepdims=True)
+    return safe_divide(vehicle_minutes, minutes.sum(axis=1, keepdims=True), if_empty=np.nan)
+
+
+def mean_share(share: Floats, volume: Floats, periods: Periods) -> Floats:
+    """The same for a share of that volume. Where nothing flows, it is the plain mean."""
+    volume = np.where(np.isnan(share), np.nan, volume)
+    return safe_divide(mean_volume(share * volume, periods), mean_volume(volume, periods), mean_volume(share, periods))
 
 
 class _StreamMean:
-    """Adds up one stream, such as the on-ramps', over the periods."""
+    """Adds up one stream, such as the on-ramps', block by block."""
 
     def __init__(self, rows: int) -> None:
         self.volume = np.zeros((rows, 1))
@@ -27,7 +44,6 @@ class _StreamMean:
 
     @property
     def heavy_share(self) -> Floats:
-        """An empty road keeps the share that it would have."""
         return np.clip(safe_divide(self._heavy_volume, self.volume, if_empty=self._plain_share), 0, 1)
 
 
@@ -35,53 +51,50 @@ def _weighted_sum(values: Floats, weights: Floats) -> Floats:
     return np.asarray((values * weights).sum(axis=1, keepdims=True))
 
 
-class Mean(Demand):
+def mean_flows(net: Network, periods: Periods, flows_in: Callable[[ChosenPeriods], Flows]) -> Flows:
+    whole = _StreamMean(len(net))
+    on_ramps = _StreamMean(net.junctions.stop)
+    exits = _StreamMean(net.junctions.stop)
+    ramp_to_ramp = np.zeros((net.is_weave.sum(), 1))
+    is_ever_stated = np.zeros(len(ramp_to_ramp), bool)
+
+    for block in period_blocks(len(net), len(periods)):
+        flows = flows_in(block)
+        weights = periods.counted_minutes[block] / periods.counted_minutes.sum()
+        whole.add(flows.volume, flows.heavy_share, weights)
+        on_ramps.add(flows.on_volume, flows.on_heavy_share, weights)
+        exits.add(flows.off_volume, flows.off_heavy_share, weights)
+        ramp_to_ramp += _weighted_sum(flows.ramp_to_ramp_or_default(net), weights)
+        is_ever_stated |= any_in_row(~np.isnan(flows.ramp_to_ramp))
+
+    return Flows(
+        volume=whole.volume,
+        on_volume=on_ramps.volume,
+        off_volume=exits.volume,
+        heavy_share=whole.heavy_share,
+        on_heavy_share=on_ramps.heavy_share,
+        off_heavy_share=exits.heavy_share,
+        ramp_to_ramp=np.where(is_ever_stated[:, None], ramp_to_ramp, np.nan),
+        period_minutes=periods.as_one().minutes_row(slice(None)),
+    )
+
+
+class MeanOfFlows(Demand):
+    """For a demand whose figures have no mean of their own: counts with gaps."""
+
     def __init__(self, whole: Demand) -> None:
         super().__init__(whole.net, whole.name, whole.periods.as_one())
         self.counts = whole.counts
         self._whole = whole
-        self._blocks = period_blocks(len(whole.net), len(whole.periods))
-        self._flows = self._mean_flows()
-        whole.check(self._flows, self.periods)
-
-    def _mean_flows(self) -> Flows:
-        net = self.net
-        minutes = self._whole.periods.counted_minutes
-
-        whole = _StreamMean(len(net))
-        on_ramps = _StreamMean(net.junctions.stop)
-        exits = _StreamMean(net.junctions.stop)
-        ramp_to_ramp = np.zeros((net.is_weave.sum(), 1))
-        is_ever_stated = np.zeros(ramp_to_ramp.shape, bool)
-
-        for block in self._blocks:
-            flows = self._whole.unchecked_flows(block)
-            weights = minutes[block] / minutes.sum()
-            whole.add(flows.volume, flows.heavy_share, weights)
-            on_ramps.add(flows.on_volume, flows.on_heavy_share, weights)
-            exits.add(flows.off_volume, flows.off_heavy_share, weights)
-            ramp_to_ramp += _weighted_sum(flows.ramp_to_ramp_or_default(net), weights)
-            is_ever_stated |= any_in_row(~np.isnan(flows.ramp_to_ramp))[:, None]
-
-        return Flows(
-            volume=whole.volume,
-            on_volume=on_ramps.volume,
-            off_volume=exits.volume,
-            heavy_share=whole.heavy_share,
-            on_heavy_share=on_ramps.heavy_share,
-            off_heavy_share=exits.heavy_share,
-            ramp_to_ramp=np.where(is_ever_stated, ramp_to_ramp, np.nan),
-            period_minutes=self.periods.minutes_row(slice(None)),
-        )
+        self._flows = mean_flows(whole.net, whole.periods, whole.flows)
 
     def flows(self, chosen: ChosenPeriods) -> Flows:
-        columns = np.arange(1)[chosen]
-        return self._flows.in_periods(columns)
+        return self._flows.in_periods(np.arange(1)[chosen])
 
     def notes(self, chosen: ChosenPeriods) -> Notes:
         """What holds in any period holds for the mean."""
         notes: Notes = {}
-        for block in self._blocks:
+        for block in period_blocks(len(self.net), len(self._whole.periods)):
             for text, applies in self._whole.notes(block).items():
                 notes[text] = any_in_row(applies.reshape(len(self.net), -1)) | notes.get(text, False)
 

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from corridor.arrays import Floats, Ints, Mask, Notes, any_in_row, safe_divide, with_default
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.matrices import Matrix
+from corridor.demand.mean import mean_share, mean_volume
 from corridor.demand.source import NO_TRUCKS, Demand
 from corridor.demand.streams import HeavyShares, Stream, to_flows
 from corridor.demand.traffic_columns import TrafficColumns, has_gaps
@@ -62,7 +63,7 @@ def _label(key: Key) -> str:
 class ByMovement(Demand):
     """Arrays of volumes have a row for each movement. The matrices say which movements use each segment and ramp."""
 
-    def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, log: Log) -> None:
+    def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, average: bool, log: Log) -> None:
         super().__init__(net, table.name, table.periods)
         log.check()
 
@@ -80,6 +81,14 @@ class ByMovement(Demand):
         warn_of_fractions(table.name, "heavy_pct", heavy_pct, log)
 
         share, lacks_a_share = self._heavy_shares(movements, heavy_pct / 100, from_table)
+        if average and len(self.periods) > 1:
+            # What was never stated follows from the means, as in any period.
+            is_ever_stated = any_in_row(~np.isnan(heavy_pct))[:, None]
+            stated = np.where(is_ever_stated, mean_share(share, self._volume, self.periods), np.nan)
+            self._volume = mean_volume(self._volume, self.periods)
+            self.periods = self.periods.as_one()
+            share, _ = self._heavy_shares(movements, stated, from_table)
+
         self._heavy_volume = self._volume * share
         self._notes = self._share_notes(lacks_a_share)
         _warn_of_gaps_and_idle_entries(net, table, movements, log)

@@ -32,14 +32,6 @@ class Demand(ABC):
     def flows(self, chosen: ChosenPeriods) -> Flows:
         """Raises CorridorError if they are impossible, as when an exit takes more than arrives."""
 
-    def unchecked_flows(self, chosen: ChosenPeriods) -> Flows:
-        """For a mean, which only has to be possible as a whole."""
-        return self.flows(chosen)
-
-    def check(self, flows: Flows, periods: Periods) -> None:
-        """Refuse a mean of unchecked flows if it is impossible."""
-        return
-
     @abstractmethod
     def notes(self, chosen: ChosenPeriods) -> Notes: ...
 

@@ -67,7 +67,8 @@ def warn_of_differences_from_the_export(study: Study, exported: ExportedResult, 
     differences = []
     for junction, used in enumerate(method.checks.types.junctions.types):
         shown = exported["hbs_types"].get(net.ids[junction])
-        if shown and type_name(shown) != used.name:
+        is_stated = net.texts("hbs_type")[junction] != ""
+        if shown and type_name(shown) != used.name and not is_stated:
             differences.append(f"{net.ids[junction]} as {used.name} and not {shown}")
 
     if differences:

@@ -4,7 +4,8 @@ import pytest
 from scipy.optimize import nnls
 
 import corridor
-from tests.helpers import SMALL, assert_conserved, assert_same, data, random_network, refusal, table, warned
+from tests.helpers import SMALL, assert_conserved, assert_same, data, refusal, table, warned
+from tests.random_networks import random_network
 
 BARE = table(SMALL).iloc[:, :4]
 
@@ -100,3 +101,10 @@ def test_counts_far_above_capacity_get_a_warning():
     # Two lanes without trucks carry 3,700 veh/h, and 125 % of that is 4,625.
     road = table("id,kind,lanes,length_m\na,basic,2,999")
     assert warned(counted(road, a=4700), "put a at over 125% of capacity") and not counted(road, a=4600).warnings
+
+
+def test_a_fit_that_runs_out_of_steps_says_so(monkeypatch):
+    assert not warned(counted(west=2400, east=2600), "optimum")
+
+    monkeypatch.setattr("corridor.demand.counts.balance.MOST_STEPS", 20)
+    assert warned(counted(west=2400, east=2600), "did not reach its optimum")

@@ -5,7 +5,8 @@ import pytest
 
 import corridor
 from corridor.demand.solver import Solver
-from tests.helpers import SMALL, assert_conserved, assert_same, chain, random_network, rate, refusal, table, warned
+from tests.helpers import SMALL, assert_conserved, assert_same, chain, rate, refusal, table, warned
+from tests.random_networks import random_network
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -6,7 +6,8 @@ import networkx as nx
 import pytest
 
 import corridor
-from tests.helpers import CASES, SMALL, chain, random_network, random_periods, refusal, table
+from tests.helpers import CASES, SMALL, chain, refusal, table
+from tests.random_networks import random_network, random_periods
 
 
 def grown(graph, pct):
@@ -110,3 +111,58 @@ def test_compare(tmp_path):
     assert found.table.loc["west", "x_change"] == pytest.approx(2400 / 5200 - 2400 / 3600)
     assert "1 better" in found.plot().get_title("left")
     assert "no segment id in common" in refusal(corridor.compare, before, corridor.evaluate(corridor.sample("trumpet")))
+
+
+def test_what_fails_in_another_period_is_not_hidden():
+    road = table("""id,kind,lanes,length_m,heavy_pct,capacity
+        tunnel,basic,2,1500,0,3000
+        wide,basic,3,5000,,
+        entry,merge,3,250,,
+        long,basic,3,9000,,
+        narrow,basic,2,2000,,""")
+
+    # In the morning 3000 + 200 veh/h get to its capacity of 3700. In the evening 2900 + 1100 do.
+    both = corridor.evaluate(road, table("period,tunnel,entry\nam,4000,200\npm,2900,1100")).hidden("E").loc["narrow"]
+    assert (both["hidden"], both["shows_in"]) == (False, "pm")
+
+    calm = corridor.evaluate(road, table("period,tunnel,entry\nam,4000,200\npm,2900,100")).hidden("E").loc["narrow"]
+    assert (calm["hidden"], calm["held_by"]) == (True, "tunnel")
+
+
+@pytest.mark.parametrize(
+    ("node", "row", "method"),
+    [
+        (1, {"kind": "basic", "lanes": 2, "length_m": 900, "volume": 3500}, "hbs"),
+        ((1, 2), {"kind": "basic", "Fahrstreifen": 2, "length_km": 0.9, "volume": 3500}, "hbs"),
+        ("m", {"kind": "merge", "lanes": 2, "length_m": 450, "accel_length_m": 100, "on_volume": 400}, "hcm"),
+        ("w", {"kind": "weave", "lanes": 3, "length_ft": 300, "on_volume": 1000, "off_volume": 1000}, "hcm"),
+    ],
+)
+def test_a_fix_applies_to_a_graph_with_its_own_ids_names_and_units(node, row, method):
+    graph = nx.DiGraph()
+    graph.add_node(node, **{"volume": 2600, "heavy_pct": 5} | row)
+    fixes = corridor.evaluate(graph, method=method).fixes("C")
+    assert len(fixes) > 0
+
+    for fix in fixes.itertuples():
+        changed = graph.copy()
+        nx.set_node_attributes(changed, fix.changes)
+        after = corridor.evaluate(changed, method=method).weakest
+        assert (after["los"], after["x"]) == (fix.los, pytest.approx(fix.x))
+
+
+def test_headroom_with_general_exponents_is_confirmed():
+    graph = random_network(5, roads=2)
+    defaults = {"exponent_a": 1.4, "exponent_b": 2.6, "exponent_c": 2}
+
+    for row in corridor.evaluate(graph, defaults=defaults).headroom("D").dropna().itertuples():
+        under = corridor.evaluate(grown(graph, row.growth_target_pct - 0.02), defaults=defaults)
+        over = corridor.evaluate(grown(graph, row.growth_target_pct + 0.02), defaults=defaults)
+        assert under.segments.at[row.id, "los"] <= "D" < over.segments.at[row.id, "los"]
+
+
+def test_a_route_needs_only_one_of_its_ends():
+    result = corridor.evaluate(table(SMALL))
+
+    assert result.route(start="exit")[["start", "end", "length_m"]].values.tolist() == [["exit", "east", 2250]]
+    assert result.route(end="entry")[["start", "end", "length_m"]].values.tolist() == [["west", "entry", 1750]]

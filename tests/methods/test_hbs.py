@@ -152,3 +152,54 @@ def test_partial_methods_leave_the_rest_to_hbs_or_name_what_they_lack():
     assert found.loc["entry", "x"] == pytest.approx((100 + 0.25 * 2640 + 770) / 2200)
     assert "outside the range" in formulas.tp236(2000, 300, length_m=400)["notes"]
     assert "outside" not in formulas.tp236(2000, 300)["notes"]
+
+
+@pytest.mark.parametrize(
+    ("row", "hbs_type"),
+    [
+        ({"kind": "merge", "lanes": 2, "on_volume": 900}, "E 1-3"),
+        ({"kind": "diverge", "lanes": 3, "off_volume": 900}, "A 1-4"),
+        ({"kind": "weave", "lanes": 3, "on_volume": 900, "off_volume": 900}, "E 3-3"),
+    ],
+)
+def test_an_open_hard_shoulder_counts_as_a_through_lane(row, hbs_type):
+    junction = corridor.evaluate(chain(row | {"volume": 3000, "hard_shoulder": True})).weakest
+    assert junction["hbs_type"] == hbs_type
+
+
+def test_a_merge_with_an_open_hard_shoulder_by_hand():
+    merge = formulas.hbs("merge", lanes=2, hard_shoulder=True, volume=3000, on_volume=900)
+
+    assert merge["x_junction"] == pytest.approx(((900 / 1800) ** 2.1 + (3000 / 5800) ** 2.1) ** (1 / 2.1))
+    assert merge["x_mainline"] == pytest.approx(3900 / table_row(hard_shoulder=1, grade_pct=2)["c_hv5"])
+
+
+LOOP = """id,kind,lanes,length_m,to,off_ramp,volume,heavy_pct,off_volume
+    exit,diverge,2,250,,head,2000,25,1000
+    head,ramp,1,50,loop,,,,
+    loop,ramp,1,200,tail,,,,
+    tail,ramp,1,50,entry,,,,
+    west,basic,2,1500,entry,,1400,10,
+    entry,merge,2,250,,,,,"""
+
+
+@pytest.mark.parametrize("marked", ["exit", "head", "loop", "tail", "entry"])
+def test_an_upgrade_loop_holds_for_the_whole_ramp(marked):
+    road = table(LOOP)
+    road["upgrade_loop"] = road["id"] == marked
+    segments = corridor.evaluate(road, impedance=False).segments
+
+    x_ramp = (750 + 2.5 * 250) / 1800
+    assert list(segments.loc[["head", "loop", "tail"], "x"]) == pytest.approx([x_ramp] * 3)
+    assert segments.at["entry", "x_junction"] == pytest.approx((x_ramp**1.5 + (1540 / 4000) ** 1.5) ** (1 / 1.5))
+    assert segments.at["exit", "x_junction"] == pytest.approx((x_ramp**1.9 + (1250 / 4000) ** 1.9) ** (1 / 1.9))
+
+
+@pytest.mark.parametrize("marked", ["head", "loop", "tail", "entry"])
+def test_a_meter_holds_for_the_whole_ramp(marked):
+    road = table(LOOP.replace("1400", "1580"))
+    road["metered"] = road["id"] == marked
+    entry = corridor.evaluate(road).segments.loc["entry"]
+
+    assert 0.90 < entry["x"] < 0.92
+    assert entry["los"] == "D"

@@ -123,3 +123,25 @@ def test_a_fork_on_a_slow_ramp_is_rated_at_the_lowest_speed_of_the_curves():
     fork = rate(rows, method="hcm").loc["fork"]
     assert (fork["density_pcmiln"], fork["los"]) == (pytest.approx(880 / 55), "B") and "on a slow ramp" in fork["notes"]
     assert rate(rows.replace("ramp,1", "basic,1"), method="hcm").loc["fork", "speed_mph"] == pytest.approx(25)
+
+
+def test_an_overlap_takes_the_worse_letter_of_its_merge_and_diverge():
+    road = """id,kind,lanes,length_ft,volume,on_volume,off_volume,decel_length_ft,phf
+        up,basic,3,5000,3700,,,,1
+        on,merge,3,800,,700,,,1
+        both,basic,3,700,,,,,1
+        off,diverge,3,800,,,1100,150,1
+        down,basic,3,5000,,,,,1"""
+    segments = rate(road, method="hcm")
+
+    assert list(segments["los"][1:4]) == ["C", "D", "D"]
+    assert segments.loc["both", "density_pcmiln"] < 26  # By itself, that is C.
+    assert "takes the worse letter" in segments.loc["both", "notes"]
+    assert segments.loc["off", "rank"] == 1
+
+
+def test_an_overlap_keeps_its_own_letter_if_that_is_worse():
+    """As in the manual's example 1 of chapter 25, in its second period."""
+    result = corridor.evaluate(CASES / "hcm_facility.csv", CASES / "hcm_facility.demand.csv", "hcm")
+    letters = result.periods.query("period == '16:15'").set_index("id")["los"]
+    assert list(letters[["s8", "s9", "s10"]]) == ["D", "E", "D"]

@@ -7,7 +7,8 @@ import pytest
 
 import corridor
 from corridor import formulas
-from tests.helpers import CASES, assert_same, chain, random_network
+from tests.helpers import CASES, assert_same, chain
+from tests.random_networks import random_network, random_periods
 
 
 def test_a_weave_gives_equation_15_and_a_longer_one_a_smaller_term():
@@ -127,3 +128,31 @@ def test_the_order_of_rows_changes_nothing(seed, method):
     shuffled.add_edges_from(list(graph.edges)[::-1])
     first, second = (corridor.evaluate(each, method=method).bottlenecks for each in (graph, shuffled))
     assert first.equals(second)
+
+
+def test_rows_that_share_a_capacity_are_one_constriction():
+    whole = road({"length_m": 1000, "capacity": 3100})
+    cut = road({"length_m": 100, "capacity": 3100}, {"length_m": 900, "capacity": 3100})
+    two = road({"length_m": 100, "capacity": 3100}, {"length_m": 900, "capacity": 3101})
+
+    assert cut.loc["0", "queue_prob"] == pytest.approx(tail(3000 / 3100, a=2, q=3000, storage=12.5))
+    assert cut.loc["0", "x"] == whole.loc["0", "x"] < two.loc["0", "x"]
+
+
+def test_the_answer_does_not_take_a_queue_that_was_not_followed_for_none():
+    merge = {"kind": "merge", "lanes": 1, "volume": 1300, "heavy_pct": 5, "on_volume": 600, "capacity": 5000}
+    answer = " ".join(repr(corridor.evaluate(chain(merge, {"kind": "basic", "lanes": 1}))).split())
+
+    assert "the basic segment 1: LOS F" in answer
+    assert "No queue was followed from it" in answer
+    assert "reaches no other segment" not in answer
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_ranking_sees_the_same_queues_as_the_table(seed):
+    """The ranking skips the queues that cannot reach a junction; the table follows them all."""
+    graph = random_network(seed, roads=6)
+    result = corridor.evaluate(graph, random_periods(graph, 8, seed))
+
+    in_the_table = result.periods.pivot(index="id", columns="period", values="x").loc[result._study.net.ids]
+    assert result._study.x == pytest.approx(in_the_table.to_numpy(), abs=1e-12)

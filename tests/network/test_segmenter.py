@@ -8,8 +8,9 @@ import pytest
 
 import corridor
 from corridor.network.segmenter import cuts, lanes, roads
-from tests.helpers import ROOT, assert_conserved, shares_for
+from tests.helpers import ROOT, assert_conserved
 from tests.network.made_up_map import LEFT
+from tests.random_networks import shares_for
 
 FOOT_M = 0.3048
 

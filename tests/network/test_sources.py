@@ -10,7 +10,8 @@ import pytest
 from shapely import LineString
 
 import corridor
-from tests.helpers import assert_conserved, data, refusal, shares_for, table
+from tests.helpers import assert_conserved, data, refusal, table
+from tests.random_networks import shares_for
 
 FOOT_M = 0.3048
 

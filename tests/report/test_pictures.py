@@ -13,7 +13,8 @@ import corridor
 from corridor.errors import Log
 from corridor.network.compile import compile_graph
 from corridor.report.layout import lay_out
-from tests.helpers import CASES, SMALL, chain, data, random_network, rate, refusal, shares_for, table
+from tests.helpers import CASES, SMALL, chain, data, rate, refusal, table
+from tests.random_networks import random_network, shares_for
 
 
 @pytest.fixture(autouse=True)

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import corridor
-from tests.helpers import SMALL, assert_same, chain, random_network, random_periods, refusal, table, warned
+from tests.helpers import SMALL, assert_same, chain, refusal, table, warned
+from tests.random_networks import random_network, random_periods
 
 RAMP = chain({"kind": "ramp", "lanes": 1})
 

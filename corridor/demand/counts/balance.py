@@ -6,21 +6,27 @@ Each point has a price, and an arc's flow yields to the difference between the p
 balance all points solve a linear system on the graph, which the solver takes for all periods at once.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from corridor.arrays import Floats, Mask
+from corridor.arrays import Floats, Ints, Mask
 from corridor.demand.counts.arcs import Arcs
 from corridor.demand.matrices import Matrix
 from corridor.demand.solver import Solver
 
-STEPS = 45
-"""Every period takes the same number of steps, so that its result does not depend on the others."""
+MOST_STEPS = 500
+"""Most periods take 25 to 40."""
 
-NARROWING = 0.2
+NARROWING = 0.1
 """Each step aims at this share of the distance that the flows still keep from their bound of 0."""
 
 NARROWEST = 1e-17
+SETTLED = 1e-9
+"""A period is done once the flows are at their narrowest and a whole step moves none by more than this share of the
+largest target."""
+
 SHARE_OF_THE_WAY = 0.99
 """A step goes at most so far towards a bound."""
 
@@ -32,7 +38,33 @@ HELD_EASE = 1e-4
 """A flow that is held at 0 yields this much less than the stiffest count."""
 
 
+class _Search(NamedTuple):
+    """Arrays have a column for each period that is not yet done."""
+
+    periods: Ints
+    target: Floats
+    weight: Floats
+    flow: Floats
+    slack: Floats
+    """The force with which the bound of 0 holds each flow up."""
+    prices: Floats
+
+    def without(self, is_done: Mask) -> "_Search":
+        columns = np.flatnonzero(~is_done)
+        return _Search(
+            periods=self.periods[columns],
+            target=self.target.take(columns, axis=1),
+            weight=self.weight.take(columns, axis=1),
+            flow=self.flow.take(columns, axis=1),
+            slack=self.slack.take(columns, axis=1),
+            prices=self.prices.take(columns, axis=1),
+        )
+
+
 class Balance:
+    has_stopped_short = False
+    """Whether any period has run out of steps before its optimum."""
+
     def __init__(self, arcs: Arcs) -> None:
         point_count = arcs.point_count
 
@@ -73,36 +105,54 @@ class Balance:
         return np.asarray(self._surplus.T @ prices)
 
     def nearest(self, target: Floats, weight: Floats) -> Floats:
-        """By a primal-dual interior-point method. Columns are periods.
-
-        `slack` is the force with which the bound of 0 holds each flow up.
-        """
+        """By a primal-dual interior-point method. Columns are periods."""
         scale = np.maximum(np.abs(target).max(axis=0), 1)
         target = target / scale
         weight = weight / weight.max(axis=0)
 
-        flow = np.ones(target.shape)
-        slack = weight.copy()
+        outcome = np.ones(target.shape)
         prices = np.zeros((self._surplus.shape[0], target.shape[1]))
+        search = _Search(np.arange(target.shape[1]), target, weight, outcome.copy(), np.ones(target.shape), prices)
 
-        for _ in range(STEPS):
-            aim = np.maximum(NARROWING * (flow * slack / weight).mean(axis=0), NARROWEST) * weight
-            ease = 1 / (weight + slack / flow)
-            pull = weight * (target - flow) + self._push(prices) + aim / flow
+        # A period leaves the search when it is done, so that its result does not depend on the others.
+        for _ in range(MOST_STEPS):
+            search, is_done = self._step(search)
+            outcome[:, search.periods] = search.flow
+            if is_done.all():
+                break
+            if is_done.any():
+                search = search.without(is_done)
+        else:
+            self.has_stopped_short = True
 
-            price_step = self._balancing_prices(flow + ease * pull, ease)
-            flow_step = ease * (pull + self._push(price_step))
-            slack_step = (aim - slack * flow_step) / flow - slack
+        return np.where(outcome > NO_FLOW, outcome * scale, 0)
 
-            # Shorten the step where it would take a flow or a slack below 0.
-            overshoot = np.maximum(-flow_step / flow, -slack_step / slack).max(axis=0)
-            length = SHARE_OF_THE_WAY / np.maximum(overshoot, SHARE_OF_THE_WAY)
+    def _step(self, search: _Search) -> tuple[_Search, Mask]:
+        """One step of Newton's method, and which periods are done after it."""
+        flow = search.flow
+        slack = search.slack
+        weight = search.weight
 
-            flow = flow + length * flow_step
-            slack = slack + length * slack_step
-            prices = prices + length * price_step
+        narrowest = NARROWEST * weight
+        narrowed = NARROWING * np.maximum(flow * slack - narrowest, 0).mean(axis=0)
+        aim = np.maximum(narrowed, narrowest)
+        ease = 1 / (weight + slack / flow)
+        pull = weight * (search.target - flow) + self._push(search.prices) + aim / flow
 
-        return np.where(flow > NO_FLOW, flow * scale, 0)
+        price_step = self._balancing_prices(flow + ease * pull, ease)
+        flow_step = ease * (pull + self._push(price_step))
+        slack_step = (aim - slack * flow_step) / flow - slack
+
+        # Shorten the step where it would take a flow or a slack below 0.
+        overshoot = np.maximum(-flow_step / flow, -slack_step / slack).max(axis=0)
+        length = SHARE_OF_THE_WAY / np.maximum(overshoot, SHARE_OF_THE_WAY)
+
+        stepped = search._replace(
+            flow=flow + length * flow_step,
+            slack=slack + length * slack_step,
+            prices=search.prices + length * price_step,
+        )
+        return stepped, (narrowed <= narrowest.min(axis=0)) & (np.abs(flow_step).max(axis=0) < SETTLED)
 
     def roughly_nearest(self, target: Floats, weight: Floats, is_zero: Mask) -> Floats:
         """Some twenty times as quick, and good enough to compare trials: hold the flows at 0 that would be negative,

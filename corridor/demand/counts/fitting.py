@@ -36,7 +36,7 @@ class CountFitter:
     def __init__(self, arcs: Arcs, arc_of_count: Ints) -> None:
         self.arcs = arcs
         self.arc_of_count = arc_of_count
-        self._balance = Balance(arcs)
+        self.balance = Balance(arcs)
         self._lanes = _lanes(arcs)
         self._is_ramp = _is_ramp(arcs)
 
@@ -76,19 +76,19 @@ class CountFitter:
             prior = self.typical_flows(counts)
 
         target, weight = self._target_and_weight(counts, prior, PRIOR_WEIGHT)
-        first_fit = self._balance.nearest(target, weight)
+        first_fit = self.balance.nearest(target, weight)
 
         target, weight = self._target_and_weight(counts, first_fit, PRIOR_WEIGHT)
-        return self._balance.nearest(target, weight / np.maximum(first_fit, LEAST_WEIGHTED_VPH))
+        return self.balance.nearest(target, weight / np.maximum(first_fit, LEAST_WEIGHTED_VPH))
 
     def fit_roughly(self, counts: Floats, near: Floats) -> Floats:
         """The same, much quicker, for counts that differ little from those that the flows `near` were fitted to."""
         target, weight = self._target_and_weight(counts, self.typical_flows(counts), ROUGH_PRIOR_WEIGHT)
-        first_fit = self._balance.roughly_nearest(target, weight, is_zero=np.asarray(near == 0))
+        first_fit = self.balance.roughly_nearest(target, weight, is_zero=np.asarray(near == 0))
 
         target, weight = self._target_and_weight(counts, first_fit, ROUGH_PRIOR_WEIGHT)
         weight = weight / np.maximum(first_fit, LEAST_WEIGHTED_VPH)
-        return self._balance.roughly_nearest(target, weight, is_zero=np.asarray(first_fit == 0))
+        return self.balance.roughly_nearest(target, weight, is_zero=np.asarray(first_fit == 0))
 
 
 def _mean_of_stated(values: Floats) -> Floats:

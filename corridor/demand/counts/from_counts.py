@@ -17,7 +17,7 @@ from corridor.demand.streams import HeavyShares, Stream, carry, link_solver, to_
 from corridor.demand.traffic_columns import TrafficColumns
 from corridor.errors import Log, listing
 from corridor.network.model import Network
-from corridor.parallel import period_blocks, side_by_side
+from corridor.parallel import period_blocks
 from corridor.read.traffic.series import DemandTable
 
 NARROWEST_BLOCK = 16
@@ -64,6 +64,8 @@ class FromCounts(Demand):
 
         if is_stated(net.numbers("volume")).any():
             log.warn(f"The volumes in {net.name} are not used: the flows are fitted to {table.name} alone.")
+        if self._fitter.balance.has_stopped_short:
+            log.warn(f"{table.name}: in some periods the fit did not reach its optimum. Check the GEH of the counts.")
         self._warn_of_faulty_counts()
         self._warn_of_undetermined_flows()
         self._warn_of_periods_without_heavy_counts()
@@ -72,7 +74,7 @@ class FromCounts(Demand):
 
     def _fit_all_periods(self) -> Fit:
         blocks = period_blocks(self._arcs.count * SUSPECTS, len(self.periods), NARROWEST_BLOCK)
-        fits = list(side_by_side(self._fit_block, blocks))
+        fits = [self._fit_block(block) for block in blocks]
         return Fit(
             total=np.hstack([fit.total for fit in fits]),
             heavy=np.hstack([fit.heavy for fit in fits]),

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Floats, Ints, Objects, object_array, safe_divide, with_default
+from corridor.arrays import Floats, Ints, Objects, object_array, with_default
 from corridor.demand.counts.arcs import Arcs
+from corridor.demand.mean import mean_share, mean_volume
 from corridor.errors import CorridorError, Log, listing
 from corridor.network.model import Network
 from corridor.read.tables.columns import warn_of_fractions
@@ -44,12 +45,12 @@ class PlacedCounts:
 
     def averaged(self) -> "PlacedCounts":
         """One period with the mean of each count, which must have no gaps. Heavy shares count by their volumes."""
-        weights = self.periods.counted_minutes / self.periods.counted_minutes.sum()
-        volume = (self.volume * weights).sum(axis=1, keepdims=True)
-        heavy_volume = (self.volume * self.heavy_share * weights).sum(axis=1, keepdims=True)
-
-        heavy_share = safe_divide(heavy_volume, volume, if_empty=self.heavy_share.mean(axis=1, keepdims=True))
-        return replace(self, periods=self.periods.as_one(), volume=volume, heavy_share=heavy_share)
+        return replace(
+            self,
+            periods=self.periods.as_one(),
+            volume=mean_volume(self.volume, self.periods),
+            heavy_share=mean_share(self.heavy_share, self.volume, self.periods),
+        )
 
 
 def place_counts(arcs: Arcs, table: DemandTable, log: Log) -> PlacedCounts:

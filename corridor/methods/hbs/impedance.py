@@ -13,11 +13,11 @@ This is our extension of Wu and Lemke (2011, eq. 10 to 15) to whole networks. It
 
 import numpy as np
 
-from corridor.arrays import Floats, Ints, Mask
+from corridor.arrays import Floats, Ints, Mask, cells_where
 from corridor.demand.flows import NOISE_VPH, Flows
 from corridor.methods.base import Blame, ImpedanceSettings, Queues, Rating, as_column
 from corridor.methods.hbs.checks import Checks, Ratios
-from corridor.methods.hbs.equations import impeded_ratio, queue_growth, queue_probability
+from corridor.methods.hbs.equations import TRUCK_PCE, UPGRADE_LOOP_PCE, impeded_ratio, queue_growth, queue_probability
 from corridor.methods.hbs.queue_areas import QueueAreas
 from corridor.methods.hbs.queue_search import SEARCH_UPSTREAM, Heads, Roads, Traffic
 from corridor.network.model import Network
@@ -58,25 +58,46 @@ class Impedance:
 
         self._room = net.length_m / 1000 * net.lanes * settings.density
         self._share_to_point = share_to_rated_point(net)
+        self._least_storage_to_a_junction = self._storage_before_any_junction()
+
+    def _storage_before_any_junction(self) -> Floats:
+        """For each area, the cars that its queue must fill at the least before it reaches a junction.
+
+        Up to there, no link carries more pc/h than the area does, except by the trucks on an uphill loop.
+        """
+        net = self.checks.net
+        storage = np.zeros(len(self.areas.segment))
+
+        for area, segment in enumerate(self.areas.segment.tolist()):
+            if self.areas.is_at_end[area]:
+                storage[area] = self._room[segment]
+
+            reaches_its_own_start = self.areas.is_at_end[area] and net.is_weave[segment]
+            if not reaches_its_own_start:
+                inflows = [inflow for inflow in (net.feeder[segment], net.on_ramp[segment]) if inflow >= 0]
+                room_before = [self._room[net.plain_run(inflow, net.feeder)].sum() for inflow in inflows]
+                storage[area] += min(room_before, default=0) * TRUCK_PCE / UPGRADE_LOOP_PCE
+
+        return np.maximum(storage, LEAST_STORAGE)
 
     def queues(self, flows: Flows, ratios: Ratios, wanted: Mask) -> Queues:
         """Rules 1 to 3: every queue that reaches a wanted segment, with its probability."""
         net = self.checks.net
         area_ratios = self.areas.ratios(ratios)
 
-        # Below this ratio, not even the least storage fills.
-        least_ratio = NEGLIGIBLE ** (1 / (self.a_k * (LEAST_STORAGE + 1)))
-        is_queueing = area_ratios > as_column(least_ratio)
-        area, period = np.nonzero(is_queueing)
+        # Most queues are too short to reach anything, and need no search.
+        least_storage = LEAST_STORAGE if wanted[net.is_plain].any() else self._least_storage_to_a_junction
+        least_ratio = NEGLIGIBLE ** (1 / (self.a_k * (least_storage + 1)))
+        area, period = cells_where(area_ratios > as_column(least_ratio))
 
         origin = self.areas.segment[area]
-        x = area_ratios[is_queueing]
-        flow = ratios.whole_flow[self.areas.segment][is_queueing]
+        x = area_ratios[area, period]
+        flow = ratios.whole_flow[origin, period]
         a_k = self.a_k[area]
 
         roads = Roads(net.feeder, net.on_ramp, self._room, self._share_to_point, wanted)
         traffic = Traffic(np.ascontiguousarray(ratios.whole_flow), _on_ramp_share(net, flows))
-        heads = Heads(origin, np.ascontiguousarray(period), self.areas.is_at_end[area], self._reach(x, flow, a_k))
+        heads = Heads(origin, period, self.areas.is_at_end[area], self._reach(x, flow, a_k))
         queue, segment, storage = SEARCH_UPSTREAM.for_job(len(origin))(roads, traffic, heads)
 
         storage = np.maximum(storage, LEAST_STORAGE)
@@ -114,7 +135,7 @@ class Impedance:
         net = self.checks.net
         queue_prob = any_queue_probability(queues, isolated.x.shape)[net.junctions]
 
-        junction, period = np.nonzero(queue_prob)
+        junction, period = cells_where(queue_prob > 0)
         a = self.areas.a[junction]
         x_with_queues = impeded_ratio(ratios.junction.x[junction, period], queue_prob[junction, period], a)
         x_with_queues = np.maximum(x_with_queues, isolated.x[junction, period])

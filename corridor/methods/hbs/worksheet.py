@@ -181,7 +181,7 @@ class Worksheets:
 
     @cached_property
     def _queues_by_cell(self) -> tuple[Ints, Ints]:
-        """The queues sorted by the cell that they reach, the most likely and then the nearest first; and those cells."""
+        """The queues in order, by the cell that they reach and then the most likely first; and those cells."""
         assert self.queues is not None
         cell = np.ravel_multi_index((self.queues.segment, self.queues.period), self.rating.x.shape)
         order = np.lexsort((self.queues.storage, -self.queues.probability, cell))  # The last key counts most.

@@ -1,0 +1,41 @@
+"""A program written against a release keeps working: its names, arguments, flags and columns are all still there."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.released.interface import interface
+
+RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text(encoding="utf-8"))
+BY_POSITION = "POSITIONAL_OR_KEYWORD"
+
+
+@pytest.fixture(scope="module")
+def today():
+    return interface()
+
+
+def test_every_name_flag_and_column_is_still_there(today):
+    assert len(RELEASED["names"]) > 60
+
+    lost = {}
+    for place, names in RELEASED["names"].items():
+        missing = set(names) - set(today["names"][place])
+        if missing:
+            lost[place] = missing
+
+    assert lost == {}
+
+
+def test_every_call_still_means_the_same(today):
+    assert len(RELEASED["functions"]) > 25
+
+    for function, released in RELEASED["functions"].items():
+        arguments = today["functions"][function]
+        by_position = [argument for argument in released if argument[1] == BY_POSITION]
+        assert arguments[: len(by_position)] == by_position, function
+        assert [argument for argument in released if argument not in arguments] == [], function
+
+        added = [argument for argument in arguments if argument not in released]
+        assert [name for name, _, default in added if default == "required"] == [], function
