@@ -16,6 +16,7 @@ MINUTES_IN_A_DAY = 1440
 
 LENGTH_UNITS = {"m": 1.0, "km": 1000.0, "ft": FOOT, "mi": MILE}
 SPEED_UNITS = {"kmh": 1.0, "mph": MPH}
+DENSITY_UNITS = {"pckmln": 1.0, "pcmiln": 1 / MPH}
 
 LETTERS = "ABCDEF"
 
@@ -60,6 +61,8 @@ class Column:
             return LENGTH_UNITS
         if self.unit in SPEED_UNITS:
             return SPEED_UNITS
+        if self.unit in DENSITY_UNITS:
+            return DENSITY_UNITS
 
         return {}
 
@@ -576,6 +579,49 @@ OTHER_METHODS = (
         short="ramp_kmh",
     ),
 )
+QUEUES = (
+    percent(
+        "capacity_drop_pct",
+        "By how much capacity drops at a queue.",
+        default="7",
+        limits=(0, 50),
+        short="drop_pct",
+        aliases=("queue discharge drop",),
+    ),
+    Column(
+        "jam_density_pckmln",
+        "number",
+        "Passenger cars a kilometre and lane in a standing queue; or `jam_density_pcmiln`.",
+        "pckmln",
+        "118",
+        (5, 400),
+        short="jam_pckm",
+    ),
+    percent(
+        "ramp_share_pct",
+        "The share of a full merge or weave that its on-ramp gets at the least.",
+        default="from the lanes",
+        kinds=WITH_ON_RAMP,
+        short="rshare_pct",
+    ),
+    flow(
+        "meter_vph",
+        "The most that a meter lets on; on a ramp's row it stands at the row's end.",
+        default="no meter",
+        limits=(0, 50_000),
+        kinds=(*WITH_ON_RAMP, RAMP),
+    ),
+)
+PERIOD_FACTORS = (
+    Column(
+        "period_caf",
+        "number",
+        "Multiplies `caf`, unless the demand gives `id:caf`. An export of one period keeps that here.",
+        default="1",
+        limits=(0.01, 3),
+    ),
+    Column("period_saf", "number", "The same for `saf`.", default="1", limits=(0.1, 3)),
+)
 
 GROUPS = {
     "Layout": LAYOUT,
@@ -583,11 +629,12 @@ GROUPS = {
     "HBS": HBS,
     "HCM": HCM,
     "Linear and rural": OTHER_METHODS,
+    "Queues over time": (*QUEUES, *PERIOD_FACTORS),
 }
 METHOD_COLUMNS = (*HBS, *HCM, *OTHER_METHODS)
 USED_BY_EVERY_METHOD = ("capacity", "caf")
 
-SEGMENT_COLUMNS = {column.name: column for column in (*LAYOUT, *VOLUMES, *METHOD_COLUMNS)}
+SEGMENT_COLUMNS = {column.name: column for column in (*LAYOUT, *VOLUMES, *METHOD_COLUMNS, *QUEUES, *PERIOD_FACTORS)}
 
 RESULT_COLUMNS = {
     "period": ResultColumn("period", "With several periods: the segment's worst, by letter and then by `x`."),
@@ -609,9 +656,22 @@ RESULT_COLUMNS = {
     "estimated": ResultColumn("estimated", "With counts: the rating rests on a flow that they do not determine."),
     "speed_mph": ResultColumn("speed_mph", "HCM: mean speed."),
     "density_pcmiln": ResultColumn("dens_pcmi", "HCM: the density that sets the letter."),
-    "speed_kmh": ResultColumn("speed_kmh", "HCM with metric units: mean speed."),
+    "speed_kmh": ResultColumn("speed_kmh", "HCM with metric units, or the other methods with queues: mean speed."),
     "density_pckmln": ResultColumn("dens_pckm", "HCM with metric units: the density that sets the letter."),
     "density_vehkm": ResultColumn("dens_vehkm", "Rural method: the density of ramp and major road together."),
+    "capacity_vph": ResultColumn(
+        "cap_vph",
+        "The most that can enter or leave the segment, before any drop. A junction's curve or ramp may allow less.",
+    ),
+    "served": ResultColumn("served", "With queues: the veh/h that leave the segment, exit included."),
+    "on_served": ResultColumn("on_served", "With queues: the veh/h that join it from the on-ramp."),
+    "off_served": ResultColumn("off_served", "With queues: the veh/h that take its exit."),
+    "queue_m": ResultColumn("queue_m", "With queues: the mean length of the segment that a queue covers."),
+    "queue_veh": ResultColumn("queue_veh", "With queues: the delayed vehicles in it at the period's end."),
+    "waiting_veh": ResultColumn(
+        "wait_veh", "With queues: those that then wait at its entry, or on its on-ramp without a row."
+    ),
+    "delay_h": ResultColumn("delay_h", "With queues: the vehicle-hours that both lose in the period."),
     "hours_a": ResultColumn("hours_a", "With several periods: hours at A."),
     "hours_b": ResultColumn("hours_b", "With several periods: hours at B."),
     "hours_c": ResultColumn("hours_c", "With several periods: hours at C."),
@@ -627,6 +687,9 @@ RESULT_COLUMNS = {
         "notes", "Each assumption, inference and extension that the rating rests on, joined by `; `."
     ),
 }
+
+QUEUE_RESULTS = ("served", "on_served", "off_served", "queue_m", "queue_veh", "waiting_veh", "delay_h")
+"""Only a result with queues has these. In any other, such a name is the user's own column."""
 
 # Input columns that a result column would hide are exported under these names.
 KEPT_INPUTS = {"volume": "in_volume", "heavy_pct": "in_hv_pct", "hbs_type": "in_hbstype", "notes": "in_notes"}

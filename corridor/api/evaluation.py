@@ -16,7 +16,7 @@ from corridor.network.compile import checked, to_arrays
 from corridor.read.roads.exported_results import ExportedResult
 from corridor.read.roads.links import Selection
 from corridor.read.tables.table import FileOptions
-from corridor.read.traffic.period_rules import PeriodOptions
+from corridor.read.traffic.period_rules import PeriodOptions, length_text
 from corridor.result import plausibility
 from corridor.result.study import Study
 from corridor.result.tables import Tables
@@ -115,7 +115,12 @@ def _evaluate(
     files = paths(demand, counts, *several(settings.parameters))
     tables = Tables(
         study=study,
-        statements=[_method_statement(study), *loaded.statements, *_network_statements(study, graph)],
+        statements=[
+            _method_statement(study),
+            *loaded.statements,
+            *_period_statements(study),
+            *_network_statements(study, graph),
+        ],
         options=settings.recorded(net.name, files, len(study.periods)),
         inputs=(*graph.graph.get("paths", ()), *files),
         metric=settings.units == "metric",
@@ -163,6 +168,15 @@ def _method_statement(study: Study) -> str:
         title += ", and by HBS 2015 where that does not apply"
 
     return f"Rated by {title}; queues between segments are not taken into account."
+
+
+def _period_statements(study: Study) -> list[str]:
+    periods = study.periods
+    if len(periods) == 1:
+        return []
+
+    length = "an hour (see --period-minutes)" if periods.lengths is None else length_text(periods.lengths)
+    return [f"{len(periods)} periods of {length} are rated independently: queues do not carry over."]
 
 
 def _network_statements(study: Study, graph: SegmentGraph) -> list[str]:

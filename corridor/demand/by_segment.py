@@ -1,5 +1,7 @@
 """Demand by segment or by period: the volumes at a network's entries, on-ramps and exits."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from corridor.arrays import Floats, Notes, safe_divide, with_default
@@ -8,6 +10,7 @@ from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.heavy_shares import HeavyShareCarrier
 from corridor.demand.impossible_flows import Messages, check_flows
 from corridor.demand.mean import mean_flows, mean_volume
+from corridor.demand.road_changes import RoadChanges
 from corridor.demand.source import FIRST_PERIOD, Demand
 from corridor.demand.streams import link_solver, to_flows
 from corridor.demand.traffic_columns import TrafficColumns
@@ -22,9 +25,17 @@ PERIODS_CHECKED_BESIDE_OTHER_FAULTS = 64
 
 class BySegment(Demand):
     def __init__(
-        self, net: Network, columns: TrafficColumns, name: str, periods: Periods, average: bool, log: Log
+        self,
+        net: Network,
+        columns: TrafficColumns,
+        road_changes: RoadChanges,
+        name: str,
+        periods: Periods,
+        average: bool,
+        log: Log,
     ) -> None:
         super().__init__(net, name, periods)
+        self.road_changes = road_changes
         self._columns = columns
         self._log = log
 
@@ -44,6 +55,10 @@ class BySegment(Demand):
         if average and len(self.periods) > 1:
             self._take_the_mean()
 
+        if len(self.periods) == 1:
+            self.net = self.road_changes.written_into(net)
+            self.road_changes = RoadChanges()
+
         is_count = {
             "volume": ~self._volumes.starts_a_flow,
             "on_volume": net.on_ramp >= 0,
@@ -60,6 +75,7 @@ class BySegment(Demand):
             return
 
         self.periods = self.periods.take(complete)
+        self.road_changes = self.road_changes.take(complete)
         for column in self._columns.values():
             column.series = {segment: series[complete] for segment, series in column.series.items()}
 
@@ -80,6 +96,7 @@ class BySegment(Demand):
         for junction in self._columns["off_pct"].series:
             self._columns["off_volume"].series.pop(junction, None)
 
+        self.road_changes = self.road_changes.averaged(net, self.periods)
         self.periods = self.periods.as_one()
 
     def flows(self, chosen: ChosenPeriods) -> Flows:
@@ -102,7 +119,11 @@ class BySegment(Demand):
         total = self._volumes.carry(chosen, len(messages.period_of_column), messages)
         shares = self._heavy_shares.carry(chosen, total, messages)
         ramp_to_ramp = self._columns["ramp_to_ramp"].block(np.flatnonzero(self.net.is_weave), chosen)
-        return to_flows(total, shares, ramp_to_ramp, self.periods.minutes_row(chosen))
+        return replace(
+            to_flows(total, shares, ramp_to_ramp, self.periods.minutes_row(chosen)),
+            period_caf=self.road_changes.factors(self.net, "caf", chosen),
+            period_saf=self.road_changes.factors(self.net, "saf", chosen),
+        )
 
     def notes(self, chosen: ChosenPeriods) -> Notes:
         return self._heavy_shares.notes

@@ -32,6 +32,9 @@ class Flows:
     """With a row for each weave; NaN where it is not known."""
     period_minutes: Floats
     """A single row, of the length of each period."""
+    period_caf: Floats | None = None
+    period_saf: Floats | None = None
+    """Each segment's factors of the period, where the demand gives any."""
 
     def in_periods(self, columns: Ints) -> "Flows":
         """Some of its periods, in any order and as often as they are named."""
@@ -48,6 +51,8 @@ class Flows:
             off_heavy_share=taken(self.off_heavy_share),
             ramp_to_ramp=taken(self.ramp_to_ramp),
             period_minutes=taken(self.period_minutes),
+            period_caf=None if self.period_caf is None else taken(self.period_caf),
+            period_saf=None if self.period_saf is None else taken(self.period_saf),
         )
 
     def scaled(self, factor: Floats | float) -> "Flows":

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from corridor import limits
 from corridor.demand import precedence
 from corridor.demand.by_segment import BySegment
+from corridor.demand.counts.mean_of_fits import MeanOfFits
 from corridor.demand.demand_cells import demand_cells
-from corridor.demand.mean import MeanOfFlows
+from corridor.demand.road_changes import TABLE_COLUMN, RoadChanges
 from corridor.demand.source import Demand
 from corridor.errors import CorridorError, Log
 from corridor.network.model import Network
@@ -51,7 +52,7 @@ def load_demand(net: Network, traffic: TrafficInput, holds_rated_volumes: bool, 
         periods = Periods.single(options.period_minutes)
         net = precedence.with_traffic_defaults(net, traffic.defaults, {})
         columns = precedence.settle(net, to_vph, {}, net.name, log)
-        demand: Demand = BySegment(net, columns, net.name, periods, average=False, log=log)
+        demand: Demand = BySegment(net, columns, RoadChanges(), net.name, periods, average=False, log=log)
         demand.is_the_tables_own = to_vph == 1
         return LoadedDemand(demand, period_rules.unit_statements(periods.lengths, options))
 
@@ -67,8 +68,6 @@ def load_demand(net: Network, traffic: TrafficInput, holds_rated_volumes: bool, 
         statements.append(f"The flows are the {demand.periods.text(0)}.")
     if table.has_movements:
         statements.append("Each movement takes its shortest route; through traffic stays on the mainline.")
-    if len(demand.periods) > 1:
-        statements.append(_periods_statement(demand.periods))
 
     return LoadedDemand(demand, statements)
 
@@ -100,9 +99,13 @@ def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph:
     average = traffic.period_options.average
     if traffic.counts is None and not table.has_movements:
         cells = demand_cells(net, table, log)
-        net = precedence.with_traffic_defaults(net, traffic.defaults, cells)
-        columns = precedence.settle(net, to_vph, cells, table.name, log)
-        return BySegment(net, columns, table.name, table.periods, average, log)
+        traffic_cells = {cell: series for cell, series in cells.items() if cell.column not in TABLE_COLUMN}
+        road_changes = RoadChanges({cell: series for cell, series in cells.items() if cell.column in TABLE_COLUMN})
+        road_changes.check(net, table.name, log)
+
+        net = precedence.with_traffic_defaults(net, traffic.defaults, traffic_cells)
+        columns = precedence.settle(net, to_vph, traffic_cells, table.name, log)
+        return BySegment(net, columns, road_changes, table.name, table.periods, average, log)
 
     net = precedence.with_traffic_defaults(net, traffic.defaults, {})
     from_table = precedence.beside_counts_or_movements(net, to_vph)
@@ -115,15 +118,6 @@ def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph:
 
     fitted = FromCounts(net, table, from_table, average, log)
     if average and len(fitted.periods) > 1:
-        return MeanOfFlows(fitted)
+        return MeanOfFits(fitted)
 
     return fitted
-
-
-def _periods_statement(periods: Periods) -> str:
-    if periods.lengths is None:
-        length = "an hour (see --period-minutes)"
-    else:
-        length = period_rules.length_text(periods.lengths)
-
-    return f"{len(periods)} periods of {length} are rated independently: queues do not carry over."

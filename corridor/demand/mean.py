@@ -8,9 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from corridor.arrays import Floats, Mask, Notes, any_in_row, safe_divide, with_default
+from corridor.arrays import Floats, any_in_row, safe_divide, with_default
 from corridor.demand.flows import ChosenPeriods, Flows
-from corridor.demand.source import Demand
 from corridor.network.model import Network
 from corridor.parallel import period_blocks
 from corridor.read.traffic.periods import Periods
@@ -77,32 +76,3 @@ def mean_flows(net: Network, periods: Periods, flows_in: Callable[[ChosenPeriods
         ramp_to_ramp=np.where(is_ever_stated[:, None], ramp_to_ramp, np.nan),
         period_minutes=periods.as_one().minutes_row(slice(None)),
     )
-
-
-class MeanOfFlows(Demand):
-    """For a demand whose figures have no mean of their own: counts with gaps."""
-
-    def __init__(self, whole: Demand) -> None:
-        super().__init__(whole.net, whole.name, whole.periods.as_one())
-        self.counts = whole.counts
-        self._whole = whole
-        self._flows = mean_flows(whole.net, whole.periods, whole.flows)
-
-    def flows(self, chosen: ChosenPeriods) -> Flows:
-        return self._flows.in_periods(np.arange(1)[chosen])
-
-    def notes(self, chosen: ChosenPeriods) -> Notes:
-        """What holds in any period holds for the mean."""
-        notes: Notes = {}
-        for block in period_blocks(len(self.net), len(self._whole.periods)):
-            for text, applies in self._whole.notes(block).items():
-                notes[text] = any_in_row(applies.reshape(len(self.net), -1)) | notes.get(text, False)
-
-        return notes
-
-    def is_estimated(self, chosen: ChosenPeriods) -> Mask | None:
-        by_period = self._whole.is_estimated(slice(None))
-        if by_period is None:
-            return None
-
-        return any_in_row(by_period)[:, None][:, chosen]

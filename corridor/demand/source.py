@@ -6,6 +6,7 @@ import numpy as np
 
 from corridor.arrays import Cells, Floats, Ints, Mask, Notes
 from corridor.demand.flows import ChosenPeriods, Flows
+from corridor.demand.road_changes import RoadChanges
 from corridor.demand.volume_columns import volume_columns
 from corridor.network.model import Network
 from corridor.read.traffic.periods import Periods
@@ -27,6 +28,7 @@ class Demand(ABC):
         self.net = net
         self.name = name
         self.periods = periods
+        self.road_changes = RoadChanges()
 
     @abstractmethod
     def flows(self, chosen: ChosenPeriods) -> Flows:
@@ -49,6 +51,7 @@ class SomePeriods(Demand):
 
     def __init__(self, whole: Demand, periods: Ints) -> None:
         super().__init__(whole.net, whole.name, whole.periods.take(periods))
+        self.road_changes = whole.road_changes.take(periods)
         self._whole = whole
         self._periods = np.asarray(periods)
 

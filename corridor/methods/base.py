@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from corridor.arrays import Cells, Element, Floats, Ints, Letters, Mask, Notes
 from corridor.demand.flows import Flows
 from corridor.errors import Log
+from corridor.methods.capacities import Capacities, DensityScale, Driving
 from corridor.network.model import Network
 from corridor.parameters import Parameters
 
@@ -33,6 +34,8 @@ class Settings:
     method: str
     impedance: ImpedanceSettings | None
     """None if queues are left out."""
+    queues: bool = False
+    """Whether queues are followed over time."""
 
 
 class Queues(NamedTuple):
@@ -99,6 +102,7 @@ class Details:
 
 class Method(ABC):
     title: str
+    net: Network
 
     @abstractmethod
     def __init__(self, net: Network, settings: Settings, log: Log) -> None:
@@ -118,6 +122,18 @@ class Method(ABC):
     @abstractmethod
     def describe(self, flows: Flows) -> Details:
         """The rating with its other columns. This runs only for the periods that are shown."""
+
+    @abstractmethod
+    def capacities(self, flows: Flows) -> Capacities:
+        """What limits the flows, for the model of queues over time."""
+
+    @abstractmethod
+    def driving(self, flows: Flows) -> Driving:
+        """The speeds at flows that are within capacity."""
+
+    def density_scale(self, flows: Flows, moving: Floats, delayed: Floats) -> DensityScale | None:
+        """If the method's letters follow from density: those with so many vehicles moving and delayed, as means."""
+        return None
 
     def neighbours(self, segment: int) -> list[int]:
         """The other segments whose flows bear on this one's isolated rating."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from corridor.arrays import Floats, Mask, Notes, is_stated
+from corridor.arrays import Floats, Mask, Notes, is_stated, safe_divide
 from corridor.demand.flows import Flows
 from corridor.errors import Log
-from corridor.methods.base import Settings
+from corridor.methods.base import Settings, figure_at
 from corridor.methods.letters import letters, ratio_text
-from corridor.methods.overlay import DIGITS, Covered, Overlay
+from corridor.methods.overlay import DIGITS, Covered, Overlay, StraightLimit
 from corridor.network.model import Network
 
 CAPACITY_PCH = 2200.0
@@ -44,18 +44,26 @@ class Linear(Overlay):
             "the linear model is for a one-lane ramp that adds no lane": self.is_covered & is_unlike_the_model,
         }
 
+    def straight_limit(self, flows: Flows) -> StraightLimit:
+        capacity = CAPACITY_PCH * self.caf(flows)
+        left_for_traffic = np.maximum(capacity - self.a, 1)
+        c_main = safe_divide(left_for_traffic, self.b, if_empty=np.inf)
+        return self.limit_in_vehicles(flows, StraightLimit(left_for_traffic, c_main, ramp_limit=capacity))
+
     def rate_covered(self, flows: Flows) -> Covered:
+        caf = self.caf(flows)
         q_main, q_on = self.mainline_and_on_ramp_flow(flows)
-        x = linear_ratio(q_main, q_on, self.a, self.b) / self.caf
+        x = linear_ratio(q_main, q_on, self.a, self.b) / caf
         los = letters(x, self.hbs_limits)
 
         def steps(row: int, period: int) -> list[str]:
             mainline = q_main[row, period]
             ramp = q_on[row, period]
+            capacity = self.capacity_text(CAPACITY_PCH, figure_at(caf, row, period))
             load = f"max({self.a[row, 0]:g} + {self.b[row, 0]:g} * {mainline:.1f}, 0) + {ramp:.1f}"
             return [
                 f"q_on = {ramp:.1f} pc/h, q_main = {mainline:.1f} pc/h, a heavy vehicle as 2",
-                f"x = ({load}) / {self.capacity_text(CAPACITY_PCH, row)} = {ratio_text(x[row, period], DIGITS)}",
+                f"x = ({load}) / {capacity} = {ratio_text(x[row, period], DIGITS)}",
                 self.letter_text(los[row, period]),
             ]
 

@@ -8,9 +8,9 @@ import numpy as np
 from corridor.arrays import Floats, Mask, Notes, is_stated, look_up, with_default
 from corridor.demand.flows import Flows
 from corridor.errors import Log, listing
-from corridor.methods.base import Settings, as_column
+from corridor.methods.base import Settings, as_column, figure_at
 from corridor.methods.letters import E, figure_text, letters, ratio_text, scale_text
-from corridor.methods.overlay import DIGITS, Covered, Overlay
+from corridor.methods.overlay import DIGITS, Covered, Overlay, StraightLimit
 from corridor.network.model import Network
 from corridor.parameters import type_name
 from corridor.schema import LETTERS
@@ -66,11 +66,11 @@ class Rural(Overlay):
         super().__init__(net, settings, log)
         self.types = [self._type_of(junction, log) for junction in self.rows]
 
-        # A limit of density stands for a capacity here, so `caf` multiplies it. Each has a row for each junction.
+        # Each limit of the sum has a row for each junction.
         limits = settings.parameters.limits
         limits_by_junction = np.array([sum_limits(rural_type, limits) for rural_type in self.types]).reshape(-1, E + 1)
-        self.sum_limits = [as_column(limit) * self.caf for limit in limits_by_junction.T]
-        self.ramp_limits = [limit * self.caf for limit in limits["rural_lane"]]
+        self.sum_limits = [as_column(limit) for limit in limits_by_junction.T]
+        self.ramp_limits = limits["rural_lane"]
 
         stated_ramp_speed = net.numbers("ramp_speed_kmh")
         ramp_row = np.where(net.is_diverge, net.off_ramp, net.on_ramp)
@@ -118,17 +118,32 @@ class Rural(Overlay):
         q_main = np.maximum(flows.volume[self.rows] - q_ramp, 0)
         return Densities(q_main, q_ramp, k_main=q_main / self.main_speed, k_ramp=q_ramp / self.ramp_speed)
 
+    def straight_limit(self, flows: Flows) -> StraightLimit:
+        caf = self.caf(flows)
+        return StraightLimit(
+            c_ramp=self.sum_limits[E] * caf * self.ramp_speed,
+            c_main=self.sum_limits[E] * caf * self.main_speed,
+            ramp_limit=self.ramp_limits[E] * caf * self.ramp_speed,
+        )
+
     def rate_covered(self, flows: Flows) -> Covered:
-        """The worse of the ramp's density and the sum of both. x is the density over the limit of E."""
+        """The worse of the ramp's density and the sum of both. x is the density over the limit of E.
+
+        A limit of density stands for a capacity here, so `caf` multiplies it.
+        """
         densities = self.densities(flows)
         k_sum = densities.k_main + densities.k_ramp
 
-        x = np.maximum(k_sum / self.sum_limits[E], densities.k_ramp / self.ramp_limits[E])
-        los = np.maximum(letters(k_sum, self.sum_limits), letters(densities.k_ramp, self.ramp_limits))
+        caf = self.caf(flows)
+        limits_of_sum = [limit * caf for limit in self.sum_limits]
+        ramp_limits = [limit * caf for limit in self.ramp_limits]
+
+        x = np.maximum(k_sum / limits_of_sum[E], densities.k_ramp / ramp_limits[E])
+        los = np.maximum(letters(k_sum, limits_of_sum), letters(densities.k_ramp, ramp_limits))
 
         def steps(row: int, period: int) -> list[str]:
             return [
-                *self._density_steps(densities, row, period),
+                *self._density_steps(densities, figure_at(caf, row, period), row, period),
                 f"x = the larger density over its limit of E = {ratio_text(x[row, period], DIGITS)}; "
                 "the worse letter holds",
                 f"LOS {LETTERS[los[row, period]]}",
@@ -136,15 +151,15 @@ class Rural(Overlay):
 
         return Covered(x, los, steps, columns={"density_vehkm": k_sum})
 
-    def _density_steps(self, densities: Densities, row: int, period: int) -> list[str]:
-        ramp_limits = [float(limit[row, 0]) for limit in self.ramp_limits]
-        limits_of_sum = [float(limit[row, 0]) for limit in self.sum_limits]
+    def _density_steps(self, densities: Densities, caf: float, row: int, period: int) -> list[str]:
+        ramp_limits = [limit * caf for limit in self.ramp_limits]
+        limits_of_sum = [float(limit[row, 0]) * caf for limit in self.sum_limits]
         k_ramp = densities.k_ramp[row, period]
         k_main = densities.k_main[row, period]
 
         lines = [f"type {self.types[row]} (source: Wu and Lemke, tables 5 to 7)"]
-        if self.caf[row, 0] != 1:
-            lines.append(f"caf: limits * {self.caf[row, 0]:g}")
+        if caf != 1:
+            lines.append(f"caf: limits * {caf:g}")
 
         return [
             *lines,

@@ -2,8 +2,9 @@
 
 from corridor.arrays import Floats, Mask, Notes
 from corridor.demand.flows import Flows
+from corridor.methods.base import figure_at
 from corridor.methods.letters import letters, ratio_text
-from corridor.methods.overlay import DIGITS, Covered, Overlay
+from corridor.methods.overlay import DIGITS, Covered, Overlay, StraightLimit
 
 MAINLINE_WEIGHT = 0.3968
 CAPACITY_PCH = 1850.0
@@ -40,17 +41,23 @@ class Tp236(Overlay):
             "just short of the 150 m of TP 236 (shown usable at 148 m and 50 km/h)": net.is_weave & is_just_short,
         }
 
+    def straight_limit(self, flows: Flows) -> StraightLimit:
+        capacity = CAPACITY_PCH * self.caf(flows)
+        return self.limit_in_vehicles(flows, StraightLimit(capacity, capacity / MAINLINE_WEIGHT, ramp_limit=capacity))
+
     def rate_covered(self, flows: Flows) -> Covered:
+        caf = self.caf(flows)
         q_main, q_on = self.mainline_and_on_ramp_flow(flows)
-        x = tp236_ratio(q_main, q_on) / self.caf
+        x = tp236_ratio(q_main, q_on) / caf
         los = letters(x, self.hbs_limits)
 
         def steps(row: int, period: int) -> list[str]:
             mainline = q_main[row, period]
             ramp = q_on[row, period]
+            capacity = self.capacity_text(CAPACITY_PCH, figure_at(caf, row, period))
             return [
                 f"q_on = {ramp:.1f} pc/h, q_main = {mainline:.1f} pc/h, a heavy vehicle as 2",
-                f"x = ({ramp:.1f} + {MAINLINE_WEIGHT} * {mainline:.1f}) / {self.capacity_text(CAPACITY_PCH, row)} = "
+                f"x = ({ramp:.1f} + {MAINLINE_WEIGHT} * {mainline:.1f}) / {capacity} = "
                 f"{ratio_text(x[row, period], DIGITS)} (source: Mahdalova, Petru and Krivda 2017)",
                 self.letter_text(los[row, period]),
             ]

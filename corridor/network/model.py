@@ -168,6 +168,11 @@ class Network:
         notes = with_note(self.texts("notes"), is_taken, note)
         return replace(self, columns={**self.columns, name: cells, "notes": notes})
 
+    def as_basic_segments(self) -> "Network":
+        """The same lanes, grades and limits, with every segment a basic one that states no capacity."""
+        columns = {name: cells for name, cells in self.columns.items() if name != "capacity"}
+        return replace(self, kind=np.full(len(self), BASIC), columns=columns)
+
     # Kinds, as masks over all segments
 
     def kind_name(self, segment: int) -> str:

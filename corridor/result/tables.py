@@ -12,6 +12,7 @@ from corridor.arrays import Cells, Ints, is_stated, with_default
 from corridor.errors import CorridorError
 from corridor.methods.letters import E
 from corridor.network.model import with_note
+from corridor.read.roads.exported_results import result_names
 from corridor.result.columns import ESTIMATED, LETTER_NAMES, result_columns
 from corridor.result.input_columns import TableColumn, as_in_a_table, input_columns, user_columns
 from corridor.result.over_time import hours_at_each_letter, nth_highest_hour
@@ -106,8 +107,7 @@ class Tables:
         for name, values in self._input_columns(has_types).items():
             columns[name] = values[order]
 
-        short_names = [column.short for column in RESULT_COLUMNS.values()]
-        our_names = [*columns, *RESULT_COLUMNS, *short_names, *KEPT_INPUTS.values()]
+        our_names = [*columns, *result_names(has_queues="served" in columns), *KEPT_INPUTS.values()]
         for name, values in user_columns(study.net, our_names).items():
             columns[name] = values[order]
 

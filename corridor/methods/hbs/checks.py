@@ -12,6 +12,7 @@ from corridor.methods.hbs.equations import TRUCK_PCE, UPGRADE_LOOP_PCE, combined
 from corridor.methods.hbs.junction_types import NetworkTypes, TypeColumns
 from corridor.methods.hbs.mainline import Mainline
 from corridor.methods.letters import letters
+from corridor.methods.stated_capacity import caf_in, heavy_share_at_mainline_check, volume_at_mainline_check
 from corridor.network.model import Network
 from corridor.network.ramps import ramp_marks
 from corridor.parameters import Parameters
@@ -47,6 +48,9 @@ class Ratios(NamedTuple):
     mainline: MainlineCheck
     """With a row for each segment. It is the only check of a basic segment or ramp."""
     x_isolated: Floats
+    caf: Floats
+    capacity_factor: Floats
+    """`caf`, and the gain from moving trucks."""
 
 
 class Checks:
@@ -61,8 +65,6 @@ class Checks:
 
         self._trucks_moved_pct = np.where(net.is_merge, with_default(net.numbers("truck_shift_pct"), 0), 0)
         self.truck_factor = 1 + truck_gain(self._trucks_moved_pct, parameters.truck_discharge)
-        self.caf = with_default(net.numbers("caf"), 1)
-        self.capacity_factor = as_column(self.truck_factor * self.caf)
 
         self._has_meter = ramp_marks(net, "metered").on_ramps
         self.is_metered: Mask = self._has_meter.copy()
@@ -76,16 +78,19 @@ class Checks:
         net = self.net
         whole_flow = passenger_cars(flows.volume, flows.heavy_share, self.mainline.pce)
 
-        junction = self._junction_check(flows, whole_flow)
-        exit_end = self._exit_end_check(flows, whole_flow)
-        mainline = self._mainline_check(flows)
+        caf = caf_in(net, flows)
+        factor = as_column(self.truck_factor) * caf
+
+        junction = self._junction_check(flows, whole_flow, factor)
+        exit_end = self._exit_end_check(flows, whole_flow, factor)
+        mainline = self._mainline_check(flows, factor)
 
         x_isolated = mainline.x.copy()
         x_isolated[net.junctions] = np.maximum(x_isolated[net.junctions], junction.x)
         x_isolated[net.weaves] = np.maximum(x_isolated[net.weaves], exit_end.x)
-        return Ratios(whole_flow, junction, exit_end, mainline, x_isolated)
+        return Ratios(whole_flow, junction, exit_end, mainline, x_isolated, caf, factor)
 
-    def _junction_check(self, flows: Flows, whole_flow: Floats) -> CurveCheck:
+    def _junction_check(self, flows: Flows, whole_flow: Floats, capacity_factor: Floats) -> CurveCheck:
         """x_junction. The through flow is that upstream of a merge or weave, and downstream of a diverge."""
         net = self.net
         q_ramp = np.empty(flows.on_volume.shape)
@@ -101,30 +106,20 @@ class Checks:
             whole_flow[rows], flows.off_volume[rows], flows.off_heavy_share[rows], self.exit_pce[rows]
         )
 
-        return _curve_check(q_ramp, q_main, self.types.junctions, self.capacity_factor[net.junctions])
+        return _curve_check(q_ramp, q_main, self.types.junctions, capacity_factor[net.junctions])
 
-    def _exit_end_check(self, flows: Flows, whole_flow: Floats) -> CurveCheck:
+    def _exit_end_check(self, flows: Flows, whole_flow: Floats, capacity_factor: Floats) -> CurveCheck:
         """x_exit: a weave's exit end, as a diverge."""
         weaves = self.net.weaves
         q_ramp, q_main = _ramp_and_through_flow(
             whole_flow[weaves], flows.off_volume[weaves], flows.off_heavy_share[weaves], self.exit_pce[weaves]
         )
-        return _curve_check(q_ramp, q_main, self.types.exit_ends, self.capacity_factor[weaves])
+        return _curve_check(q_ramp, q_main, self.types.exit_ends, capacity_factor[weaves])
 
-    def _mainline_check(self, flows: Flows) -> MainlineCheck:
-        """x_mainline: the whole flow over the basic capacity. At a weave, it is the flow beyond the exit."""
-        weaves = self.net.weaves
-
-        capacity = self.mainline.capacity(EVERY_ROW, flows.heavy_share)
-        capacity_beyond_weaves = self.mainline.capacity(weaves, flows.staying_heavy_share(weaves))
-        if capacity_beyond_weaves.shape[1] > capacity.shape[1]:
-            capacity = np.repeat(capacity, capacity_beyond_weaves.shape[1], axis=1)
-        capacity[weaves] = capacity_beyond_weaves
-        capacity *= self.capacity_factor
-
-        x = flows.volume / capacity
-        x[weaves] = flows.staying_volume(weaves) / capacity[weaves]
-        return MainlineCheck(capacity, x)
+    def _mainline_check(self, flows: Flows, capacity_factor: Floats) -> MainlineCheck:
+        """x_mainline: the flow over the basic capacity at its heavy share."""
+        capacity = self.mainline.capacity(heavy_share_at_mainline_check(self.net, flows)) * capacity_factor
+        return MainlineCheck(capacity, volume_at_mainline_check(self.net, flows) / capacity)
 
     def limits(self, segment: int) -> tuple[float, ...]:
         """The upper limits of A to E."""
@@ -138,7 +133,7 @@ class Checks:
         los[is_metered] = letters(x[is_metered], self._limits["hbs_metered"])
         return los
 
-    def notes(self) -> Notes:
+    def notes(self, ratios: Ratios) -> Notes:
         moves_trucks = self._trucks_moved_pct > 0
         return {
             **self.types.notes,
@@ -147,7 +142,7 @@ class Checks:
             "metering moves the limits only for types E 1 and E 2": self._has_meter & ~self.is_metered,
             "capacity raised for trucks moved to the far lane (Sarvi: two-lane merges in Tokyo)": moves_trucks,
             "the truck gain is extended to a merge that has not two lanes": moves_trucks & (self.net.lanes != 2),
-            "all capacities are multiplied by caf": self.caf != 1,
+            "all capacities are multiplied by caf": ratios.caf != 1,
         }
 
 

@@ -9,6 +9,7 @@ from corridor.arrays import Floats, Mask, Notes, is_stated, where_true, with_def
 from corridor.methods.base import as_column
 from corridor.methods.hbs.equations import TRUCK_PCE, UPGRADE_LOOP_PCE
 from corridor.methods.hbs.junction_types import through_lanes
+from corridor.methods.stated_capacity import has_stated_capacity
 from corridor.network.model import Network
 from corridor.parameters import CapacityKey, CapacityRow
 
@@ -110,7 +111,7 @@ class Mainline:
     2. `is_as_ramp`: 1800 pc/h a lane, on ramps and on basic segments of one lane.
     3. `is_from_table`: the HBS's table, on basic segments and at junctions with at least two through lanes.
 
-    Other junctions have no mainline check.
+    Other junctions have no mainline check. The table has no row for one lane and a hard shoulder, so nor have those.
     """
 
     def __init__(self, net: Network, table: CapacityTable, is_upgrade_loop: Mask) -> None:
@@ -121,7 +122,7 @@ class Mainline:
         is_single_lane = net.carriageway_lanes == 1
         is_wide_junction = net.is_junction & (through_lanes(net) >= 2) & ~is_single_lane
 
-        self.is_stated = is_stated(net.numbers("capacity"))
+        self.is_stated = has_stated_capacity(net)
         self.is_as_ramp: Mask = (net.is_ramp | (net.is_basic & is_single_lane)) & ~self.is_stated
         self.is_checked: Mask = net.is_plain | is_wide_junction | self.is_stated
         self.is_from_table: Mask = self.is_checked & ~self.is_as_ramp & ~self.is_stated
@@ -137,21 +138,18 @@ class Mainline:
             self._is_unverified[segment] = "unverified" in readings[road].statuses
             self._is_from_own_table[segment] = "own" in readings[road].statuses
 
-    def capacity(self, rows: slice, heavy_share: Floats) -> Floats:
+    def capacity(self, heavy_share: Floats) -> Floats:
         """For the heavy share that is there, before `caf`; infinite where there is no check."""
-        lanes = as_column(self._net.carriageway_lanes[rows])
+        lanes = as_column(self._net.carriageway_lanes)
 
-        capacity = capacity_at_heavy_share(self.table_capacities[rows], heavy_share)
+        capacity = capacity_at_heavy_share(self.table_capacities, heavy_share)
         capacity = np.maximum(capacity, LEAST_LANE_VPH * lanes)
-        if self.is_from_table[rows].all():
-            return capacity
 
-        ramp_capacity = RAMP_LANE_PCH * lanes / (1 + heavy_share * (self.pce[rows] - 1))
-        stated_capacity = as_column(self._net.numbers("capacity")[rows])
-
-        capacity = np.where(as_column(self.is_as_ramp[rows]), ramp_capacity, capacity)
-        capacity = np.where(as_column(self.is_stated[rows]), stated_capacity, capacity)
-        return np.where(as_column(self.is_checked[rows]), capacity, np.inf)
+        ramps = self.is_as_ramp
+        capacity[ramps] = RAMP_LANE_PCH * lanes[ramps] / (1 + heavy_share[ramps] * (self.pce[ramps] - 1))
+        capacity[self.is_stated] = as_column(self._net.numbers("capacity")[self.is_stated])
+        capacity[~self.is_checked] = np.inf
+        return capacity
 
     def notes(self) -> Notes:
         net = self._net

@@ -6,11 +6,14 @@ from corridor.arrays import Cells, Mask, Notes, Objects, object_array, with_defa
 from corridor.demand.flows import Flows
 from corridor.errors import Log
 from corridor.methods.base import Details, Method, Rating, Settings, as_column, on_all_segments
+from corridor.methods.capacities import Capacities, Driving
 from corridor.methods.hbs.checks import Checks, Ratios
+from corridor.methods.hbs.for_queues import SPEED_COLUMNS, HbsForQueues, driving, speed_notes
 from corridor.methods.hbs.impedance import Impedance, any_queue_probability
 from corridor.methods.hbs.mainline import HEAVY_SHARES
 from corridor.methods.hbs.worksheet import Worksheets
 from corridor.methods.letters import TOLERANCE
+from corridor.methods.stated_capacity import heavy_share_at_mainline_check
 from corridor.methods.unused_columns import unused_column_notes
 from corridor.network.model import Network
 from corridor.schema import HBS
@@ -25,6 +28,8 @@ class Hbs(Method):
     def __init__(self, net: Network, settings: Settings, log: Log) -> None:
         self.net = net
         self.checks = Checks(net, settings.parameters, log)
+        self.for_queues = HbsForQueues(self.checks, settings.parameters.capacities)
+        self._has_queues = settings.queues
         self.impedance = Impedance(self.checks, settings.impedance) if settings.impedance else None
 
     def _isolated(self, ratios: Ratios) -> Rating:
@@ -44,6 +49,12 @@ class Hbs(Method):
         queues = self.impedance.queues(flows, ratios, wanted_junctions)
         return self.impedance.impeded(isolated, ratios, queues)
 
+    def capacities(self, flows: Flows) -> Capacities:
+        return self.for_queues.capacities(flows, self.checks.ratios(flows))
+
+    def driving(self, flows: Flows) -> Driving:
+        return driving(self.net, flows, self.checks.ratios(flows).x_isolated)
+
     def describe(self, flows: Flows) -> Details:
         ratios = self.checks.ratios(flows)
         rating = self._isolated(ratios)
@@ -57,8 +68,9 @@ class Hbs(Method):
 
         governs = self._governing_check(ratios)
         columns = {**self._check_columns(ratios), "governs": governs, "queue_prob": queue_prob}
+        columns["capacity_vph"] = self.for_queues.capacities(flows, ratios).segment
         worksheets = Worksheets(self.checks, self.impedance, flows, ratios, rating, queues, queue_prob, governs)
-        return Details(rating, columns, self._notes(flows, rating), worksheets.sections, queues)
+        return Details(rating, columns, self._notes(flows, ratios, rating), worksheets.sections, queues)
 
     def _check_columns(self, ratios: Ratios) -> dict[str, Cells]:
         net = self.net
@@ -85,16 +97,17 @@ class Hbs(Method):
         governs[net.is_ramp] = "ramp"
         return governs
 
-    def _notes(self, flows: Flows, rating: Rating) -> Notes:
+    def _notes(self, flows: Flows, ratios: Ratios, rating: Rating) -> Notes:
         net = self.net
-        checked_heavy_share = np.broadcast_to(flows.heavy_share, rating.x.shape).copy()
-        checked_heavy_share[net.weaves] = flows.staying_heavy_share(net.weaves)
-        is_beyond_table = checked_heavy_share > HEAVY_SHARES[-1] + TOLERANCE
+        is_beyond_table = heavy_share_at_mainline_check(net, flows) > HEAVY_SHARES[-1] + TOLERANCE
         is_from_table = as_column(self.checks.mainline.is_from_table)
 
-        return {
+        notes = {
             WORSENED: rating.los > rating.los_isolated,
-            **self.checks.notes(),
+            **self.checks.notes(ratios),
             "capacity extended beyond 30 % heavy vehicles": is_from_table & is_beyond_table,
-            **unused_column_notes(net, used=HBS_COLUMNS),
         }
+        if self._has_queues:
+            return notes | speed_notes(net) | unused_column_notes(net, used=[*HBS_COLUMNS, *SPEED_COLUMNS])
+
+        return notes | unused_column_notes(net, used=HBS_COLUMNS)

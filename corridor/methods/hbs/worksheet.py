@@ -105,21 +105,22 @@ class Worksheets:
         exponents = f"a = {a:g}" if a == b == c else f"a = {a:g}, b = {b:g}, c = {c:g}"
         capacities = f"C_ramp = {junction_type.c_ramp:g}, C_main = {junction_type.c_main:g} pc/h"
 
-        factor = self.checks.capacity_factor[junction, 0]
+        factor = figure_at(self.ratios.capacity_factor, junction, period)
         ramp_term = f"({check.q_ramp[row, period]:.1f} / {junction_type.c_ramp * factor:.0f})^{a:g}"
         main_term = f"({check.q_main[row, period]:.1f} / {junction_type.c_main * factor:.0f})^{b:g}"
         return [
             f"{exponents}, {capacities} (source: {junction_type.source})",
-            *self._factors(junction),
+            *self._factors(junction, period),
             f"{name} = ({ramp_term} + {main_term})^(1/{c:g}) = {ratio_text(check.x[row, period], DIGITS)}",
         ]
 
-    def _factors(self, segment: int) -> list[str]:
+    def _factors(self, segment: int, period: int) -> list[str]:
+        caf = figure_at(self.ratios.caf, segment, period)
         lines = []
         if self.checks.truck_factor[segment] != 1:
             lines.append(f"trucks moved: capacities * {self.checks.truck_factor[segment]:.4f} (Sarvi, table 2)")
-        if self.checks.caf[segment] != 1:
-            lines.append(f"caf: capacities * {self.checks.caf[segment]:g}")
+        if caf != 1:
+            lines.append(f"caf: capacities * {caf:g}")
 
         return lines
 
@@ -138,10 +139,10 @@ class Worksheets:
 
         capacity = figure_at(self.ratios.mainline.capacity, segment, period)
         if self.checks.mainline.is_from_table[segment]:
-            lines = self._table_row(segment) + self._factors(segment)
+            lines = self._table_row(segment) + self._factors(segment, period)
             lines.append(f"C = {capacity:.0f} veh/h at {100 * heavy_share:.1f} % heavy")
         else:
-            lines = [*self._factors(segment), f"C = {capacity:.0f} veh/h, from the segment's own capacity"]
+            lines = [*self._factors(segment, period), f"C = {capacity:.0f} veh/h, from the segment's own capacity"]
 
         division = f"{volume:.1f} / {capacity:.0f} = {ratio_text(self.ratios.mainline.x[segment, period], DIGITS)}"
         if net.is_plain[segment]:
@@ -154,9 +155,10 @@ class Worksheets:
         pce = self.checks.mainline.pce[segment, 0]
         flow = self.ratios.whole_flow[segment, period]
 
+        caf = figure_at(self.ratios.caf, segment, period)
         capacity = f"{self.checks.net.lanes[segment]:g} * {RAMP_LANE_PCH:g}"
-        if self.checks.caf[segment] != 1:
-            capacity += f" * caf {self.checks.caf[segment]:g}"
+        if caf != 1:
+            capacity += f" * caf {caf:g}"
 
         return [
             f"q = {volume * (1 - heavy_share):.1f} cars + {pce:g} * {volume * heavy_share:.1f} heavy = {flow:.1f} pc/h",

@@ -26,9 +26,8 @@ LIMIT_SPEEDS = Loop(limit_speeds)
 
 
 class Recovery:
-    def __init__(self, net: Network, length_ft: Floats, ffs: Floats, is_overlap: Mask) -> None:
+    def __init__(self, net: Network, length_ft: Floats, is_overlap: Mask) -> None:
         self._previous = net.previous
-        self._ffs = np.ascontiguousarray(ffs)
 
         self.follows_a_segment: Mask = ~net.is_ramp & look_up(~net.is_ramp, net.previous, missing=False)
         self.distance_ft: Floats = (length_ft + length_ft[net.previous]) / 2
@@ -45,9 +44,9 @@ class Recovery:
         in_order = np.array(driving_order)
         self._driving_order = in_order[self.remaining[in_order] > NEGLIGIBLE]
 
-    def limit(self, speed: Floats) -> None:
+    def limit(self, speed: Floats, ffs: Floats) -> None:
         limit_in_place = LIMIT_SPEEDS.for_job(len(self._driving_order))
-        limit_in_place(speed, self._driving_order, self._previous, self._ffs, self.remaining)
+        limit_in_place(speed, self._driving_order, self._previous, np.ascontiguousarray(ffs), self.remaining)
 
     def segments_that_slow(self, segment: int) -> list[int]:
         """The segments upstream whose speed bears on this one's."""

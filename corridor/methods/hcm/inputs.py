@@ -3,11 +3,13 @@
 import numpy as np
 
 from corridor.arrays import Floats, Ints, Mask, Notes, is_stated, look_up, where_true, with_default
+from corridor.demand.flows import Flows
 from corridor.errors import Log
 from corridor.methods.base import as_column
 from corridor.methods.hcm.basic import Road
 from corridor.methods.hcm.ramp_junctions import ramp_lane_capacity
 from corridor.methods.hcm.weave import WeaveLayout
+from corridor.methods.stated_capacity import caf_in, has_stated_capacity, saf_in
 from corridor.methods.unused_columns import unused_column_notes
 from corridor.network.model import Network
 from corridor.schema import FOOT, HCM, MINUTES_IN_AN_HOUR, MPH
@@ -50,23 +52,18 @@ def has_influence_area(net: Network) -> Mask:
 
 
 class Inputs:
-    """Arrays have one entry for each segment; `road` and `weaves` hold columns."""
+    """Arrays have one entry for each segment; `weaves` holds columns."""
 
     def __init__(self, net: Network, log: Log) -> None:
         self.net = net
         self.notes: Notes = {}
         self.length_ft = net.length_m / FOOT
         self.has_influence_area = has_influence_area(net)
-        self.has_stated_capacity = is_stated(net.numbers("capacity"))
+        self.is_rated_as_basic = (net.is_merge | net.is_diverge) & ~self.has_influence_area
+        self.has_stated_capacity = has_stated_capacity(net)
 
         self.truck_pce = self._truck_pce(log)
-        self.caf = with_default(net.numbers("caf"), 1)
-        self.road = Road(
-            lanes=as_column(net.lanes),
-            unadjusted_ffs=as_column(self._free_flow_speed()),
-            saf=as_column(with_default(net.numbers("saf"), 1)),
-            caf=as_column(self.caf),
-        )
+        self.ffs = self._free_flow_speed()
 
         stated_ramp_ffs = self._stated_ffs_of_rows()
         self.ramp_row_ffs = self._assume(stated_ramp_ffs, DEFAULT_RAMP_FFS, net.is_ramp, "ramp FFS 35 mi/h")
@@ -74,17 +71,18 @@ class Inputs:
         self.exit_ffs = self._ffs_of_ramp(stated_ramp_ffs, net.off_ramp, net.has_exit)
         self.speed_change_length = self._speed_change_length()
 
-        # In pc/h.
-        lane_capacity = self.road.lane_capacity[:, 0]
-        ramp_row_capacity = ramp_lane_capacity(self.ramp_row_ffs) * net.lanes * self.caf
-        self.capacity = np.where(net.is_ramp, ramp_row_capacity, lane_capacity * net.lanes)
-        self.through_capacity = lane_capacity * net.through_lanes
-        self.on_ramp_capacity = ramp_lane_capacity(self.on_ramp_ffs) * net.on_lanes * self.caf
-        self.exit_capacity = ramp_lane_capacity(self.exit_ffs) * net.off_lanes * self.caf
+        # In pc/h, before `caf`.
+        self.ramp_row_capacity = ramp_lane_capacity(self.ramp_row_ffs) * net.lanes
+        self.on_ramp_capacity = ramp_lane_capacity(self.on_ramp_ffs) * net.on_lanes
+        self.exit_capacity = ramp_lane_capacity(self.exit_ffs) * net.off_lanes
 
         self._note_layouts()
         self.is_collector_weave = net.is_weave & net.is_collector
         self.weaves = self._weave_layouts(log)
+
+    def road(self, flows: Flows) -> Road:
+        net = self.net
+        return Road(as_column(net.lanes), as_column(self.ffs), saf=saf_in(net, flows), caf=caf_in(net, flows))
 
     def phf(self, period_minutes: Floats) -> Floats:
         """By segments and periods."""
@@ -174,13 +172,12 @@ class Inputs:
 
     def _note_layouts(self) -> None:
         net = self.net
-        ffs = self.road.unadjusted_ffs[:, 0]
+        ffs = self.ffs
         is_beyond_the_curves = (ffs < LOWEST_FFS - ROUNDING_MPH) | (ffs > HIGHEST_FFS + ROUNDING_MPH)
 
-        is_irregular = (net.is_merge | net.is_diverge) & ~self.has_influence_area
         one_lane_more = (net.lanes == net.through_lanes + 1) & (net.through_lanes >= 2)
-        adds_or_drops_a_lane = is_irregular & one_lane_more & (net.ramp_lanes == 1)
-        is_left_out = is_irregular & ~adds_or_drops_a_lane
+        adds_or_drops_a_lane = self.is_rated_as_basic & one_lane_more & (net.ramp_lanes == 1)
+        is_left_out = self.is_rated_as_basic & ~adds_or_drops_a_lane
         has_unused_grade = (net.numbers("grade_pct") > STEEPEST_LEVEL_GRADE_PCT) & self._is_assumed_level
 
         self.notes |= {

@@ -6,6 +6,8 @@ from corridor.arrays import Cells, Floats, Mask, Notes, Objects, with_default
 from corridor.demand.flows import Flows
 from corridor.errors import Log
 from corridor.methods.base import Details, Method, Rating, Settings, as_column, on_all_segments
+from corridor.methods.capacities import Capacities, DensityScale, Driving
+from corridor.methods.hcm import for_queues
 from corridor.methods.hcm.diverge import MOST_DESIRABLE_V_12
 from corridor.methods.hcm.inputs import SHORT_PERIOD_PHF
 from corridor.methods.hcm.merge import MOST_DESIRABLE_V_R12
@@ -34,6 +36,15 @@ class Hcm(Method):
     def rate_isolated(self, flows: Flows) -> Rating:
         workings = self.segments.work_out(flows)
         return Rating.without_queues(workings.checks.largest, workings.los)
+
+    def capacities(self, flows: Flows) -> Capacities:
+        return for_queues.capacities(self.segments, flows, self.segments.work_out(flows))
+
+    def driving(self, flows: Flows) -> Driving:
+        return for_queues.driving(self.segments, self.segments.work_out(flows))
+
+    def density_scale(self, flows: Flows, moving: Floats, delayed: Floats) -> DensityScale:
+        return for_queues.density_scale(self.segments, flows, self.segments.work_out(flows), moving, delayed)
 
     def neighbours(self, segment: int) -> list[int]:
         """Speeds carry on downstream, and adjacent ramps and overlaps look at the next junction either way."""
@@ -76,6 +87,7 @@ class Hcm(Method):
             "method": np.full((len(net), 1), "hcm", object),
             "speed_mph": speed,
             "density_pcmiln": density,
+            "capacity_vph": for_queues.capacities(self.segments, flows, workings).segment,
         }
         notes = self._notes(flows, workings, governs, takes_a_neighbours_letter)
         worksheets = Worksheets(self.segments, flows, workings, governs, density, takes_a_neighbours_letter)

@@ -7,7 +7,7 @@ import numpy as np
 from corridor.arrays import Floats, Mask, Objects
 from corridor.demand.flows import Flows
 from corridor.methods.base import Section, figure_at
-from corridor.methods.hcm.basic import BasicCurve
+from corridor.methods.hcm.basic import BasicCurve, Road
 from corridor.methods.hcm.facility import RECOVERY_PER_FOOT
 from corridor.methods.hcm.ramp_junctions import InfluenceArea
 from corridor.methods.hcm.segments import Segments, Workings
@@ -128,41 +128,45 @@ class Worksheets:
         net = self.segments.net
         inputs = self.segments.inputs
         rates = self.workings.rates
+        checks = self.workings.checks
         flow = rates.whole[segment, period]
 
+        road = self.workings.road.rows(slice(segment, segment + 1))
+        lane_capacity = figure_at(road.lane_capacity, 0, period)
         lines = []
         if not net.is_ramp[segment]:
-            road = inputs.road
             lines.append(
-                f"N = {net.lanes[segment]:g}, FFS = {road.unadjusted_ffs[segment, 0]:.1f} mi/h * "
-                f"SAF {road.saf[segment, 0]:g}, CAF = {inputs.caf[segment]:g}; "
-                f"c = min(2400, 2200 + 10 (FFS - 50)) CAF = {inputs.capacity[segment] / net.lanes[segment]:.0f} pc/h/ln"
+                f"N = {net.lanes[segment]:g}, FFS = {inputs.ffs[segment]:.1f} mi/h * "
+                f"SAF {figure_at(road.saf, 0, period):g}, CAF = {figure_at(road.caf, 0, period):g}; "
+                f"c = min(2400, 2200 + 10 (FFS - 50)) CAF = {lane_capacity:.0f} pc/h/ln"
             )
 
         if inputs.has_stated_capacity[segment]:
-            lines += self._stated_capacity(segment, period)
+            lines += self._stated_capacity(road, segment, period)
         elif net.is_ramp[segment]:
             name = f"ramp, {net.lanes[segment]:g} lanes at {inputs.ramp_row_ffs[segment]:.0f} mi/h"
-            lines.append(_check(name, flow, inputs.capacity[segment]))
+            lines.append(_check(name, flow, figure_at(checks.capacity, segment, period)))
         elif not self._is_weaving(segment, period):
-            lines.append(_check("mainline", flow, inputs.capacity[segment]))
+            lines.append(_check("mainline", flow, figure_at(checks.capacity, segment, period)))
 
-        is_replaced = inputs.has_stated_capacity[segment] and not self.segments.drops_a_lane[segment]
-        if net.is_diverge[segment] and not is_replaced:
+        if net.is_diverge[segment] and not inputs.has_stated_capacity[segment]:
             flow_beyond = flow - rates.exit[segment, period]
-            lines.append(_check("mainline beyond the exit", flow_beyond, inputs.through_capacity[segment]))
+            lines.append(_check("mainline beyond the exit", flow_beyond, lane_capacity * net.through_lanes[segment]))
         if net.has_on_ramp[segment]:
             name = f"on-ramp, {net.on_lanes[segment]:g} lanes at {inputs.on_ramp_ffs[segment]:.0f} mi/h"
-            lines.append(_check(name, rates.on_ramp[segment, period], inputs.on_ramp_capacity[segment]))
+            lines.append(
+                _check(name, rates.on_ramp[segment, period], figure_at(checks.on_ramp_capacity, segment, period))
+            )
         if net.has_exit[segment]:
             name = f"exit, {net.off_lanes[segment]:g} lanes at {inputs.exit_ffs[segment]:.0f} mi/h"
-            lines.append(_check(name, rates.exit[segment, period], inputs.exit_capacity[segment]))
+            lines.append(_check(name, rates.exit[segment, period], figure_at(checks.exit_capacity, segment, period)))
 
         return lines
 
-    def _stated_capacity(self, segment: int, period: int) -> list[str]:
+    def _stated_capacity(self, road: Road, segment: int, period: int) -> list[str]:
+        """`road` has the segment's row alone."""
         net = self.segments.net
-        capacity = net.numbers("capacity")[segment] * self.segments.inputs.caf[segment]
+        capacity = net.numbers("capacity")[segment] * figure_at(road.caf, 0, period)
         volume = self.flows.volume[segment, period]
 
         if net.is_weave[segment]:
@@ -172,8 +176,8 @@ class Worksheets:
         lines = [_check("in veh/h against its own capacity * CAF", volume, capacity)]
         if not net.is_ramp[segment]:
             lane_capacity = figure_at(self.workings.curve.c, segment, period)
-            caf = lane_capacity / self.segments.inputs.road.rows(slice(segment, segment + 1)).unadjusted_lane_capacity
-            lines.append(f"for the basic curve, that is c = {lane_capacity:.0f} pc/h/ln and CAF = {caf.item():.3f}")
+            caf = lane_capacity / road.unadjusted_lane_capacity.item()
+            lines.append(f"for the basic curve, that is c = {lane_capacity:.0f} pc/h/ln and CAF = {caf:.3f}")
 
         return lines
 
@@ -249,7 +253,7 @@ class Worksheets:
         if is_overlap or not recovery.follows_a_segment[segment] or np.isinf(speed_before):
             return []
 
-        ffs = self.segments.inputs.road.rows(slice(segment, segment + 1)).ffs.item()
+        ffs = figure_at(self.workings.road.rows(slice(segment, segment + 1)).ffs, 0, period)
         limit = ffs - (ffs - speed_before) * recovery.remaining[segment]
         exponent = f"-{RECOVERY_PER_FOOT} * {recovery.distance_ft[segment]:.0f} ft"
         return [f"S <= FFS - (FFS - {speed_before:.2f}) exp({exponent}) = {limit:.2f} mi/h"]

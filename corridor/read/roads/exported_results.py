@@ -6,9 +6,7 @@ from typing import TypedDict
 from corridor.errors import Log
 from corridor.read.tables.cells import key, text_of
 from corridor.read.tables.table import Table
-from corridor.schema import KEPT_INPUTS, RESULT_COLUMNS
-
-RESULT_HEADERS = set(RESULT_COLUMNS) | {column.short for column in RESULT_COLUMNS.values()}
+from corridor.schema import KEPT_INPUTS, QUEUE_RESULTS, RESULT_COLUMNS
 
 
 class ExportedResult(TypedDict):
@@ -20,17 +18,29 @@ class ExportedResult(TypedDict):
     """Its result column `hbs_type`, by id. That is no input, but people edit it as one."""
 
 
+def result_names(has_queues: bool) -> set[str]:
+    """The names that a result's columns may have in any format."""
+    names = set()
+    for name, column in RESULT_COLUMNS.items():
+        if has_queues or name not in QUEUE_RESULTS:
+            names |= {name, column.short}
+
+    return names
+
+
 def restore_inputs(table: Table, log: Log) -> tuple[Table, ExportedResult | None]:
     """In an exported result, drop the result's columns and give the kept inputs their own names again."""
     header_keys = [key(header) for header in table.headers]
     if key(KEPT_INPUTS["volume"]) not in header_keys:
         return table, None
 
+    has_queues = key("queue_veh") in header_keys and key("on_served") in header_keys
+    result_headers = result_names(has_queues)
     input_names = {key(kept_as): name for name, kept_as in KEPT_INPUTS.items()}
     headers = []
     cells = []
     for header, column in zip(table.headers, table.cells, strict=True):
-        if header.lower() not in RESULT_HEADERS:
+        if header.lower() not in result_headers:
             headers.append(input_names.get(key(header), header))
             cells.append(column)
 

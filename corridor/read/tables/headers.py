@@ -15,6 +15,8 @@ UNIT_SPELLINGS = {
     "mi": ("mi", "mile", "miles"),
     "kmh": ("kmh", "kph", "kmph"),
     "mph": ("mph", "mih"),
+    "pckmln": ("pckmln",),
+    "pcmiln": ("pcmiln",),
     "%": ("pct", "percent", "percentage", "prozent"),
     "veh/h": ("vehh", "vehhr", "vph", "kfzh", "fzh", "veh", "kfz", "vehiclesperhour"),
     "pc/h": ("pch", "pcuh", "pkweh"),

@@ -16,7 +16,7 @@ from corridor.read.tables.converter import Columns, Converter
 from corridor.read.tables.files import read_table
 from corridor.read.tables.headers import Match, match_headers
 from corridor.read.tables.table import FileOptions, Table
-from corridor.read.traffic.headers import IdHeader, TrafficHeaders
+from corridor.read.traffic.headers import ROAD, IdHeader, TrafficHeaders
 from corridor.read.traffic.period_column import period_cells, read_periods
 from corridor.read.traffic.period_rules import PeriodOptions, period_lengths
 from corridor.read.traffic.periods import Periods
@@ -52,7 +52,8 @@ def read_demand(
 
     if {"origin", "destination"} <= names:
         return reader.by_movement()
-    if "id" in names and any(column.numeric for column in columns):
+    changes_the_road = "id" in names and not of_counts and any(ROAD.knows(header) for header in table.headers)
+    if "id" in names and (changes_the_road or any(column.numeric for column in columns)):
         return reader.by_id()
     if any(headers.id_header(header) for header in table.headers):
         return reader.with_a_column_for_each_id()
@@ -115,7 +116,18 @@ class _Reader:
         columns = self._convert(required=[], naming=["id"])
         figure_names = [name for name, column in self.headers.vocabulary.columns.items() if column.numeric]
         figures = {name: columns.numbers(name) for name in figure_names if name in columns.known}
-        return self._series_from_rows(columns, [columns.texts("id")], figures)
+        return self._series_from_rows(columns, [columns.texts("id")], figures | self._road_figures(columns))
+
+    def _road_figures(self, columns: Columns) -> dict[str, Floats]:
+        """Factors, lanes and meters count only by period. A segment table or a result may serve as a demand, and its
+        columns of those names are not meant as changes."""
+        is_a_result = "los" in self.table.headers or "kind" in self.table.headers
+        if self.headers.of_counts or is_a_result or period_cells(columns) is None:
+            return {}
+
+        matches = match_headers(self.table, ROAD, self.file_options)
+        road_columns = Converter(self.table, matches, self.file_options, self.log).convert()
+        return {name: road_columns.numbers(name) for name in road_columns.known}
 
     def by_movement(self) -> DemandTable:
         columns = self._convert(required=["volume"], naming=["origin", "destination"])

@@ -14,6 +14,15 @@ from corridor.schema import SEGMENT_COLUMNS, VOLUMES, Column
 ID = SEGMENT_COLUMNS["id"]
 VOLUME = SEGMENT_COLUMNS["volume"]
 
+# By period, a demand may also change the road. Its factors multiply the segment's own.
+ROAD_COLUMNS = (
+    replace(SEGMENT_COLUMNS["period_caf"], name="caf"),
+    replace(SEGMENT_COLUMNS["period_saf"], name="saf"),
+    replace(SEGMENT_COLUMNS["lanes"], aliases=()),
+    SEGMENT_COLUMNS["meter_vph"],
+)
+ROAD = Vocabulary(ROAD_COLUMNS)
+
 DEMAND = Vocabulary(
     [
         ID,
@@ -79,6 +88,10 @@ class TrafficHeaders:
         segment_id = self.ids.find(before_colon)
         match = self.vocabulary.match(after_colon)
         if segment_id and match and match.column.numeric and match.unit:
+            return IdHeader(Key(segment_id, match.column.name), match)
+
+        match = None if self.of_counts else ROAD.match(after_colon)
+        if segment_id and match and match.unit is not None:
             return IdHeader(Key(segment_id, match.column.name), match)
 
         with_unit = BRACKETS.fullmatch(header)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from corridor.arrays import Floats, Ints
 from corridor.read.traffic.periods import Periods
 
+FLOW_COLUMNS = ("", "volume", "on_volume", "off_volume", "ramp_to_ramp")
+
 
 class Key(NamedTuple):
     """What a series is of."""
@@ -32,12 +34,12 @@ class DemandTable:
         return replace(self, periods=self.periods.take(chosen), series=series)
 
     def scaled(self, factor: Floats) -> "DemandTable":
-        """With every volume multiplied, by one factor or by one for each period. Percentages stay."""
+        """With every volume multiplied, by one factor or by one for each period. The other series stay."""
         if (factor == 1).all():
             return self
 
         series = {}
         for key, figures in self.series.items():
-            series[key] = figures if key.column.endswith("_pct") else figures * factor
+            series[key] = figures * factor if key.column in FLOW_COLUMNS else figures
 
         return replace(self, series=series)

@@ -1,0 +1,51 @@
+"""A method for each state of the road. Lanes that change by period change junction types, and so the whole plan."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from corridor.arrays import Floats, Ints
+from corridor.errors import Log
+from corridor.methods.base import Method, Settings
+from corridor.methods.registry import METHODS
+from corridor.network.model import Changes, Network
+
+
+class InOneState(NamedTuple):
+    method: Method
+    positions: Ints
+    """Of its periods, in the list that was asked about."""
+
+
+class RoadStates:
+    def __init__(self, net: Network, lanes: dict[int, Floats], period_count: int, settings: Settings, log: Log) -> None:
+        """`lanes` has a series over the periods for some segments, with NaN where the table's lanes hold."""
+        self.as_in_the_table = METHODS[settings.method](net, settings, log)
+        self.methods = [self.as_in_the_table]
+        self.state_of_period: Ints = np.zeros(period_count, np.int64)
+        if not lanes:
+            return
+
+        segments = list(lanes)
+        by_period = np.column_stack(list(lanes.values()))
+        by_period = np.where(np.isnan(by_period), net.lanes[segments], by_period)
+
+        known = {tuple(net.lanes[segments]): 0}
+        for period, lane_counts in enumerate(map(tuple, by_period.tolist())):
+            if lane_counts not in known:
+                known[lane_counts] = len(self.methods)
+                changes: Changes = {
+                    net.ids[segment]: {"lanes": count} for segment, count in zip(segments, lane_counts, strict=True)
+                }
+                self.methods.append(METHODS[settings.method](net.changed(changes), settings, log))
+
+            self.state_of_period[period] = known[lane_counts]
+
+    def method_in(self, period: int) -> Method:
+        return self.methods[int(self.state_of_period[period])]
+
+    def split(self, periods: Ints) -> Iterator[InOneState]:
+        states = self.state_of_period[periods]
+        for state in np.unique(states).tolist():
+            yield InOneState(self.methods[state], np.flatnonzero(states == state))
