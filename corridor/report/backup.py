@@ -38,14 +38,15 @@ def keep_users_work(old: OldTable, export: Export, path: Path, draft: Path) -> N
 
 
 def _may_hold_users_work(old: OldTable, export: Export, path: Path, draft: Path) -> bool:
-    """The old table is worth keeping in three cases.
+    """The old table is worth keeping in four cases.
 
-    1. The user made it or changed it.
+    1. The user made it or changed it, or no mark tells otherwise.
     2. It is a network, and something else takes its place. Users correct networks, also by reading and writing them
        with corridor, which leaves our mark on their work.
     3. For the same reason, an import takes its place and differs from it.
+    4. It is a layer of another name, which the user may not expect to go.
     """
-    if old.owner != Owner.CORRIDOR:
+    if old.owner != Owner.CORRIDOR or old.is_another_layer:
         return True
 
     if old.is_network and not is_network(export.table.columns):

@@ -39,6 +39,8 @@ TELLING_COLUMNS = {
 class Owner(Enum):
     CORRIDOR = auto()
     """We wrote it, and it is as we left it. Nothing is lost when it is replaced."""
+    UNMARKED = auto()
+    """We wrote it before there were marks, so nothing tells whether the user has changed it."""
     BOTH = auto()
     """We wrote it, and the user has changed it."""
     USER = auto()
@@ -51,6 +53,8 @@ class OldTable:
 
     owner: Owner
     is_network: bool
+    is_another_layer: bool = False
+    """It goes although the new table does not need its name, as a result does for a comparison."""
 
 
 def checksum(pieces: Iterable[bytes]) -> str:

@@ -34,7 +34,7 @@ def copies():
 # Any format
 
 
-@pytest.mark.parametrize("suffix", NETWORK_SUFFIXES)
+@pytest.mark.parametrize("suffix", [suffix for suffix in NETWORK_SUFFIXES if suffix != ".gpkg"])
 def test_a_result_over_a_result_needs_no_copy(command, suffix):
     copy_released("result.*")
     os.remove("result.qml")

@@ -50,7 +50,9 @@ def styles_of(layer):
 # Our own layers
 
 
-def test_our_own_result_is_replaced_without_a_word(command, earlier_result):
+def test_our_own_result_is_replaced_without_a_word(command):
+    command(*WRITE_DAY)
+
     status, _, err = command(*WRITE_TRUMPET)
 
     assert (status, err) == (0, "Wrote los.gpkg\n")
@@ -59,6 +61,42 @@ def test_our_own_result_is_replaced_without_a_word(command, earlier_result):
     assert styles_of("segments") == [("corridor", 1)]
     assert sql("los.gpkg", "SELECT count(*) FROM rtree_segments_geom") == [(18,)]
     assert_holds_the_trumpet("los.gpkg")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "SELECT 1",
+        "ALTER TABLE segments ADD COLUMN remark TEXT",
+        "UPDATE segments SET lanes = 5",
+        "UPDATE assumptions SET text = 'mine'",
+        "UPDATE layer_styles SET styleQML = replace(styleQML, '0.', '1.')",
+    ],
+)
+def test_a_result_without_marks_is_kept_once(command, change):
+    shutil.copyfile(RELEASED / "day.gpkg", "los.gpkg")
+    sql_in_gdal("los.gpkg", change)
+    before = Path("los.gpkg").read_bytes()
+
+    assert "kept as los.old1.gpkg" in command(*WRITE_TRUMPET)[2]
+    assert command(*WRITE_TRUMPET)[::2] == (0, "Wrote los.gpkg\n")
+
+    assert sorted(os.listdir()) == ["los.gpkg", "los.old1.gpkg"]
+    assert Path("los.old1.gpkg").read_bytes() == before
+    assert layer_names("los.gpkg") == RESULT_LAYERS
+    assert styles_of("segments") == [("corridor", 1)]
+
+
+def test_a_result_and_a_comparison_keep_a_copy_of_each_other(command, earlier_result):
+    result = Path("los.gpkg").read_bytes()
+    compare = ("compare", TRUMPET, "--method-b", "hcm", "-o", "los.gpkg")
+
+    assert "kept as los.old1.gpkg" in command(*compare)[2]
+    assert "kept as" not in command(*compare)[2]
+    assert "kept as los.old2.gpkg" in command(*WRITE_TRUMPET)[2]
+
+    assert Path("los.old1.gpkg").read_bytes() == result
+    assert "differences" in layer_names("los.old2.gpkg")
 
 
 def test_a_comparison_takes_the_place_of_a_result_but_not_of_a_network(command, earlier_result):
@@ -237,8 +275,8 @@ def test_a_renamed_layer_stays_with_its_style(command, earlier_result, rename, n
         sql("los.gpkg", f"UPDATE {register} SET table_name = ? WHERE table_name = 'segments'", new_name)
     sql("los.gpkg", "UPDATE layer_styles SET f_table_name = ? WHERE f_table_name = 'segments'", new_name)
 
-    for _ in range(2):
-        assert command(*WRITE_TRUMPET)[::2] == (0, "Wrote los.gpkg\n")
+    assert command(*WRITE_TRUMPET)[0] == 0
+    assert command(*WRITE_TRUMPET)[::2] == (0, "Wrote los.gpkg\n")
 
     assert len(geopandas.read_file("los.gpkg", layer=new_name, bbox=(9, 51, 11, 53))) == 6
     assert styles_of(new_name) == styles_of("segments") == [("corridor", 1)]
@@ -252,7 +290,7 @@ def test_qgis_keeps_to_the_users_default_style(command, earlier_result, tmp_path
     segments = f"{tmp_path}/los.gpkg|layername=segments"
     in_qgis("restyle", segments)
 
-    assert command(*WRITE_TRUMPET)[::2] == (0, "Wrote los.gpkg\n")
+    assert command(*WRITE_TRUMPET)[0] == 0
 
     [style] = in_qgis("render", tmp_path / "map.png", segments)
     assert (style["renderer"], style["count"]) == ("singleSymbol", 18)

@@ -2,7 +2,8 @@
 
 An existing GeoPackage is the user's container. The new file starts as a copy of it, and these rules make room:
 
-1. Our own layers go, if they are unchanged. A network goes only if its name is needed.
+1. Our own layers go, if they are unchanged. A network goes only if its name is needed. A copy of the old file is kept
+   if they have no mark to tell that they are unchanged, or if a comparison takes the place of a result, or the reverse.
 2. The main layer and the info layer need their very names, since the reader looks for those. If the user has changed
    ours, it is replaced and a copy of the old file is kept. If the user's own layer has the name, the write is refused,
    unless that is a segment table which the user means to replace: by an import, or with --overwrite.
@@ -33,6 +34,8 @@ GEOPACKAGE_VERSION = "1.2"
 """Older releases of QGIS warn of any later one."""
 
 LOCK_WAIT_SECONDS = 1
+
+MAIN_LAYERS = ("segments", "differences")
 
 
 @dataclass(frozen=True)
@@ -106,25 +109,26 @@ def _lock_geopackage(database: sqlite3.Connection, path: Path) -> None:
 
 
 def _make_room(database: sqlite3.Connection, export: Export, path: Path) -> OldTable | None:
-    """Apply the rules at the top, and return what was dropped for the sake of its name."""
-    displaced = []
+    """Apply the rules at the top, and return the table that is most worth keeping of those that were dropped."""
+    dropped = []
     for layer in find_layers(database):
         if _has_a_needed_name(layer, export):
             _check_may_be_replaced(layer, export, path)
-            displaced.append(layer)
-            drop_layer(database, layer.name)
-        elif layer.owner == Owner.CORRIDOR and not is_network(layer.columns):
-            drop_layer(database, layer.name)
+        elif layer.owner not in (Owner.CORRIDOR, Owner.UNMARKED) or is_network(layer.columns):
+            continue
+
+        drop_layer(database, layer.name)
+        dropped.append(layer)
 
     qgis_styles.remove_our_styles(database, taken_names(database))
 
-    for layer in displaced:
+    for layer in dropped:
         if layer.owner != Owner.CORRIDOR:
             return OldTable(layer.owner, is_network(layer.columns))
 
-    for layer in displaced:
-        if layer.name == export.layer:
-            return OldTable(layer.owner, is_network(layer.columns))
+    for layer in dropped:
+        if layer.name in MAIN_LAYERS:
+            return OldTable(layer.owner, is_network(layer.columns), is_another_layer=layer.name != export.layer)
 
     return None
 

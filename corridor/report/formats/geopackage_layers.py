@@ -24,7 +24,7 @@ GDAL_TRIGGERS = ("rtree_", "trigger_insert_feature_count_", "trigger_delete_feat
 """How the names of the triggers begin that GDAL gives a layer."""
 
 PLAIN_TABLES = """
-    SELECT name, coalesce(description, '') AS description, coalesce(last_change, '') AS last_change
+    SELECT name, coalesce(description, '') AS description
     FROM sqlite_master LEFT JOIN gpkg_contents ON table_name = name
     WHERE type = 'table' AND sql NOT LIKE 'CREATE VIRTUAL%'"""
 
@@ -63,29 +63,29 @@ def find_layers(database: sqlite3.Connection) -> list[Layer]:
 
         description = str(tables[name]["description"])
         owner = owner_by_mark(description, name, partial(_layer_checksum, database, name))
-        if owner == Owner.USER:
-            owner = unmarked_layers.get(name, Owner.USER)
+        if name in unmarked_layers:
+            owner = Owner.UNMARKED
 
         layers.append(Layer(name, owner, _columns(database, name)))
 
     return layers
 
 
-def _layers_from_before_marks(database: sqlite3.Connection, tables: dict[str, sqlite3.Row]) -> dict[str, Owner]:
+def _layers_from_before_marks(database: sqlite3.Connection, tables: dict[str, sqlite3.Row]) -> set[str]:
     """Our layers in a GeoPackage without marks, by its contents.
 
-    Its info layer was written last, and lists the others. One of them is still ours if it has our columns, and
-    unchanged if its last change was no later than that.
+    Its info layer lists the others. One of them is still ours if it has our columns. Whether it was changed cannot be
+    told: SQL and GDAL leave its `last_change` as it was.
     """
     info_entry = tables.get(INFO_LAYER)
     if info_entry is None or info_entry["description"] or _columns(database, INFO_LAYER) != ["fid", "key", "value"]:
-        return {}
+        return set()
 
     info = dict(database.execute(f"SELECT key, value FROM {INFO_LAYER}").fetchall())
     if info.get("product") != PRODUCT or "layers" not in info:
-        return {}
+        return set()
 
-    owners = {INFO_LAYER: Owner.CORRIDOR}
+    names = {INFO_LAYER}
     for name in str(info["layers"]).split(";"):
         entry = tables.get(name)
         if entry is None or entry["description"]:
@@ -95,13 +95,9 @@ def _layers_from_before_marks(database: sqlite3.Connection, tables: dict[str, sq
         if usual_name in TELLING_COLUMNS and not has_our_columns(usual_name, _columns(database, name)):
             continue
 
-        changed_later = str(entry["last_change"]) > str(info_entry["last_change"])
-        if changed_later or _users_additions(database, name):
-            owners[name] = Owner.BOTH
-        else:
-            owners[name] = Owner.CORRIDOR
+        names.add(name)
 
-    return owners
+    return names
 
 
 def mark_layer(database: sqlite3.Connection, name: str) -> None:
