@@ -622,6 +622,22 @@ PERIOD_FACTORS = (
     ),
     Column("period_saf", "number", "The same for `saf`.", default="1", limits=(0.1, 3)),
 )
+KEPT_BY_EXPORTS = (
+    Column(
+        "is_hourly",
+        "flag",
+        "The row's volumes are veh/h, so `--design-hour-factor` and `--per-period` do not convert them.",
+        default="no; yes in a result of one period",
+    ),
+    Column(
+        "period_phf",
+        "number",
+        "The PHF that followed from the period's length. It stands in for an empty `phf`, unless a demand, counts or "
+        "`--period-minutes` give other periods.",
+        default="see `phf`",
+        limits=(0.25, 1),
+    ),
+)
 
 GROUPS = {
     "Layout": LAYOUT,
@@ -630,11 +646,14 @@ GROUPS = {
     "HCM": HCM,
     "Linear and rural": OTHER_METHODS,
     "Queues over time": (*QUEUES, *PERIOD_FACTORS),
+    "Kept by exports": KEPT_BY_EXPORTS,
 }
 METHOD_COLUMNS = (*HBS, *HCM, *OTHER_METHODS)
 USED_BY_EVERY_METHOD = ("capacity", "caf")
 
-SEGMENT_COLUMNS = {column.name: column for column in (*LAYOUT, *VOLUMES, *METHOD_COLUMNS, *QUEUES, *PERIOD_FACTORS)}
+SEGMENT_COLUMNS = {
+    column.name: column for column in (*LAYOUT, *VOLUMES, *METHOD_COLUMNS, *QUEUES, *PERIOD_FACTORS, *KEPT_BY_EXPORTS)
+}
 
 RESULT_COLUMNS = {
     "period": ResultColumn("period", "With several periods: the segment's worst, by letter and then by `x`."),

@@ -13,7 +13,6 @@ from corridor.methods.base import Settings
 from corridor.methods.overlay import Overlay
 from corridor.methods.registry import METHODS
 from corridor.network.compile import checked, to_arrays
-from corridor.read.roads.exported_results import ExportedResult
 from corridor.read.roads.links import Selection
 from corridor.read.tables.table import FileOptions
 from corridor.read.traffic.period_rules import PeriodOptions, length_text
@@ -136,11 +135,8 @@ def _load_traffic(
     defaults = precedence.read_defaults(settings.defaults, log)
     net = checked(precedence.with_road_defaults(net, defaults), log)
 
-    exported: ExportedResult | None = graph.graph.get("result")
-    holds_rated_volumes = exported is not None and not exported["has_several_periods"]
-
     traffic = TrafficInput(demand, counts, defaults, settings.period_options, settings.file_options)
-    return load_demand(net, traffic, holds_rated_volumes, log)
+    return load_demand(net, traffic, log)
 
 
 def _warn_of_implausible_input(

@@ -63,7 +63,7 @@ def compare(
             parameters=parameters,
             defaults=options.assignments("default", default),
             per_period=per_period and takes_period_options,
-            period_minutes=period_minutes,
+            period_minutes=period_minutes if takes_period_options else None,
             between=between if between and takes_period_options else None,
             average=average,
             design_hour_factor=design_hour_factor,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from corridor import limits
+from corridor.arrays import Floats
 from corridor.demand import precedence
 from corridor.demand.by_segment import BySegment
 from corridor.demand.counts.mean_of_fits import MeanOfFits
@@ -39,11 +40,14 @@ class LoadedDemand(NamedTuple):
     """How it was read."""
 
 
-def load_demand(net: Network, traffic: TrafficInput, holds_rated_volumes: bool, log: Log) -> LoadedDemand:
-    """`holds_rated_volumes` says that the network is an exported result of one period."""
+def load_demand(net: Network, traffic: TrafficInput, log: Log) -> LoadedDemand:
     options = traffic.period_options
     table = _read(net, traffic, log)
-    to_vph = period_rules.segment_table_to_vph(net.name, holds_rated_volumes, table is not None, options)
+    to_vph = period_rules.segment_table_to_vph(net.name, net.flag("is_hourly"), table is not None, options)
+
+    has_periods_of_its_own = table is not None or options.period_minutes is not None
+    if has_periods_of_its_own:
+        net = net.without("period_phf")
 
     if options.between and (table is None or not table.periods.named):
         raise CorridorError("--between needs a demand or counts with periods.")
@@ -53,7 +57,7 @@ def load_demand(net: Network, traffic: TrafficInput, holds_rated_volumes: bool, 
         net = precedence.with_traffic_defaults(net, traffic.defaults, {})
         columns = precedence.settle(net, to_vph, {}, net.name, log)
         demand: Demand = BySegment(net, columns, RoadChanges(), net.name, periods, average=False, log=log)
-        demand.is_the_tables_own = to_vph == 1
+        demand.is_the_tables_own = bool((to_vph == 1).all())
         return LoadedDemand(demand, period_rules.unit_statements(periods.lengths, options))
 
     if options.between:
@@ -95,7 +99,7 @@ def _read(net: Network, traffic: TrafficInput, log: Log) -> DemandTable | None:
     return table
 
 
-def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph: float, log: Log) -> Demand:
+def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph: Floats, log: Log) -> Demand:
     average = traffic.period_options.average
     if traffic.counts is None and not table.has_movements:
         cells = demand_cells(net, table, log)

@@ -6,7 +6,8 @@ import numpy as np
 
 from corridor.arrays import Mask, Notes, is_stated
 from corridor.network.model import Network
-from corridor.schema import METHOD_COLUMNS, USED_BY_EVERY_METHOD
+from corridor.network.ramps import ramp_marks
+from corridor.schema import METHOD_COLUMNS, SEGMENT_COLUMNS, USED_BY_EVERY_METHOD
 
 
 def unused_column_notes(net: Network, used: Collection[str], rated: Mask | None = None) -> Notes:
@@ -16,12 +17,35 @@ def unused_column_notes(net: Network, used: Collection[str], rated: Mask | None 
         if column.name in used or column.name in USED_BY_EVERY_METHOD or column.name not in net.columns:
             continue
 
-        says_something = is_stated(net.column(column.name))
-        if column.type == "flag" or column.default == "0":
-            says_something &= np.asarray(net.numbers(column.name) != 0)
+        says_something = _says_something(net, column.name)
         if rated is not None:
             says_something &= rated
 
         notes[f"{column.name} is not used by this method"] = says_something
 
     return notes
+
+
+def unused_on_ramps_notes(net: Network, names: Collection[str], mend: str) -> Notes:
+    """For the columns that a method uses on other segments, but not on a ramp's rows."""
+    notes = {}
+    for name in names:
+        notes[f"{name} is not used by this method on a ramp: {mend}"] = net.is_ramp & _says_something(net, name)
+
+    return notes
+
+
+def _says_something(net: Network, name: str) -> Mask:
+    """The segments for which a column has more than its default. A ramp's mark also speaks for its junctions."""
+    column = SEGMENT_COLUMNS[name]
+    says_something = is_stated(net.column(name))
+    if column.type == "flag" or column.default == "0":
+        says_something &= np.asarray(net.numbers(name) != 0)
+
+    if name == "metered":
+        says_something |= ramp_marks(net, name).on_ramps
+    if name == "upgrade_loop":
+        loops = ramp_marks(net, name)
+        says_something |= loops.on_ramps | loops.exits
+
+    return says_something

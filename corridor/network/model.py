@@ -168,10 +168,13 @@ class Network:
         notes = with_note(self.texts("notes"), is_taken, note)
         return replace(self, columns={**self.columns, name: cells, "notes": notes})
 
+    def without(self, name: str) -> "Network":
+        """A copy in which this column is empty."""
+        return replace(self, columns={column: cells for column, cells in self.columns.items() if column != name})
+
     def as_basic_segments(self) -> "Network":
         """The same lanes, grades and limits, with every segment a basic one that states no capacity."""
-        columns = {name: cells for name, cells in self.columns.items() if name != "capacity"}
-        return replace(self, kind=np.full(len(self), BASIC), columns=columns)
+        return replace(self.without("capacity"), kind=np.full(len(self), BASIC))
 
     # Kinds, as masks over all segments
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Cells, Ints, is_stated, with_default
+from corridor.arrays import Cells, Ints
 from corridor.errors import CorridorError
 from corridor.methods.letters import E
 from corridor.network.model import with_note
@@ -134,6 +134,9 @@ class Tables:
         if not study.demand.is_the_tables_own:
             cells |= study.demand.volume_columns()
 
+        if "design_hour_factor" in self.options or "per_period" in self.options:
+            cells["is_hourly"] = np.ones(len(net))
+
         notes = net.texts("notes")
         is_estimated = study.demand.is_estimated(slice(0, 1))
         if is_estimated is not None:
@@ -141,9 +144,7 @@ class Tables:
 
         minutes = float(study.periods.counted_minutes[0])
         for name, value in study.method.inputs_from_the_period(minutes).items():
-            cells[name] = with_default(net.numbers(name), value)
-            note = f"assumed {name} = {value:g} (for a period of {minutes:g} minutes)"
-            notes = with_note(notes, ~is_stated(net.numbers(name)), note)
+            cells[name] = np.full(len(net), value)
 
         return cells | {"notes": notes}
 

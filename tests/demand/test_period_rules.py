@@ -24,6 +24,9 @@ def on_a_ramp(labels, figures=300, **options):
         (["06:00-07:00", "07:00-08:00", "08:00-08:15"], None, [60, 60, 15]),
         (["06:00-09:00", "09:00-15:00"], None, [180, 360]),
         (["07:00-07:14", "07:15-07:29"], None, [15, 15]),
+        (["07:00:00-07:14:59", "07:15:00-07:29:59"], None, [15, 15]),
+        (["07:00:00-07:00:59", "23:00:00-23:59:59"], None, [1, 60]),
+        (["07:00:00-07:00:29", "07:00:30-07:01:00"], None, [0.5, 0.5]),
         (["07:00-07:15", "07:15-07:30"], 60, [15, 15]),
         (["06:00", "08:00", "10:00"], None, [120, 120, 120]),
         (["07:00", "07:15"], 60, [15, 15]),
@@ -50,6 +53,15 @@ def test_an_option_at_odds_with_the_times_gets_a_warning():
 def test_hours_picked_from_a_day_tell_no_length(labels):
     assert on_a_ramp(labels).segments["hours_a"].iloc[0] == len(labels)
     assert "--period-minutes" in refusal(on_a_ramp, labels, per_period=True)
+
+
+def test_figures_that_are_spread_over_long_blocks_by_a_guess_get_a_warning():
+    labels = ["08:00", "12:00", "16:00"]
+
+    assert warned(on_a_ramp(labels, per_period=True), "by 4. If each is a single hour, give --period-minutes 60")
+    assert on_a_ramp(labels, per_period=True, period_minutes=60).weakest["volume"] == 300
+    assert on_a_ramp(labels, per_period=True, period_minutes=240).warnings == []
+    assert on_a_ramp(["08:00-12:00", "12:00-16:00", "16:00-20:00"], per_period=True).warnings == []
 
 
 def test_uneven_times_are_not_converted():
@@ -133,3 +145,14 @@ def test_compare_converts_only_the_side_that_has_a_demand(command, tmp_path):
         status, out, err = command("compare", "road.csv", "--demand-b", "quarters.csv", "--per-period", *options)
         assert (status, err) == (0, "")
         assert "From a to b: 3 same." in out
+
+
+def test_compare_gives_no_length_to_the_side_without_a_demand(command, tmp_path):
+    table(MERGE).to_csv("road.csv", index=False)
+    (tmp_path / "quarters.csv").write_text("period,west,entry\n07:00,600,175\n07:15,600,175\n")
+
+    options = ["--per-period", "--period-minutes", "15", "--method", "hcm"]
+    assert command("compare", "road.csv", "--demand-b", "quarters.csv", *options, "-o", "both.csv")[0] == 0
+
+    west = pd.read_csv("both.csv", index_col="id").loc["west"]
+    assert (west["x_a"], west["x_b"]) == pytest.approx((2400 * 1.2 / 0.94 / 4700, 2400 * 1.2 / 4700))

@@ -74,6 +74,28 @@ def test_a_column_that_the_method_does_not_use_gets_a_note(method, kind, column,
     assert "is not used" not in rated(method, kind).weakest["notes"]
 
 
+CUT_RAMP = """id,kind,lanes,length_m,to,volume,{column}
+    west,basic,2,1500,entry,1800,
+    entry,merge,2,250,,,
+    head,ramp,1,250,tail,900,{value}
+    tail,ramp,1,50,entry,,"""
+
+
+@pytest.mark.parametrize("method", ["hbs", "hcm"])
+def test_a_speed_limit_on_a_ramp_gets_a_note(method):
+    notes = rate(CUT_RAMP.format(column="speed_limit_kmh", value=30), method=method)["notes"]
+    assert list(notes.index[notes.str.contains("speed_limit_kmh is not used")]) == ["head"]
+
+
+@pytest.mark.parametrize("column", ["upgrade_loop", "metered"])
+def test_a_mark_on_a_ramp_gets_a_note_at_the_junction_that_does_not_use_it(column):
+    road = CUT_RAMP.format(column=column, value="yes")
+    by_linear = rate(road, method="linear", defaults={"linear_a": 100, "linear_b": 0.4})
+
+    assert f"{column} is not used by this method" in by_linear.loc["entry", "notes"]
+    assert "is not used" not in rate(road).loc["entry", "notes"]
+
+
 def test_a_signal_at_the_end_of_an_exit_is_the_weakest_element_by_the_hcm_too():
     road = """id,kind,lanes,length_m,to,off_ramp,volume,heavy_pct,off_volume,capacity
         a,basic,2,1500,d,,2600,5,,

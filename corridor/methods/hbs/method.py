@@ -14,7 +14,7 @@ from corridor.methods.hbs.mainline import HEAVY_SHARES
 from corridor.methods.hbs.worksheet import Worksheets
 from corridor.methods.letters import TOLERANCE
 from corridor.methods.stated_capacity import heavy_share_at_mainline_check
-from corridor.methods.unused_columns import unused_column_notes
+from corridor.methods.unused_columns import unused_column_notes, unused_on_ramps_notes
 from corridor.network.model import Network
 from corridor.schema import HBS
 
@@ -110,4 +110,5 @@ class Hbs(Method):
         if self._has_queues:
             return notes | speed_notes(net) | unused_column_notes(net, used=[*HBS_COLUMNS, *SPEED_COLUMNS])
 
+        notes |= unused_on_ramps_notes(net, ["speed_limit_kmh"], mend="give a capacity if it lowers that")
         return notes | unused_column_notes(net, used=HBS_COLUMNS)

@@ -10,7 +10,7 @@ from corridor.methods.hcm.basic import Road
 from corridor.methods.hcm.ramp_junctions import ramp_lane_capacity
 from corridor.methods.hcm.weave import WeaveLayout
 from corridor.methods.stated_capacity import caf_in, has_stated_capacity, saf_in
-from corridor.methods.unused_columns import unused_column_notes
+from corridor.methods.unused_columns import unused_column_notes, unused_on_ramps_notes
 from corridor.network.model import Network
 from corridor.schema import FOOT, HCM, MINUTES_IN_AN_HOUR, MPH
 
@@ -38,8 +38,10 @@ SHORTEST_WEAVE_FT = 300
 COLUMNS_USED = [*(column.name for column in HCM), "speed_limit_kmh", "metropolitan", "grade_pct"]
 
 
-def default_phf(period_minutes: Floats) -> Floats:
-    return np.where(period_minutes < MINUTES_IN_AN_HOUR, SHORT_PERIOD_PHF, HOURLY_PHF)
+def default_phf(net: Network, period_minutes: Floats) -> Floats:
+    """By segments and periods. An export does not hold its period's length, but the PHF that followed from it."""
+    by_length = np.where(period_minutes < MINUTES_IN_AN_HOUR, SHORT_PERIOD_PHF, HOURLY_PHF)
+    return with_default(as_column(net.numbers("period_phf")), by_length)
 
 
 def has_influence_area(net: Network) -> Mask:
@@ -86,14 +88,15 @@ class Inputs:
 
     def phf(self, period_minutes: Floats) -> Floats:
         """By segments and periods."""
-        return with_default(as_column(self.net.numbers("phf")), default_phf(period_minutes))
+        return with_default(as_column(self.net.numbers("phf")), default_phf(self.net, period_minutes))
 
     def phf_notes(self, period_minutes: Floats) -> Notes:
         is_assumed = as_column(~is_stated(self.net.numbers("phf")))
+        default = default_phf(self.net, period_minutes)
 
         notes = {}
-        for phf in (HOURLY_PHF, SHORT_PERIOD_PHF):
-            notes[f"assumed PHF {phf:g}"] = is_assumed & (default_phf(period_minutes) == phf)
+        for phf in np.unique(default).tolist():
+            notes[f"assumed PHF {phf:g}"] = is_assumed & (default == phf)
 
         return notes
 
@@ -189,6 +192,7 @@ class Inputs:
             "grade_pct is not used by this method: give terrain or truck_pce": has_unused_grade,
             "the segment's own capacity is used": self.has_stated_capacity,
             **unused_column_notes(net, COLUMNS_USED),
+            **unused_on_ramps_notes(net, ["speed_limit_kmh"], mend="give ffs_mph"),
         }
 
     def _weave_layouts(self, log: Log) -> WeaveLayout:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corridor.arrays import Cells, Floats, Mask, Notes, Objects, with_default
+from corridor.arrays import Cells, Floats, Mask, Notes, Objects, is_stated, with_default
 from corridor.demand.flows import Flows
 from corridor.errors import Log
 from corridor.methods.base import Details, Method, Rating, Settings, as_column, on_all_segments
@@ -64,7 +64,8 @@ class Hcm(Method):
         return sorted(bearing - {segment})
 
     def inputs_from_the_period(self, minutes: float) -> dict[str, float]:
-        return {"phf": SHORT_PERIOD_PHF} if minutes < MINUTES_IN_AN_HOUR else {}
+        takes_the_default = not is_stated(self.net.numbers("phf")).all()
+        return {"period_phf": SHORT_PERIOD_PHF} if takes_the_default and minutes < MINUTES_IN_AN_HOUR else {}
 
     def describe(self, flows: Flows) -> Details:
         net = self.net

@@ -50,8 +50,17 @@ def to_graph(table: Table, options: FileOptions, log: Log) -> SegmentGraph:
     if not row_of_id:
         raise CorridorError(*log.errors.values())
 
+    if exported_result and not exported_result["has_several_periods"]:
+        _mark_as_hourly(graph)
+
     _add_edges(graph, table, columns, row_of_id, log)
     return graph
+
+
+def _mark_as_hourly(graph: SegmentGraph) -> None:
+    """A result of one period holds the veh/h that were rated. As a column, that passes into all that is made of it."""
+    for _, attributes in graph.nodes(data=True):
+        attributes.setdefault("is_hourly", True)
 
 
 def _typed_columns(table: Table, options: FileOptions, log: Log) -> Columns:

@@ -17,6 +17,11 @@ SPREADSHEET_DATE = re.compile(r"[3-6]\d{4}([.,]\d+)?")
 SPREADSHEET_DAYS_AT_1970 = 25569
 MOST_DIGITS = 17
 
+SECONDS_IN_A_MINUTE = 60
+
+ROUND_LENGTH = 5
+"""Periods last a multiple of so many minutes or seconds."""
+
 MOST_ODD_SHARE = 0.2
 """If fewer names than this are no times, they are taken for typing errors."""
 
@@ -104,12 +109,16 @@ def _times(moments: list[Moment]) -> Names:
 
 
 def _range_minutes(moment: Moment) -> float:
-    """A range may name its last minute in place of its end, as in 08:00-08:14."""
+    """A range may name its last minute or second in place of its end, as in 08:00-08:14 and 08:00:00-08:14:59."""
     if moment.duration is None:
         return np.nan
 
-    names_its_last_minute = (moment.duration + 1) % 5 == 0
-    return moment.duration + 1 if names_its_last_minute else moment.duration
+    seconds = round(moment.duration * SECONDS_IN_A_MINUTE)
+    for last_unit in (1, SECONDS_IN_A_MINUTE):
+        if (seconds + last_unit) % (ROUND_LENGTH * last_unit) == 0:
+            return (seconds + last_unit) / SECONDS_IN_A_MINUTE
+
+    return seconds / SECONDS_IN_A_MINUTE
 
 
 def _minutes_since_the_first(clock: Floats) -> Floats:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from corridor.arrays import Floats, with_default
+from corridor.arrays import Floats, Mask, with_default
 from corridor.errors import CorridorError, Log
 from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
 
@@ -85,7 +85,19 @@ def period_lengths(name: str, ranges: Floats, steps: Floats, options: PeriodOpti
             raise CorridorError(f"{problem} --per-period needs the length of each. {mend}")
         log.warn(f"{problem} Each counts as {minutes:g} minutes. {mend}")
 
+    if options.per_period and not stated and minutes > MINUTES_IN_AN_HOUR:
+        _warn_of_long_blocks(name, minutes, log)
+
     return lengths
+
+
+def _warn_of_long_blocks(name: str, minutes: float, log: Log) -> None:
+    """08:00, 12:00 and 16:00 may as well be three hours picked from a day, with four times the traffic."""
+    log.warn(
+        f"{name}: the periods begin every {minutes:g} minutes and are taken to last as long, so --per-period divides "
+        f"their figures by {minutes / MINUTES_IN_AN_HOUR:.3g}. If each is a single hour, give --period-minutes 60. "
+        f"If they do last as long, --period-minutes {minutes:g} says so."
+    )
 
 
 def _length_without_a_range(name: str, stated: float | None, step: float | None, log: Log) -> float | None:
@@ -120,26 +132,25 @@ def demand_to_vph(lengths: Floats | None, options: PeriodOptions) -> Floats:
     return np.asarray(factor * MINUTES_IN_AN_HOUR / lengths)
 
 
-def segment_table_to_vph(name: str, holds_rated_volumes: bool, has_demand: bool, options: PeriodOptions) -> float:
-    """The factor that turns the segment table's own volumes into veh/h.
+def segment_table_to_vph(name: str, is_hourly: Mask, has_demand: bool, options: PeriodOptions) -> Floats:
+    """The factor, by segments, that turns the segment table's own volumes into veh/h.
 
     `--design-hour-factor` speaks of all volumes. `--per-period` speaks of the demand or counts, and only without them
-    of the segment table. Neither speaks of an exported result, whose volumes were converted when it was rated.
+    of the segment table. Neither speaks of a row that `is_hourly`, as those of a result are.
     """
-    if holds_rated_volumes:
-        if not has_demand and (options.design_hour_factor or options.per_period):
-            option = "--design-hour-factor" if options.design_hour_factor else "--per-period"
-            raise CorridorError(
-                f"{name} is a result, so its volumes are the veh/h that were rated, and {option} would convert them "
-                "again. Leave the option out, or evaluate the original table."
-            )
-        return 1.0
-
     if has_demand:
-        return options.design_hour_factor or 1.0
+        return np.where(is_hourly, 1.0, options.design_hour_factor or 1.0)
+
+    if is_hourly.any() and (options.design_hour_factor or options.per_period):
+        option = "--design-hour-factor" if options.design_hour_factor else "--per-period"
+        raise CorridorError(
+            f"{name} is a result or was made from one, so its volumes are the veh/h that were rated, and {option} "
+            "would convert them again. Leave the option out, or evaluate the original table. If you have entered "
+            "other volumes, set the column is_hourly to no."
+        )
 
     lengths = np.array([options.period_minutes]) if options.period_minutes else None
-    return float(demand_to_vph(lengths, options)[0])
+    return np.full(len(is_hourly), demand_to_vph(lengths, options)[0])
 
 
 def length_text(lengths: Floats) -> str:
