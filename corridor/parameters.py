@@ -44,6 +44,8 @@ class JunctionType:
     source: str
     remark: str = ""
     """A note for each result that rests on this type."""
+    is_users_own: bool = False
+    """It is a row of the user's parameter table: neither built in, nor extended from another row."""
 
     @property
     def family(self) -> str:

@@ -5,6 +5,7 @@ joins. An exit without `off_heavy_pct` has the share of the whole flow arriving.
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,18 @@ from corridor.demand.streams import HeavyShares, Stream
 from corridor.demand.traffic_columns import TrafficColumns
 from corridor.demand.volumes import ring_anchor
 from corridor.network.model import Network, Ring
+
+
+class LinkShares(NamedTuple):
+    """How the heavy share on each link follows from that of the segment that it leaves. Links by periods.
+
+    share on the link = passed_on * share of that segment + from_stated_exit
+    """
+
+    passed_on: Floats
+    """It is 1, except after an exit that states its own share."""
+    from_stated_exit: Floats
+    """It is 0, except there."""
 
 
 class HeavyShareCarrier:
@@ -81,48 +94,69 @@ class HeavyShareCarrier:
         return shares
 
     def _mix(self, total: Stream, entering: Floats, joining: Floats, stated_at_exits: Floats) -> HeavyShares:
-        """A segment's share is the mean of its mainline's and its on-ramp's, weighted by their volumes."""
+        """A segment's share is the mean of its mainline's and its on-ramp's, weighted by their volumes.
+
+        Each of those is either stated or comes by a link from another segment, so all shares are solved for together.
+        """
         net = self.net
         links = net.links
         rowless = self._rowless_on_ramps
 
-        # The on-ramp's weight. One that takes the mainline's share changes nothing, and has none.
-        ramp_weight = np.zeros(total.volume.shape)
-        ramp_weight[net.junctions] = safe_divide(total.on_volume, total.volume[net.junctions])
-        ramp_weight[rowless] *= ~np.isnan(joining)
+        ramp_weight = self._on_ramp_weight(total, joining)
+        link_weight = self._link_weight(ramp_weight)
+        on_links = self._link_shares(total, stated_at_exits)
 
-        mainline_weight = np.where(self.starts_a_share[links.target, None], 0, 1 - ramp_weight[links.target])
-        link_weight = np.where(links.as_on_ramp[:, None], ramp_weight[links.target], mainline_weight)
-
-        # What does not depend on other segments' shares.
-        factor, constant = self._share_on_links(total, stated_at_exits)
+        # The part of each mean that is stated: at entries, at on-ramps without a row, and at exits.
         share = np.zeros(total.volume.shape)
         share[self._starts] = (1 - ramp_weight[self._starts]) * entering
         share[rowless] += ramp_weight[rowless] * with_default(joining, 0)
 
-        has_a_constant = np.isin(links.source, self._exits_with_a_share)
-        for arriving in (has_a_constant & links.as_on_ramp, has_a_constant & ~links.as_on_ramp):
-            share[links.target[arriving]] += link_weight[arriving] * constant[arriving]
+        # A junction may have two links that arrive, and one `+=` would add only one of them.
+        follows_a_stated_exit = np.isin(links.source, self._exits_with_a_share)
+        for arriving in (follows_a_stated_exit & links.as_on_ramp, follows_a_stated_exit & ~links.as_on_ramp):
+            share[links.target[arriving]] += link_weight[arriving] * on_links.from_stated_exit[arriving]
 
-        self._solver.solve(link_weight * factor, share)
+        # The solver adds the part that is passed on from the segments before.
+        self._solver.solve(link_weight * on_links.passed_on, share)
 
-        ramps = links.as_on_ramp
-        on_ramp_share = share[net.junctions].copy()
-        on_ramp_share[rowless] = with_default(joining, share[rowless])
-        on_ramp_share[links.target[ramps]] = factor[ramps] * share[links.source[ramps]] + constant[ramps]
-
+        on_ramp_share = self._on_ramp_share(share, joining, on_links)
         share = np.clip(share, 0, 1)
-        return HeavyShares(share, np.clip(on_ramp_share, 0, 1), with_default(stated_at_exits, share[net.junctions]))
+        exit_share = with_default(stated_at_exits, share[net.junctions])
+        return HeavyShares(whole=share, on_ramp=np.clip(on_ramp_share, 0, 1), exit=exit_share)
 
-    def _share_on_links(self, total: Stream, stated_at_exits: Floats) -> tuple[Floats, Floats]:
-        """The share on each link, as a factor of its source's share plus a constant.
+    def _on_ramp_weight(self, total: Stream, joining: Floats) -> Floats:
+        """For each segment, the weight of its on-ramp in the mean: the part of its volume that joins there.
 
-        It differs from the source's only after an exit that states its own share s. On the exit it is s. On the
-        mainline it is (volume * share - off_volume * s) / (volume - off_volume).
+        An on-ramp that takes the mainline's share changes nothing, and gets no weight.
+        """
+        junctions = self.net.junctions
+        rowless = self._rowless_on_ramps
+
+        weight = np.zeros(total.volume.shape)
+        weight[junctions] = safe_divide(total.on_volume, total.volume[junctions])
+
+        takes_the_mainlines = np.isnan(joining)
+        weight[rowless] = np.where(takes_the_mainlines, 0, weight[rowless])
+        return weight
+
+    def _link_weight(self, ramp_weight: Floats) -> Floats:
+        """Each link's weight in the mean of the segment that it leads to. Where a share starts, the stated one takes
+        the mainline's place."""
+        links = self.net.links
+        weight_as_on_ramp = ramp_weight[links.target]
+        weight_as_mainline = np.where(self.starts_a_share[links.target, None], 0, 1 - weight_as_on_ramp)
+        return np.where(links.as_on_ramp[:, None], weight_as_on_ramp, weight_as_mainline)
+
+    def _link_shares(self, total: Stream, stated_at_exits: Floats) -> LinkShares:
+        """A link has the share of the segment that it leaves, except after an exit that states its own.
+
+        on the exit:        stated
+        on the mainline:    (volume * share - leaving * stated) / staying
+                            = (1 + leaving / staying) * share - leaving / staying * stated
         """
         links = self.net.links
-        factor = np.ones((len(links.source), total.volume.shape[1]))
-        constant = np.zeros(factor.shape)
+        passed_on = np.ones((len(links.source), total.volume.shape[1]))
+        from_stated_exit = np.zeros(passed_on.shape)
 
         after_an_exit = np.flatnonzero(np.isin(links.source, self._exits_with_a_share))
         junction = links.source[after_an_exit]
@@ -130,13 +164,29 @@ class HeavyShareCarrier:
         stated = stated_at_exits[junction]
 
         leaving = total.off_volume[junction]
-        leaving_per_staying = safe_divide(leaving, remove_noise(total.volume[junction] - leaving))
-        factor_if_stated = np.where(by_exit, 0, 1 + leaving_per_staying)
-        constant_if_stated = np.where(by_exit, stated, -leaving_per_staying * stated)
+        staying = remove_noise(total.volume[junction] - leaving)
+        leaving_per_staying = safe_divide(leaving, staying)
+        passed_on_if_stated = np.where(by_exit, 0, 1 + leaving_per_staying)
+        from_exit_if_stated = np.where(by_exit, stated, -leaving_per_staying * stated)
 
-        factor[after_an_exit] = np.where(np.isnan(stated), 1, factor_if_stated)
-        constant[after_an_exit] = with_default(constant_if_stated, 0)
-        return factor, constant
+        # An exit may state its share in some periods only.
+        passed_on[after_an_exit] = np.where(np.isnan(stated), 1, passed_on_if_stated)
+        from_stated_exit[after_an_exit] = with_default(from_exit_if_stated, 0)
+        return LinkShares(passed_on, from_stated_exit)
+
+    def _on_ramp_share(self, share: Floats, joining: Floats, on_links: LinkShares) -> Floats:
+        """For each junction: the share on its on-ramp's link, else its stated one, else the junction's own."""
+        net = self.net
+        rowless = self._rowless_on_ramps
+
+        on_ramp_share = share[net.junctions].copy()
+        on_ramp_share[rowless] = with_default(joining, share[rowless])
+
+        ramps = net.links.as_on_ramp
+        junction = net.links.target[ramps]
+        share_before = share[net.links.source[ramps]]
+        on_ramp_share[junction] = on_links.passed_on[ramps] * share_before + on_links.from_stated_exit[ramps]
+        return on_ramp_share
 
     def _check_rings(self, total: Stream, shares: HeavyShares, messages: Messages) -> None:
         """As many heavy vehicles must come back round a ring as its anchor sends off."""

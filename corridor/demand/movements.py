@@ -56,6 +56,27 @@ class Movement(NamedTuple):
     takes_exit: Mask
 
 
+class Heirs(NamedTuple):
+    """The movements that come from an on-ramp without a row, and have no stated heavy share in some period."""
+
+    movements: Ints
+    junctions: Ints
+    """The distinct ones at which they join."""
+    junction_of_heir: Ints
+    """For each heir, its position in `junctions`."""
+    on_mainline: Matrix
+    """Those junctions by all movements, with a 1 for each movement on the mainline that is joined."""
+
+
+class Shares(NamedTuple):
+    """The heavy shares, once the heirs have theirs."""
+
+    of_movement: Floats
+    """By periods."""
+    passes: list[Mask]
+    """For each pass that it took: at which of the heirs' junctions the mainline had heavy vehicles."""
+
+
 def _label(key: Key) -> str:
     return f"{key.id} to {key.destination}"
 
@@ -80,17 +101,20 @@ class ByMovement(Demand):
         _warn_of_forgotten_volumes(table, log)
         warn_of_fractions(table.name, "heavy_pct", heavy_pct, log)
 
-        share, lacks_a_share = self._heavy_shares(movements, heavy_pct / 100, from_table)
+        stated_share = heavy_pct / 100
+        heirs = self._heirs(movements, stated_share)
+        shares = self._heavy_shares(stated_share, heirs, from_table)
+        self._notes = self._share_notes(self._lacks_a_share(stated_share, heirs, shares.passes))
+
         if average and len(self.periods) > 1:
             # What was never stated follows from the means, as in any period.
             is_ever_stated = any_in_row(~np.isnan(heavy_pct))[:, None]
-            stated = np.where(is_ever_stated, mean_share(share, self._volume, self.periods), np.nan)
+            stated_mean = np.where(is_ever_stated, mean_share(shares.of_movement, self._volume, self.periods), np.nan)
             self._volume = mean_volume(self._volume, self.periods)
             self.periods = self.periods.as_one()
-            share, _ = self._heavy_shares(movements, stated, from_table)
+            shares = self._heavy_shares(stated_mean, self._heirs(movements, stated_mean), from_table)
 
-        self._heavy_volume = self._volume * share
-        self._notes = self._share_notes(lacks_a_share)
+        self._heavy_volume = self._volume * shares.of_movement
         _warn_of_gaps_and_idle_entries(net, table, movements, log)
 
     def flows(self, chosen: ChosenPeriods) -> Flows:
@@ -109,41 +133,58 @@ class ByMovement(Demand):
     def notes(self, chosen: ChosenPeriods) -> Notes:
         return self._notes
 
-    def _heavy_shares(
-        self, movements: list[Movement], stated: Floats, from_table: TrafficColumns
-    ) -> tuple[Floats, Mask]:
-        """Each movement's share by periods, and whether it rests on none that is stated.
-
-        A movement from an on-ramp without a row or a share has that of the mainline that it joins. That mainline may
-        carry other such movements, so the shares are passed on until they hold still.
-        """
-        is_open = np.isnan(stated)
-        lacks_a_share = any_in_row(is_open & (self._volume > 0))
-        share = with_default(stated, 0)
-
+    def _heirs(self, movements: list[Movement], stated: Floats) -> Heirs | None:
         is_from_a_ramp = np.array([movement.origin.by_ramp for movement in movements])
-        heirs = np.flatnonzero(is_from_a_ramp & is_open.any(axis=1))
+        heirs = np.flatnonzero(is_from_a_ramp & any_in_row(np.isnan(stated)))
         if len(heirs) == 0:
-            return share, lacks_a_share
+            return None
 
-        on_ramps, on_ramp_of_heir = np.unique([movements[heir].origin.segment for heir in heirs], return_inverse=True)
-        on_mainline = csr_array(self._in_segment[on_ramps] - self._on_ramp[on_ramps])
-        mainline_volume = on_mainline @ self._volume
-        share_if_empty = _share_of_road(self.net, from_table)[on_ramps, None]
+        junctions, junction_of_heir = np.unique([movements[heir].origin.segment for heir in heirs], return_inverse=True)
+        on_mainline = csr_array(self._in_segment[junctions] - self._on_ramp[junctions])
+        return Heirs(heirs, junctions, junction_of_heir, on_mainline)
 
+    def _heavy_shares(self, stated: Floats, heirs: Heirs | None, from_table: TrafficColumns) -> Shares:
+        """A movement has its stated share. Without one, an heir has that of the mainline that it joins, and others 0.
+
+        That mainline may carry other heirs, so the shares are passed on until they hold still.
+        """
+        share = with_default(stated, 0)
+        if heirs is None:
+            return Shares(share, passes=[])
+
+        stated_by_heirs = stated[heirs.movements]
+        mainline_volume = heirs.on_mainline @ self._volume
+        share_if_empty = _share_of_road(self.net, from_table)[heirs.junctions, None]
+
+        passes = []
         for _ in range(MOST_PASSES):
-            mainline_share = safe_divide(on_mainline @ (self._volume * share), mainline_volume, share_if_empty)
-            inherited = np.where(is_open[heirs], mainline_share[on_ramp_of_heir], share[heirs])
+            heavy_volume = heirs.on_mainline @ (self._volume * share)
+            mainline_share = safe_divide(heavy_volume, mainline_volume, share_if_empty)
+            passes.append(any_in_row(mainline_share != 0))
 
-            is_known = (on_mainline @ (~lacks_a_share).astype(float) > 0) | mainline_share.any(axis=1)
-            lacks_a_share[heirs] &= ~is_known[on_ramp_of_heir]
-
-            largest_change = np.abs(inherited - share[heirs]).max()
-            share[heirs] = inherited
+            inherited = with_default(stated_by_heirs, mainline_share[heirs.junction_of_heir])
+            largest_change = np.abs(inherited - share[heirs.movements]).max()
+            share[heirs.movements] = inherited
             if largest_change < SETTLED_SHARE:
                 break
 
-        return share, lacks_a_share
+        return Shares(share, passes)
+
+    def _lacks_a_share(self, stated: Floats, heirs: Heirs | None, passes: list[Mask]) -> Mask:
+        """The movements that have traffic whose share rests on none that is stated. They get a note.
+
+        An heir does not, once the mainline that it joins has heavy vehicles or carries a movement that has a share.
+        """
+        lacks_a_share = any_in_row(np.isnan(stated) & (self._volume > 0))
+        if heirs is None:
+            return lacks_a_share
+
+        for has_heavy_vehicles in passes:
+            carries_a_share = heirs.on_mainline @ (~lacks_a_share).astype(float) > 0
+            is_known = has_heavy_vehicles | carries_a_share
+            lacks_a_share[heirs.movements] &= ~is_known[heirs.junction_of_heir]
+
+        return lacks_a_share
 
     def _share_notes(self, lacks_a_share: Mask) -> Notes:
         carries_unknown = self._in_segment @ lacks_a_share.astype(float) > 0

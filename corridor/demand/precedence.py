@@ -15,6 +15,7 @@ Counts and movements give every flow, and so replace all of the table's volumes.
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,16 @@ Defaults = dict[str, float | str]
 
 TRAFFIC_COLUMNS = [column.name for column in VOLUMES]
 LEFT_OPEN_BY_COUNTS = ("heavy_pct", "on_heavy_pct", "off_heavy_pct", "ramp_to_ramp")
+
+
+class Source(NamedTuple):
+    """A cell of the demand or of the segment table that states a figure."""
+
+    carried_from: Cell
+    """The cell in which its values must stand for the flows to be carried from them."""
+    values: Floats
+    """By periods, with NaN where it has none. The table has one value for all periods."""
+    is_the_table: bool
 
 
 def figures_with_several_cells(net: Network) -> list[Figure]:
@@ -89,7 +100,8 @@ def settle(net: Network, to_vph: float, demand: Mapping[Cell, Floats], demand_na
             continue
 
         _refuse_volume_and_share(net, figure, demand, demand_name, log)
-        if _take_from_the_demand(figure, in_demand, demand, by_table, columns):
+        winners = _take_from_the_demand(figure, demand, by_table, columns)
+        if any(winner.is_the_table for winner in winners):
             patched.append(f"{net.ids[in_demand[0].segment]}:{in_demand[0].column}")
 
     if patched:
@@ -98,48 +110,67 @@ def settle(net: Network, to_vph: float, demand: Mapping[Cell, Floats], demand_na
     return columns
 
 
-def _take_from_the_table(figure: Figure, columns: TrafficColumns) -> Cell | None:
-    """Move the table's figure to the cell that it is carried from, and give that cell."""
+def _take_from_the_table(figure: Figure, columns: TrafficColumns) -> Source | None:
+    """Move the table's figure, if it has one, to the cell that it is carried from."""
     for cell in figure:
         value = columns[cell.column].fixed[cell.segment]
         if not np.isnan(value):
             carried = _cell_that_is_carried(figure, cell)
             columns[cell.column].fixed[cell.segment] = np.nan
             columns[carried.column].fixed[carried.segment] = value
-            return carried
+            return Source(carried, np.array([value]), is_the_table=True)
 
     return None
 
 
 def _take_from_the_demand(
-    figure: Figure, in_demand: list[Cell], demand: Mapping[Cell, Floats], by_table: Cell | None, columns: TrafficColumns
-) -> bool:
-    """Put the demand's series in the place of the table's figure. Gives whether that had to fill any of their gaps."""
-    statements = [(_cell_that_is_carried(figure, cell), demand[cell]) for cell in in_demand]
-    if by_table:
-        statements.append((by_table, columns[by_table.column].figures(by_table.segment).copy()))
+    figure: Figure, demand: Mapping[Cell, Floats], by_table: Source | None, columns: TrafficColumns
+) -> list[Source]:
+    """In each period, take the figure from the first source that has it: the demand's cells in order, then the table.
 
+    Gives the sources that were used.
+    """
+    in_demand = [cell for cell in figure if cell in demand]
+    sources = [Source(_cell_that_is_carried(figure, cell), demand[cell], is_the_table=False) for cell in in_demand]
+    if by_table:
+        sources.append(by_table)
+
+    # The table's cells give way. The demand's later cells stay where they are, as counts to compare with.
     for cell in figure:
         columns[cell.column].fixed[cell.segment] = np.nan
     for cell in in_demand[1:]:
         columns[cell.column].series[cell.segment] = demand[cell]
 
-    carried, series = statements[0]
-    columns[carried.column].series[carried.segment] = series
-    if not has_gaps(series):
-        return False
+    winners = _first_source_in_each_period(sources)
+    for winner in winners:
+        _fill_empty_periods(columns, winner.carried_from, winner.values)
 
-    is_open = np.isnan(series)
-    fills_a_gap = False
-    for carried, values in statements[1:]:
-        fills_a_gap = bool(is_open.any())
-        filling = np.where(is_open, values, np.nan)
-        if not np.isnan(filling).all():
-            earlier = columns[carried.column].series.get(carried.segment, filling)
-            columns[carried.column].series[carried.segment] = with_default(earlier, filling)
-            is_open &= np.isnan(filling)
+    return winners
 
-    return by_table is not None and fills_a_gap
+
+def _first_source_in_each_period(sources: list[Source]) -> list[Source]:
+    """The first source, and each later one that fills a gap, with its values only for the periods that it fills."""
+    first, *later_sources = sources
+    winners = [first]
+    if not has_gaps(first.values):
+        return winners
+
+    is_open = np.isnan(first.values)
+    for source in later_sources:
+        wins = is_open & is_stated(source.values)
+        if wins.any():
+            winners.append(source._replace(values=np.where(wins, source.values, np.nan)))
+            is_open &= ~wins
+
+    return winners
+
+
+def _fill_empty_periods(columns: TrafficColumns, cell: Cell, values: Floats) -> None:
+    series = columns[cell.column].series
+    if cell.segment in series:
+        series[cell.segment] = with_default(series[cell.segment], values)
+    else:
+        series[cell.segment] = values
 
 
 def _refuse_volume_and_share(

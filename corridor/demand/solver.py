@@ -9,7 +9,9 @@ To eliminate a node, its b is pushed on to the nodes after it, and the nodes bef
 Once all are gone, the nodes pull in the values that they lack, in the opposite order.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -23,23 +25,52 @@ NOISE = 1e-6
 MOST_STUCK_REPORTED = 20
 
 
-class Products(NamedTuple):
-    """Stands for `values[target] += weights[edge] * values[source]`. No target comes twice."""
+@dataclass(slots=True)
+class Transfer:
+    """The value of one node, times the weight of an edge, is added to that of another."""
 
-    target: Ints
-    edge: Ints
-    source: Ints
+    from_node: int
+    edge: int
+    to_node: int
 
-    @classmethod
-    def of(cls, triples: list[tuple[int, int, int]]) -> "Products":
-        columns = np.array(triples, np.int64).reshape(-1, 3).T.copy()
-        return cls(target=columns[0], edge=columns[1], source=columns[2])
+
+class Transfers:
+    """Transfers that are made at once. No two of them go to the same node."""
+
+    def __init__(self, transfers: list[Transfer]) -> None:
+        self._from_node = np.array([transfer.from_node for transfer in transfers], np.int64)
+        self._edge = np.array([transfer.edge for transfer in transfers], np.int64)
+        self._to_node = np.array([transfer.to_node for transfer in transfers], np.int64)
 
     def add_to(self, values: Floats, weights: Floats) -> None:
-        if len(self.target):
-            products = values[self.source]
-            products *= weights[self.edge]
-            values[self.target] += products
+        if len(self._edge):
+            transferred = values[self._from_node]
+            transferred *= weights[self._edge]
+            values[self._to_node] += transferred
+
+
+@dataclass(slots=True)
+class Bypass:
+    """The edge round an eliminated node gains the weight of the way through it: that in times that out."""
+
+    edge_in: int
+    edge_out: int
+    edge_round: int
+
+
+class Bypasses:
+    """Bypasses that are made at once. No two of them have the same edge round."""
+
+    def __init__(self, bypasses: list[Bypass]) -> None:
+        self._edge_in = np.array([bypass.edge_in for bypass in bypasses], np.int64)
+        self._edge_out = np.array([bypass.edge_out for bypass in bypasses], np.int64)
+        self._edge_round = np.array([bypass.edge_round for bypass in bypasses], np.int64)
+
+    def add_to(self, weights: Floats) -> None:
+        if len(self._edge_round):
+            weight_through = weights[self._edge_in]
+            weight_through *= weights[self._edge_out]
+            weights[self._edge_round] += weight_through
 
 
 class Loops(NamedTuple):
@@ -72,11 +103,10 @@ class Loops(NamedTuple):
 
 class Round(NamedTuple):
     loops: Loops
-    pushes: Products
+    pushes: Transfers
     """Of each node's b, to the nodes after it."""
-    bypasses: Products
-    """Of the weights: those of the edges into and out of a node make that of an edge round it."""
-    pulls: list[Products]
+    bypasses: Bypasses
+    pulls: list[Transfers]
     """Each node's first inflow, then each node's second, and so on."""
 
 
@@ -134,10 +164,10 @@ class Solver:
         return chosen
 
     def _eliminate(self, nodes: list[int]) -> Round:
-        loops = Loops([], [], [], [])
+        loops = Loops(node=[], own_edge=[], edge_in=[], loop_of_edge_in=[])
         pushes = []
         bypasses = []
-        pulls: dict[int, list[tuple[int, int, int]]] = {}
+        pulls: dict[int, list[Transfer]] = defaultdict(list)
 
         for node in nodes:
             edges_in = self._edges_in[node]
@@ -149,17 +179,19 @@ class Solver:
 
             for inflow_number, (before, edge_in) in enumerate(edges_in.items()):
                 del self._edges_out[before][node]
-                pulls.setdefault(inflow_number, []).append((node, edge_in, before))
+                pulls[inflow_number].append(Transfer(before, edge_in, node))
 
             for after, edge_out in edges_out.items():
                 del self._edges_in[after][node]
-                pushes.append((after, edge_out, node))
+                pushes.append(Transfer(node, edge_out, after))
+
                 for before, edge_in in edges_in.items():
                     if before not in self._edges_in[after]:
                         self._add_edge(before, after)
-                    bypasses.append((self._edges_in[after][before], edge_out, edge_in))
+                    edge_round = self._edges_in[after][before]
+                    bypasses.append(Bypass(edge_in, edge_out, edge_round))
 
-        return Round(loops, Products.of(pushes), Products.of(bypasses), [Products.of(pull) for pull in pulls.values()])
+        return Round(loops, Transfers(pushes), Bypasses(bypasses), [Transfers(pull) for pull in pulls.values()])
 
     # Solving
 
@@ -176,7 +208,7 @@ class Solver:
             if step.loops.node:
                 closed_loops.append((step.loops.node, step.loops.go_round(values, weights)))
             step.pushes.add_to(values, weights)
-            step.bypasses.add_to(weights, weights)
+            step.bypasses.add_to(weights)
 
         for step in reversed(self._rounds):
             for pull in step.pulls:

@@ -170,6 +170,7 @@ def _junction_types(table: Table, columns: Columns, log: Log, from_user: bool) -
             c_main=row.number("c_main_pch"),
             source=row.text("source", default=table.name),
             remark=f"parameters of {name} from {table.name}" if from_user else "",
+            is_users_own=from_user,
         )
 
     return junction_types

@@ -128,7 +128,29 @@ class Balance:
         return np.where(outcome > NO_FLOW, outcome * scale, 0)
 
     def _step(self, search: _Search) -> tuple[_Search, Mask]:
-        """One step of Newton's method, and which periods are done after it."""
+        """One step of Newton's method, and which periods are done after it.
+
+        The step is towards the flows, slacks and prices at which:
+
+            (1)  weight * (target - flow) + push(prices) + slack = 0     the forces on each arc cancel
+            (2)  inflow = outflow                                        at each point
+            (3)  flow * slack = aim                                      on each arc
+
+        With an aim of 0 that is the optimum: only a flow of 0 is held up by its bound. The aim narrows towards 0 from
+        step to step, which keeps flows and slacks positive on the way.
+
+        Put flow + flow_step for the flow, and so on, and drop the product of two steps. Then (3) gives
+
+            slack_step = (aim - slack * flow_step) / flow - slack
+
+        and with that, (1) gives
+
+            flow_step = ease * (pull + push(price_step))
+            ease = 1 / (weight + slack / flow)
+            pull = weight * (target - flow) + push(prices) + aim / flow
+
+        The price_step is the one with which flow + flow_step meets (2).
+        """
         flow = search.flow
         slack = search.slack
         weight = search.weight
@@ -136,6 +158,7 @@ class Balance:
         narrowest = NARROWEST * weight
         narrowed = NARROWING * np.maximum(flow * slack - narrowest, 0).mean(axis=0)
         aim = np.maximum(narrowed, narrowest)
+
         ease = 1 / (weight + slack / flow)
         pull = weight * (search.target - flow) + self._push(search.prices) + aim / flow
 
@@ -152,7 +175,10 @@ class Balance:
             slack=slack + length * slack_step,
             prices=search.prices + length * price_step,
         )
-        return stepped, (narrowed <= narrowest.min(axis=0)) & (np.abs(flow_step).max(axis=0) < SETTLED)
+
+        is_at_its_narrowest = narrowed <= narrowest.min(axis=0)
+        holds_still = np.abs(flow_step).max(axis=0) < SETTLED
+        return stepped, is_at_its_narrowest & holds_still
 
     def roughly_nearest(self, target: Floats, weight: Floats, is_zero: Mask) -> Floats:
         """Some twenty times as quick, and good enough to compare trials: hold the flows at 0 that would be negative,

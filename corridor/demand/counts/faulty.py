@@ -42,7 +42,7 @@ def faulty_counts(fitter: CountFitter, counts: Floats, fitted_flows: Floats) -> 
         # These have a row for each suspect and a column for each of those periods.
         suspects = np.argsort(-misfit[:, periods], axis=0, kind="stable")[:SUSPECTS]
         trial_flows, misfit_of_the_rest = _fit_without_each(fitter, kept, flows, suspects, periods)
-        implied = np.take_along_axis(trial_flows, fitter.arc_of_count[suspects][None], axis=0)[0]
+        implied = _implied_by_the_rest(fitter, trial_flows, suspects)
 
         is_to_blame = misfit_of_the_rest < misfit_of_the_rest.min(axis=0) + EQUAL_BLAME
         is_far_off = geh(implied, kept[suspects, periods]) >= FAULTY_GEH
@@ -72,3 +72,13 @@ def _fit_without_each(
     trial_flows = fitter.fit_roughly(trials, near=flows.take(period_of_trial, axis=1))
     misfit_of_the_rest = (_misfit(fitter, trials, trial_flows) ** 2).sum(axis=0)
     return trial_flows.reshape(-1, *suspects.shape), misfit_of_the_rest.reshape(suspects.shape)
+
+
+def _implied_by_the_rest(fitter: CountFitter, trial_flows: Floats, suspects: Ints) -> Floats:
+    """What each suspect should have counted: the flow on its own arc, in the fit that leaves it out.
+
+    `trial_flows` are arcs by suspects by periods. The outcome is suspects by periods.
+    """
+    own_arc = fitter.arc_of_count[suspects]
+    suspect, period = np.indices(suspects.shape)
+    return np.asarray(trial_flows[own_arc, suspect, period])

@@ -8,44 +8,28 @@ This is our extension of Wu and Lemke (2011, eq. 10 to 15) to whole networks. It
 4. `queue_prob` is that of any queue from downstream: `any_queue_probability`.
 5. Queues raise a junction's x: `Impedance.impeded`.
 
-`blame_for_letters` then names the cause of each letter that a queue has worsened.
+`blame_for_letters` then names the cause of each letter that a queue has worsened. The causes are ranked, and so the
+weakest element is found, in `result/study.py`. What serves only speed is in `queue_shortcuts.py`.
 """
 
 import numpy as np
 
 from corridor.arrays import Floats, Ints, Mask, cells_where
 from corridor.demand.flows import NOISE_VPH, Flows
-from corridor.methods.base import Blame, ImpedanceSettings, Queues, Rating, as_column
+from corridor.methods.base import Blame, ImpedanceSettings, Queues, Rating
 from corridor.methods.hbs.checks import Checks, Ratios
-from corridor.methods.hbs.equations import TRUCK_PCE, UPGRADE_LOOP_PCE, impeded_ratio, queue_growth, queue_probability
+from corridor.methods.hbs.equations import impeded_ratio, queue_probability
 from corridor.methods.hbs.queue_areas import QueueAreas
 from corridor.methods.hbs.queue_search import SEARCH_UPSTREAM, Heads, Roads, Traffic
+from corridor.methods.hbs.queue_shortcuts import NEGLIGIBLE, Shortcuts
 from corridor.network.model import Network
 
 LEAST_STORAGE = 5.0
 """N is at least so many cars."""
 
-NEGLIGIBLE = 1e-6
-"""Queues that are less likely than this are left out."""
-
-NEGLIGIBLE_SPREADS = 4.9
-"""A queue is longer than its mean and so many spreads with a negligible probability."""
-
-NEAR_CAPACITY = 0.95
-"""From this ratio on, the time that a queue has to grow sets its reach."""
-
 SHARE_DIGITS = 9
 PROBABILITY_DIGITS = 12
 """Figures that agree in so many decimals are equal."""
-
-
-def share_to_rated_point(net: Network) -> Floats:
-    """How much of a segment a queue must fill to count. Rule 4 takes it at a merge's or weave's start, at a
-    diverge's end, and in the middle of other segments."""
-    share = np.full(len(net), 0.5)
-    share[net.has_on_ramp] = 1.0
-    share[net.is_diverge] = 0.0
-    return share
 
 
 class Impedance:
@@ -58,49 +42,24 @@ class Impedance:
 
         self._room = net.length_m / 1000 * net.lanes * settings.density
         self._share_to_point = share_to_rated_point(net)
-        self._least_storage_to_a_junction = self._storage_before_any_junction()
-
-    def _storage_before_any_junction(self) -> Floats:
-        """For each area, the cars that its queue must fill at the least before it reaches a junction.
-
-        Up to there, no link carries more pc/h than the area does, except by the trucks on an uphill loop.
-        """
-        net = self.checks.net
-        storage = np.zeros(len(self.areas.segment))
-
-        for area, segment in enumerate(self.areas.segment.tolist()):
-            if self.areas.is_at_end[area]:
-                storage[area] = self._room[segment]
-
-            reaches_its_own_start = self.areas.is_at_end[area] and net.is_weave[segment]
-            if not reaches_its_own_start:
-                inflows = [inflow for inflow in (net.feeder[segment], net.on_ramp[segment]) if inflow >= 0]
-                room_before = [self._room[net.plain_run(inflow, net.feeder)].sum() for inflow in inflows]
-                storage[area] += min(room_before, default=0) * TRUCK_PCE / UPGRADE_LOOP_PCE
-
-        return np.maximum(storage, LEAST_STORAGE)
+        self._shortcuts = Shortcuts(net, self.areas, settings, self._room, LEAST_STORAGE)
 
     def queues(self, flows: Flows, ratios: Ratios, wanted: Mask) -> Queues:
         """Rules 1 to 3: every queue that reaches a wanted segment, with its probability."""
-        net = self.checks.net
+        # Rule 1. These have an entry for each queue.
         area_ratios = self.areas.ratios(ratios)
-
-        # Most queues are too short to reach anything, and need no search.
-        least_storage = LEAST_STORAGE if wanted[net.is_plain].any() else self._least_storage_to_a_junction
-        least_ratio = NEGLIGIBLE ** (1 / (self.a_k * (least_storage + 1)))
-        area, period = cells_where(area_ratios > as_column(least_ratio))
-
+        area, period = self._shortcuts.queues_worth_searching(area_ratios, wanted)
         origin = self.areas.segment[area]
         x = area_ratios[area, period]
         flow = ratios.whole_flow[origin, period]
         a_k = self.a_k[area]
 
-        roads = Roads(net.feeder, net.on_ramp, self._room, self._share_to_point, wanted)
-        traffic = Traffic(np.ascontiguousarray(ratios.whole_flow), _on_ramp_share(net, flows))
-        heads = Heads(origin, period, self.areas.is_at_end[area], self._reach(x, flow, a_k))
-        queue, segment, storage = SEARCH_UPSTREAM.for_job(len(origin))(roads, traffic, heads)
-
+        # Rule 2. These have an entry for each segment that each queue reaches.
+        heads = Heads(origin, period, self.areas.is_at_end[area], reach=self._shortcuts.reach(x, flow, a_k))
+        queue, segment, storage = self._search_upstream(heads, flows, ratios, wanted)
         storage = np.maximum(storage, LEAST_STORAGE)
+
+        # Rule 3
         probability = queue_probability(x[queue], flow[queue], a_k[queue], self.settings.hours, storage)
 
         matters = probability >= NEGLIGIBLE
@@ -114,18 +73,21 @@ class Impedance:
             probability=probability[matters],
         )
 
-    def _reach(self, x: Floats, flow: Floats, a_k: Floats) -> Floats:
-        """The storage N beyond which each queue's probability is negligible."""
-        # The paper's term x^(a k n) is never less than ours. From x = 1 on it sets no limit.
-        with np.errstate(divide="ignore"):
-            n = np.log(1 / NEGLIGIBLE) / (a_k * np.abs(np.log(np.minimum(x, 1))))
+    def _search_upstream(self, heads: Heads, flows: Flows, ratios: Ratios, wanted: Mask) -> tuple[Ints, Ints, Floats]:
+        net = self.checks.net
+        roads = Roads(
+            feeder=net.feeder,
+            on_ramp=net.on_ramp,
+            has_on_ramp=net.has_on_ramp,
+            is_weave=net.is_weave,
+            room=self._room,
+            share_to_point=self._share_to_point,
+            is_wanted=wanted,
+        )
+        traffic = Traffic(flow=np.ascontiguousarray(ratios.whole_flow), on_ramp_share=_on_ramp_share(net, flows))
 
-        if np.isfinite(self.settings.hours):
-            is_near = x > NEAR_CAPACITY
-            mean, spread = queue_growth(x[is_near], flow[is_near], a_k[is_near], self.settings.hours)
-            n[is_near] = np.minimum(n[is_near], np.maximum(mean, 0) + NEGLIGIBLE_SPREADS * spread)
-
-        return np.asarray(n - 1)
+        search = SEARCH_UPSTREAM.for_job(len(heads.segment))
+        return search(roads, traffic, heads)
 
     def impeded(self, isolated: Rating, ratios: Ratios, queues: Queues) -> Rating:
         """Rule 5: a junction's x = max(x_isolated, (x_junction^a + queue_prob)^(1/a)).
@@ -156,6 +118,15 @@ def _on_ramp_share(net: Network, flows: Flows) -> Floats:
     return np.ascontiguousarray(np.round(share, SHARE_DIGITS))
 
 
+def share_to_rated_point(net: Network) -> Floats:
+    """How much of a segment a queue must fill to count. Rule 4 takes it at a merge's or weave's start, at a
+    diverge's end, and in the middle of other segments."""
+    share = np.full(len(net), 0.5)
+    share[net.has_on_ramp] = 1.0
+    share[net.is_diverge] = 0.0
+    return share
+
+
 def any_queue_probability(queues: Queues, shape: tuple[int, ...]) -> Floats:
     """Rule 4: queue_prob = 1 - product of (1 - P), over the queues that reach each segment in each period."""
     cell = np.ravel_multi_index((queues.segment, queues.period), shape)
@@ -167,23 +138,29 @@ def any_queue_probability(queues: Queues, shape: tuple[int, ...]) -> Floats:
 
 def blame_for_letters(queues: Queues, is_worsened: Mask, x_isolated: Floats) -> Blame:
     """A segment's cause is the origin of its most likely queue, if impedance worsened its letter and that origin's
-    `x_isolated` is higher than its own. Of equally likely queues, that of the higher ratio is blamed."""
-    on_worsened = is_worsened[queues.segment, queues.period]
-    segment = queues.segment[on_worsened]
-    period = queues.period[on_worsened]
-    origin = queues.origin[on_worsened]
-    probability = np.round(queues.probability[on_worsened], PROBABILITY_DIGITS)
-    x_origin = x_isolated[origin, period]
+    `x_isolated` is higher than its own. `result/study.py` ranks the causes."""
+    queue = most_likely_queue(queues, is_worsened, x_isolated)
+    segment = queues.segment[queue]
+    period = queues.period[queue]
+    origin = queues.origin[queue]
 
-    most_likely_first = np.lexsort((origin, -x_origin, -probability))  # The last key counts most.
-    cell = np.ravel_multi_index((segment, period), is_worsened.shape)
-    most_likely = _first_in_each_cell(cell, most_likely_first)
-
-    is_higher = x_origin[most_likely] > x_isolated[segment[most_likely], period[most_likely]]
-    blamed = most_likely[is_higher]
-    return Blame(segment[blamed], period[blamed], origin[blamed])
+    is_higher = x_isolated[origin, period] > x_isolated[segment, period]
+    return Blame(segment=segment[is_higher], period=period[is_higher], cause=origin[is_higher])
 
 
-def _first_in_each_cell(cell: Ints, order: Ints) -> Ints:
-    _, first = np.unique(cell[order], return_index=True)
-    return order[first]
+def most_likely_queue(queues: Queues, is_asked: Mask, x_isolated: Floats) -> Ints:
+    """For each segment and period that is asked for: which of `queues` is the most likely to reach it.
+
+    Of equally likely queues it is that whose origin has the higher `x_isolated`, and then that of the first origin.
+    """
+    candidates = np.flatnonzero(is_asked[queues.segment, queues.period])
+    origin = queues.origin[candidates]
+    x_origin = x_isolated[origin, queues.period[candidates]]
+    probability = np.round(queues.probability[candidates], PROBABILITY_DIGITS)
+
+    most_likely_first = candidates[np.lexsort((origin, -x_origin, -probability))]  # The last key counts most.
+
+    # In that order, take the first queue of each segment and period.
+    cell = np.ravel_multi_index((queues.segment[most_likely_first], queues.period[most_likely_first]), is_asked.shape)
+    _, first_in_each_cell = np.unique(cell, return_index=True)
+    return most_likely_first[first_in_each_cell]

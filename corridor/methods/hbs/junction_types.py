@@ -139,6 +139,7 @@ def find_type(name: str, table: TypeTable) -> JunctionType | None:
         c_main=carriageway_capacity(n),
         source=f"our extension of {nearest.name}",
         remark="type beyond the HBS table: extended from the nearest in its family",
+        is_users_own=False,
     )
 
 
@@ -154,6 +155,20 @@ def for_ramp_lanes(junction_type: JunctionType, ramp_lanes: int) -> JunctionType
         source=f"{junction_type.source}; C_ramp is our extension",
         remark="; ".join(remarks),
     )
+
+
+def stated_for_ramp_lanes(stated: JunctionType, ramp_lanes: int) -> JunctionType:
+    """A stated type gets a fork's C_ramp only if it is one of ours for wide ramps.
+
+    Those end at two lanes, so no type that the user could state fits a fork better. But a type for one-lane ramps says
+    that the ramp works as one lane, however many it has. It is used as stated, like any that contradicts the lanes:
+    a fork's C_ramp would be some three times what was asked for. A C_ramp from the user's own table is kept too.
+    """
+    is_for_wide_ramps = stated.c_ramp > WIDE_RAMP_CAPACITY
+    if is_for_wide_ramps and not stated.is_users_own:
+        return for_ramp_lanes(stated, ramp_lanes)
+
+    return stated
 
 
 def _remarks(junction_type: JunctionType) -> list[str]:
@@ -280,11 +295,7 @@ class NetworkTypes:
             )
             return stated
 
-        is_the_users_own = stated.remark.startswith("parameters")
-        if stated.c_ramp > WIDE_RAMP_CAPACITY and not is_the_users_own:
-            return for_ramp_lanes(stated, layout.ramp_lanes)
-
-        return stated
+        return stated_for_ramp_lanes(stated, layout.ramp_lanes)
 
 
 def _layouts(net: Network) -> list[Layout]:

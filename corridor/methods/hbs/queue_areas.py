@@ -1,11 +1,80 @@
 """Rule 1 of the impedance: the areas at which queues start."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from corridor.arrays import Floats, Ints, Mask, is_stated, look_up, with_default
 from corridor.methods.hbs.checks import Checks, Ratios
+from corridor.methods.hbs.junction_types import TypeColumns
 from corridor.methods.hbs.mainline import FLATTEST_GRADE_PCT
 from corridor.network.model import Network
+
+
+class AreaKind(NamedTuple):
+    """The areas of one kind. `a` and `x` have a row for each of its segments."""
+
+    segments: Ints
+    is_at_end: bool
+    """Its queue starts at the end of the segment, and not at its start."""
+    a: Floats
+    x: Callable[[Ratios], Floats]
+    """Picks its ratio from the checks. That never includes impedance, so nothing feeds back."""
+
+
+def area_kinds(checks: Checks) -> list[AreaKind]:
+    """Rule 1. The junctions come first, in the network's order."""
+    net = checks.net
+    a_of_junction = exponent_of_x(checks.types.junctions)
+
+    merges = AreaKind(
+        segments=np.flatnonzero(net.is_merge),
+        is_at_end=False,
+        a=a_of_junction[net.merges],
+        x=lambda ratios: ratios.x_isolated[net.merges],
+    )
+    weave_starts = AreaKind(
+        segments=np.flatnonzero(net.is_weave),
+        is_at_end=False,
+        a=a_of_junction[net.weaves],
+        x=lambda ratios: ratios.junction.x[net.weaves],
+    )
+    diverges = AreaKind(
+        segments=np.flatnonzero(net.is_diverge),
+        is_at_end=True,
+        a=a_of_junction[net.diverges],
+        x=lambda ratios: ratios.x_isolated[net.diverges],
+    )
+    weave_ends = AreaKind(
+        segments=np.flatnonzero(net.is_weave),
+        is_at_end=True,
+        a=exponent_of_x(checks.types.exit_ends),
+        x=lambda ratios: np.maximum(ratios.exit_end.x, ratios.mainline.x[net.weaves]),
+    )
+
+    constricted = np.flatnonzero(is_constriction(net))
+    constrictions = AreaKind(
+        segments=constricted,
+        is_at_end=False,
+        a=net.lanes[constricted],
+        x=lambda ratios: ratios.x_isolated[constricted],
+    )
+
+    return [merges, weave_starts, diverges, weave_ends, constrictions]
+
+
+def exponent_of_x(types: TypeColumns) -> Floats:
+    """The impedance's `a` for each of these types: the exponent that the combined ratio x has.
+
+    In the general form x^c = x_ramp^a + x_main^b that is c. The HBS's own types have a = b = c.
+    """
+    return types.c.ravel()
+
+
+def is_constriction(net: Network) -> Mask:
+    """A basic segment or ramp that queues."""
+    return net.is_plain & (is_narrowing(net) | is_foot_of_a_climb(net) | starts_a_stated_capacity(net))
 
 
 def is_narrowing(net: Network) -> Mask:
@@ -23,7 +92,10 @@ def is_foot_of_a_climb(net: Network) -> Mask:
 
 
 def starts_a_stated_capacity(net: Network) -> Mask:
-    """It has a `capacity` that the segment before it does not share. Rows that share one are one constriction."""
+    """It has a `capacity` that the segment before it does not share. Rows that share one are one constriction.
+
+    They share it only if their `caf` is the same too: what is compared is `capacity` times `caf`.
+    """
     capacity = net.numbers("capacity") * with_default(net.numbers("caf"), 1)
     capacity_before = look_up(capacity, net.previous, missing=np.nan)
     is_shared: Mask = capacity == capacity_before
@@ -31,39 +103,18 @@ def starts_a_stated_capacity(net: Network) -> Mask:
 
 
 class QueueAreas:
-    """The areas that queue, in this order: every junction, each weave's exit end, and the constrictions.
+    """The areas of all kinds in one list. Each array has an entry for each area.
 
-    A merge queues from its start, and a diverge from its end. A weave queues twice, from its start and from its end.
-    A constriction is a basic segment or ramp, and queues from its start.
+    A junction's own area has the same position as its segment, so `a[junction]` is the exponent of its type.
     """
 
     def __init__(self, checks: Checks) -> None:
-        net = checks.net
-        self._net = net
+        self._kinds = area_kinds(checks)
 
-        is_constriction = net.is_plain & (is_narrowing(net) | is_foot_of_a_climb(net) | starts_a_stated_capacity(net))
-        junctions = np.flatnonzero(net.is_junction)
-        weaves = np.flatnonzero(net.is_weave)
-        self._constrictions = np.flatnonzero(is_constriction)
-
-        self.segment: Ints = np.concatenate([junctions, weaves, self._constrictions])
-        self.is_at_end: Mask = np.concatenate(
-            [net.is_diverge[junctions], np.ones(len(weaves), bool), np.zeros(len(self._constrictions), bool)]
-        )
-        # A junction has its type's exponent, and a constriction a = lanes.
-        self.a: Floats = np.concatenate(
-            [checks.types.junctions.c[:, 0], checks.types.exit_ends.c[:, 0], net.lanes[self._constrictions]]
-        )
+        self.segment: Ints = np.concatenate([kind.segments for kind in self._kinds])
+        self.is_at_end: Mask = np.concatenate([np.full(len(kind.segments), kind.is_at_end) for kind in self._kinds])
+        self.a: Floats = np.concatenate([kind.a for kind in self._kinds])
 
     def ratios(self, ratios: Ratios) -> Floats:
-        """Each area's x, by periods. It never includes impedance, so nothing feeds back.
-
-        It is the segment's `x_isolated`, except at a weave: its start has `x_junction`, and its end the larger of
-        `x_exit` and `x_mainline`.
-        """
-        net = self._net
-        x_exit_ends = np.maximum(ratios.exit_end.x, ratios.mainline.x[net.weaves])
-
-        x = np.concatenate([ratios.x_isolated[net.junctions], x_exit_ends, ratios.x_isolated[self._constrictions]])
-        x[net.weaves] = ratios.junction.x[net.weaves]
-        return x
+        """Each area's x, by periods."""
+        return np.concatenate([kind.x(ratios) for kind in self._kinds])

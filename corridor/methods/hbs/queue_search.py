@@ -17,6 +17,9 @@ class Roads(NamedTuple):
 
     feeder: Ints
     on_ramp: Ints
+    """The segment that joins here, if the on-ramp has a row."""
+    has_on_ramp: Mask
+    is_weave: Mask
     room: Floats
     """The cars that it holds: km * lanes * density."""
     share_to_point: Floats
@@ -30,7 +33,7 @@ class Traffic(NamedTuple):
     flow: Floats
     """The whole flow, in pc/h."""
     on_ramp_share: Floats
-    """The share of it that comes from the on-ramp; only merges and weaves have a row."""
+    """The share of it that comes from the on-ramp; there is a row only where `has_on_ramp` is set."""
 
 
 class Heads(NamedTuple):
@@ -51,7 +54,10 @@ def search_upstream(roads: Roads, traffic: Traffic, heads: Heads) -> tuple[Ints,
     """
     queues, segments, storages = [], [], []
     last_searched_for = np.full(len(roads.feeder), -1)
-    waiting = [(0.0, 0)]  # Segments whose downstream end the queue reaches, each with the storage up to there.
+
+    # The segments whose downstream end the queue reaches, as (storage up to there, segment), the least storage first.
+    # numba cannot tell what an empty list will hold, so this one is made with an example that is then taken out.
+    waiting = [(0.0, 0)]
     waiting.clear()
 
     for queue in range(len(heads.segment)):
@@ -67,15 +73,15 @@ def search_upstream(roads: Roads, traffic: Traffic, heads: Heads) -> tuple[Ints,
                 continue
             last_searched_for[segment] = queue
 
+            # A queue that starts at the start of its segment stands wholly before it.
             holds = roads.room[segment] * q_head / traffic.flow[segment, period]
-            is_covered = True
-            if segment == head:
-                # A segment's own queue does not count, except that of a weave's exit end.
-                is_covered = heads.is_at_end[queue] and roads.share_to_point[segment] > 0
-                holds = holds if heads.is_at_end[queue] else 0.0
+            if segment == head and not heads.is_at_end[queue]:
+                holds = 0.0
 
+            # A segment's own queue does not count, except that of a weave's exit end.
+            counts_here = segment != head or (roads.is_weave[head] and heads.is_at_end[queue])
             storage_to_point = storage + holds * roads.share_to_point[segment]
-            if is_covered and roads.is_wanted[segment] and storage_to_point <= reach:
+            if counts_here and roads.is_wanted[segment] and storage_to_point <= reach:
                 queues.append(queue)
                 segments.append(segment)
                 storages.append(storage_to_point)
@@ -83,8 +89,11 @@ def search_upstream(roads: Roads, traffic: Traffic, heads: Heads) -> tuple[Ints,
             if storage + holds > reach:
                 continue
 
-            # An empty link passes no queue.
-            on_ramp_share = traffic.on_ramp_share[segment, period] if segment < len(traffic.on_ramp_share) else 0.0
+            on_ramp_share = 0.0
+            if roads.has_on_ramp[segment]:
+                on_ramp_share = traffic.on_ramp_share[segment, period]
+
+            # On up the mainline and the on-ramp. An empty link passes no queue.
             feeder = roads.feeder[segment]
             if feeder >= 0 and on_ramp_share < 1 and traffic.flow[feeder, period] > 0:
                 heappush(waiting, (storage + holds, feeder))

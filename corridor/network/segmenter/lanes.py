@@ -1,5 +1,6 @@
 """Rules 3 to 5: the lanes that count on each link of a road, its speed-change lanes and its weaves."""
 
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -46,10 +47,7 @@ def rule_3_missing_lanes(road: Road) -> None:
        A ramp looks no further than the junctions on either side;
     b. else 2 lanes on a mainline and 1 on a ramp.
     """
-    stretches = [road.links[stretch.start : stretch.stop] for stretch in _stretches(road)]
-    backwards = [stretch[::-1] for stretch in reversed(stretches)]
-    stated_before = _lanes_last_stated(stretches)
-    stated_after = _lanes_last_stated(backwards)
+    neighbours = StatedLanes(road)
 
     for link in road.links:
         if link.lanes is not None:
@@ -57,7 +55,8 @@ def rule_3_missing_lanes(road: Road) -> None:
             continue
 
         # Rule 3a
-        neighbours_lanes = [stated[link] for stated in (stated_before, stated_after) if link in stated]
+        on_either_side = [neighbours.lanes_stated_before(link), neighbours.lanes_stated_after(link)]
+        neighbours_lanes = [lanes for lanes in on_either_side if lanes is not None]
         if neighbours_lanes:
             road.lanes.append(min(neighbours_lanes))
             link.add_note("lanes not given: taken from the same road")
@@ -69,8 +68,28 @@ def rule_3_missing_lanes(road: Road) -> None:
         link.add_note(f"lanes not given: {assumed_lanes} assumed")
 
 
+class StatedLanes:
+    """Rule 3a: what the other links of its road and class state, for each link that states no lanes.
+
+    The road is walked once in each direction, since a search from every link would be slow where few state any.
+    """
+
+    def __init__(self, road: Road) -> None:
+        in_driving_order = [road.links[stretch.start : stretch.stop] for stretch in _stretches(road)]
+        against_the_traffic = [stretch[::-1] for stretch in reversed(in_driving_order)]
+
+        self._before = _lanes_last_stated(in_driving_order)
+        self._after = _lanes_last_stated(against_the_traffic)
+
+    def lanes_stated_before(self, link: Link) -> int | None:
+        return self._before.get(link)
+
+    def lanes_stated_after(self, link: Link) -> int | None:
+        return self._after.get(link)
+
+
 def _lanes_last_stated(stretches: list[list[Link]]) -> dict[Link, int]:
-    """Walk along a road, and give each link without lanes those last stated for its class, if there are any."""
+    """Walk these stretches, and give each link without lanes those last stated for its class, if there are any."""
     last_stated: dict[RoadClass, int] = {}
     inherited = {}
 
@@ -94,15 +113,21 @@ class Reach(NamedTuple):
     the last on-ramp. A diverge is a merge seen backwards, so both are read going away from the junction.
     """
 
-    links: range
-    """The nearest first."""
-    far_nodes: range
-    """For each of them, its node that is further from the junction."""
+    far_node: int
+    """The node of that exit or on-ramp. Without one, it is the end of the road."""
     lanes_without_ramp: int
     """Those on the junction's other side: before a merge, or after a diverge."""
     runs_to_road_end: bool
     runs_to_edge_of_data: bool
     """It runs to an end of the road at which that meets no other."""
+
+
+class PossibleEnd(NamedTuple):
+    """A place at which a speed-change lane may end, going away from its junction."""
+
+    node: int
+    lanes_beyond: int
+    """The road's lanes just past that node."""
 
 
 class SpeedChangeLane(NamedTuple):
@@ -130,7 +155,7 @@ def rule_4_speed_change_lanes(road: Road) -> None:
     for junction in [*merges, *reversed(diverges)]:
         reach = _reach_after(road, junction) if junction.is_merge else _reach_before(road, junction)
 
-        # Rule 4b, and within it rule 4c
+        # Rule 4b. Rule 4c gives it one more place at which the lane may end.
         lane = _longest_speed_change_lane(road, junction, reach)
         if lane:
             _take_as_speed_change_lane(road, junction, lane)
@@ -141,33 +166,42 @@ def rule_4_speed_change_lanes(road: Road) -> None:
 
 
 def _move_lane_changes_to_junctions(road: Road, stretch: range) -> None:
-    """Rule 4a. Links that lie wholly within 30 m of a junction get the lanes of the nearest link that does not."""
-    inner_links = []
-    for link in stretch:
-        ends_clear_of_start = road.distance_m(stretch.start, link + 1) > AT_JUNCTION_M
-        starts_clear_of_end = road.distance_m(link, stretch.stop) > AT_JUNCTION_M
-        if ends_clear_of_start and starts_clear_of_end:
-            inner_links.append(link)
+    """Rule 4a. Links that lie wholly within 30 m of a junction get the lanes of the nearest link that does not.
 
-    if not inner_links:
+    A stretch stays as it is if each of its links lies that near to one of its ends, be that a junction or not.
+    """
+    start_node = stretch.start
+    end_node = stretch.stop
+
+    near_the_start = [link for link in stretch if _ends_near(road, link, start_node)]
+    near_the_end = [link for link in stretch if _starts_near(road, link, end_node)]
+    clear_of_both = [link for link in stretch if link not in near_the_start and link not in near_the_end]
+    if not clear_of_both:
         return
 
-    starts_at_junction = stretch.start > 0
-    ends_at_junction = stretch.stop < road.last_node
-    for link in stretch:
-        if starts_at_junction and link < inner_links[0]:
-            road.lanes[link] = road.lanes[inner_links[0]]
-        if ends_at_junction and link > inner_links[-1]:
-            road.lanes[link] = road.lanes[inner_links[-1]]
+    starts_at_a_junction = start_node > 0
+    if starts_at_a_junction:
+        _set_lanes(road, near_the_start, road.lanes[clear_of_both[0]])
+
+    ends_at_a_junction = end_node < road.last_node
+    if ends_at_a_junction:
+        _set_lanes(road, near_the_end, road.lanes[clear_of_both[-1]])
+
+
+def _starts_near(road: Road, link: int, node: int) -> bool:
+    """Whether the link starts within 30 m of the node. Link 0 runs from node 0 to node 1, and so on."""
+    return road.distance_m(link, node) <= AT_JUNCTION_M
+
+
+def _ends_near(road: Road, link: int, node: int) -> bool:
+    return road.distance_m(link + 1, node) <= AT_JUNCTION_M
 
 
 def _reach_after(road: Road, merge: Junction) -> Reach:
     later_exits = [other.node for other in road.junctions if other.is_diverge and other.node > merge.node]
-    end_node = min(later_exits, default=road.last_node)
 
     return Reach(
-        links=range(merge.link_after, end_node),
-        far_nodes=range(merge.node + 1, end_node + 1),
+        far_node=min(later_exits, default=road.last_node),
         lanes_without_ramp=road.lanes[merge.link_before],
         runs_to_road_end=not later_exits,
         runs_to_edge_of_data=not later_exits and road.joins is None,
@@ -176,12 +210,9 @@ def _reach_after(road: Road, merge: Junction) -> Reach:
 
 def _reach_before(road: Road, diverge: Junction) -> Reach:
     earlier_on_ramps = [other.node for other in road.junctions if other.is_merge and other.node < diverge.node]
-    start_node = max(earlier_on_ramps, default=0)
-    links_backwards = range(start_node, diverge.node)[::-1]
 
     return Reach(
-        links=links_backwards,
-        far_nodes=links_backwards,  # A link has the same position as the node that it starts at.
+        far_node=max(earlier_on_ramps, default=0),
         lanes_without_ramp=road.lanes[diverge.link_after],
         runs_to_road_end=not earlier_on_ramps,
         runs_to_edge_of_data=not earlier_on_ramps and road.leaves is None,
@@ -190,24 +221,42 @@ def _reach_before(road: Road, diverge: Junction) -> Reach:
 
 def _longest_speed_change_lane(road: Road, junction: Junction, reach: Reach) -> SpeedChangeLane | None:
     """Rule 4b. The longest run of links from the junction that all have more lanes than the road on either side."""
-    lanes_beyond_each_link = [road.lanes[link] for link in reach.links[1:]]
-
-    # Rule 4c
-    if junction.is_merge and reach.runs_to_edge_of_data:
-        lanes_beyond_each_link.append(road.lanes[-1] - road.links[-1].ending_lanes)
-
     longest = None
-    for position, lanes_beyond in enumerate(lanes_beyond_each_link):
-        length_m = road.distance_m(junction.node, reach.far_nodes[position])
+    for end in _possible_ends(road, junction, reach):
+        length_m = road.distance_m(junction.node, end.node)
         if length_m > LONGEST_SPEED_CHANGE_LANE_M:
             break
 
-        links = reach.links[: position + 1]
-        through_lanes = max(reach.lanes_without_ramp, lanes_beyond)
+        links = _links_between(junction.node, end.node)
+        through_lanes = max(reach.lanes_without_ramp, end.lanes_beyond)
         if _fewest_lanes(road, links) > through_lanes:
             longest = SpeedChangeLane(links, length_m, through_lanes)
 
     return longest
+
+
+def _possible_ends(road: Road, junction: Junction, reach: Reach) -> Iterator[PossibleEnd]:
+    """The nodes between the junction and the far end of its reach, the nearest first."""
+    if junction.is_merge:
+        for node in range(junction.node + 1, reach.far_node):
+            link_after = node
+            yield PossibleEnd(node, lanes_beyond=road.lanes[link_after])
+
+        # Rule 4c
+        if reach.runs_to_edge_of_data:
+            yield _end_at_edge_of_data(road)
+    else:
+        for node in reversed(range(reach.far_node + 1, junction.node)):
+            link_before = node - 1
+            yield PossibleEnd(node, lanes_beyond=road.lanes[link_before])
+
+
+def _end_at_edge_of_data(road: Road) -> PossibleEnd:
+    """Rule 4c. Past the edge of the data, the road has the lanes of its last link less those marked as ending.
+
+    No mark says that a lane has just begun, so there is no such rule before a diverge.
+    """
+    return PossibleEnd(road.last_node, lanes_beyond=road.lanes[-1] - road.links[-1].ending_lanes)
 
 
 def _take_as_speed_change_lane(road: Road, junction: Junction, lane: SpeedChangeLane) -> None:
@@ -224,9 +273,10 @@ def _take_as_speed_change_lane(road: Road, junction: Junction, lane: SpeedChange
 
 def _note_doubtful_lane(road: Road, junction: Junction, reach: Reach) -> None:
     """Rule 4d. Where the road ends first, nothing tells whether an extra lane would have gone on."""
-    is_short = road.distance_m(junction.node, reach.far_nodes[-1]) <= LONGEST_WEAVE_M
+    is_short = road.distance_m(junction.node, reach.far_node) <= LONGEST_WEAVE_M
+    links = _links_between(junction.node, reach.far_node)
 
-    if is_short and _fewest_lanes(road, reach.links) > reach.lanes_without_ramp:
+    if is_short and _fewest_lanes(road, links) > reach.lanes_without_ramp:
         how_far = "to the edge of the data" if reach.runs_to_edge_of_data else "along the rest of this branch"
         junction.notes.append(f"an extra lane runs {how_far}: taken as a full lane, but it may be the ramp's")
 
@@ -274,10 +324,15 @@ def _is_collector_without_lanes(road: Road, links: range) -> bool:
     return all(road.links[link].is_ramp and road.links[link].lanes is None for link in links)
 
 
+def _links_between(node: int, other_node: int) -> range:
+    """The links between two nodes of a road, which may be given in either order."""
+    return range(min(node, other_node), max(node, other_node))
+
+
 def _fewest_lanes(road: Road, links: range) -> int:
     return min(road.lanes[link] for link in links)
 
 
-def _set_lanes(road: Road, links: range, lanes: int) -> None:
+def _set_lanes(road: Road, links: Iterable[int], lanes: int) -> None:
     for link in links:
         road.lanes[link] = lanes
