@@ -76,7 +76,9 @@ def _cell_that_is_carried(figure: Figure, stated_in: Cell) -> Cell:
 # The demand over the segment table
 
 
-def settle(net: Network, to_vph: float, demand: Mapping[Cell, Floats], demand_name: str, log: Log) -> TrafficColumns:
+def settle(
+    net: Network, to_vph: Floats | float, demand: Mapping[Cell, Floats], demand_name: str, log: Log
+) -> TrafficColumns:
     """The volume columns that hold. `to_vph` converts the segment table's own volumes.
 
     A cell that loses to another of the same source stays where it is, as a count to compare with.
@@ -187,7 +189,7 @@ def _refuse_volume_and_share(
         log.error(f"{demand_name}: '{net.ids[junction]}' has both off_volume and off_pct. Keep one of them.")
 
 
-def beside_counts_or_movements(net: Network, to_vph: float) -> TrafficColumns:
+def beside_counts_or_movements(net: Network, to_vph: Floats | float) -> TrafficColumns:
     """Of the segment table's volume columns, those that such flows may leave open: heavy shares and `ramp_to_ramp`."""
     columns = settle(net, to_vph, {}, "", Log())
     for name, column in columns.items():
