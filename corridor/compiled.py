@@ -6,8 +6,10 @@ sooner than that in plain Python. The code is the same either way, and so is the
 
 import threading
 import time
+import zlib
 from collections.abc import Callable, Sequence
-from typing import Generic, ParamSpec, TypeVar, cast
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome")
@@ -20,15 +22,20 @@ MOST_SECONDS_IN_PYTHON = 0.5
 
 
 class Loop(Generic[Arguments, Outcome]):
-    """A function written in the part of Python that numba compiles.
+    """A function written in the part of Python that numba compiles. `helpers` are the functions that it calls.
 
-    `helpers` are the functions that it calls. They must stand in the same file, since numba watches only that file to
-    know when to compile again.
+    One that makes no arrays can do without numba's counting of references, which is slow in small functions.
     """
 
-    def __init__(self, function: Callable[Arguments, Outcome], helpers: Sequence[Callable[..., object]] = ()) -> None:
+    def __init__(
+        self,
+        function: Callable[Arguments, Outcome],
+        helpers: Sequence[Callable[..., object]] = (),
+        makes_arrays: bool = True,
+    ) -> None:
         self._function = function
         self._helpers = helpers
+        self._makes_arrays = makes_arrays
         self._compiled: Callable[Arguments, Outcome] | None = None
         self._seconds_in_python = 0.0
         self._lock = threading.Lock()
@@ -39,6 +46,14 @@ class Loop(Generic[Arguments, Outcome]):
         if is_small and self._compiled is None:
             return self._run_in_python
 
+        return self.compiled()
+
+    @property
+    def has_run_compiled(self) -> bool:
+        """If not, the first call loads the machine code, or makes it."""
+        return bool(getattr(self._compiled, "signatures", None))
+
+    def compiled(self) -> Callable[Arguments, Outcome]:
         with self._lock:
             if self._compiled is None:
                 self._compiled = self._compile()
@@ -55,14 +70,23 @@ class Loop(Generic[Arguments, Outcome]):
         import numba
         from numba.extending import register_jitable
 
+        # `_nrt` switches the counting of references, and is missing from numba's types.
+        options: dict[str, Any] = {"error_model": "numpy", "_nrt": self._makes_arrays}
         for helper in self._helpers:
-            register_jitable(inline="always")(helper)
+            register_jitable(forceinline=True, **options)(helper)
+
+        # numba compiles again when the function's own file has changed. This name makes it watch the helpers' too.
+        self._function.__qualname__ += f"_{self._checksum_of_the_helpers():x}"
 
         try:
             # The machine code is kept beside the package or, if that is read-only, in the user's cache folder.
-            compiled = numba.njit(nogil=True, cache=True)(self._function)
+            compiled = numba.njit(nogil=True, cache=True, **options)(self._function)
         except RuntimeError:
             # Neither can be written, so it is compiled in each run.
-            compiled = numba.njit(nogil=True)(self._function)
+            compiled = numba.njit(nogil=True, **options)(self._function)
 
         return cast(Callable[Arguments, Outcome], compiled)
+
+    def _checksum_of_the_helpers(self) -> int:
+        files = sorted({Path(helper.__code__.co_filename) for helper in self._helpers})
+        return zlib.crc32(b"".join(file.read_bytes() for file in files if file.is_file()))

@@ -691,6 +691,7 @@ RESULT_COLUMNS = {
         "wait_veh", "With queues: those that then wait at its entry, or on its on-ramp without a row."
     ),
     "delay_h": ResultColumn("delay_h", "With queues: the vehicle-hours that both lose in the period."),
+    "total_delay_h": ResultColumn("all_delay", "With queues: the segment's `delay_h` over all periods."),
     "hours_a": ResultColumn("hours_a", "With several periods: hours at A."),
     "hours_b": ResultColumn("hours_b", "With several periods: hours at B."),
     "hours_c": ResultColumn("hours_c", "With several periods: hours at C."),
@@ -707,7 +708,7 @@ RESULT_COLUMNS = {
     ),
 }
 
-QUEUE_RESULTS = ("served", "on_served", "off_served", "queue_m", "queue_veh", "waiting_veh", "delay_h")
+QUEUE_RESULTS = ("served", "on_served", "off_served", "queue_m", "queue_veh", "waiting_veh", "delay_h", "total_delay_h")
 """Only a result with queues has these. In any other, such a name is the user's own column."""
 
 # Input columns that a result column would hide are exported under these names.

@@ -15,6 +15,7 @@ from corridor.report.export import Export
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
 from corridor.report.summary import table_text
 from corridor.result.answer import VISIBLE_CHANGE, verdict
+from corridor.result.queue_answer import vehicle_hours
 from corridor.result.tables import Tables
 from corridor.sources import FilePath
 
@@ -22,8 +23,21 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 COMPARISON_FORMATS = (*GIS, *TABLES, *PICTURES)
-PRINTED_COLUMNS = ["id", "kind", "los_a", "los_b", "x_a", "x_b", "volume_a", "volume_b", "verdict"]
+PRINTED_COLUMNS = [
+    "id",
+    "kind",
+    "los_a",
+    "los_b",
+    "x_a",
+    "x_b",
+    "volume_a",
+    "volume_b",
+    "delay_h_a",
+    "delay_h_b",
+    "verdict",
+]
 MOST_PRINTED_ROWS = 25
+VISIBLE_DELAY_H = 0.05
 
 
 class Comparison:
@@ -81,11 +95,21 @@ class Comparison:
         tally = [f"{counts[name]} {name}" for name in palette.VERDICT if name in counts]
         lines.append(f"From a to b: {', '.join(tally)}.")
 
+        if self._a.study.settings.queues and self._b.study.settings.queues:
+            lines.append(self._delay_sentence())
+
         changed = self._changed_rows()
         if len(changed):
-            lines += ["", table_text(changed[PRINTED_COLUMNS], MOST_PRINTED_ROWS)]
+            columns = [name for name in PRINTED_COLUMNS if name in changed]
+            lines += ["", table_text(changed[columns], MOST_PRINTED_ROWS)]
 
         return "\n".join(lines)
+
+    def _delay_sentence(self) -> str:
+        delay_a = float(self.table["delay_h_a"].sum())
+        delay_b = float(self.table["delay_h_b"].sum())
+        difference = f"{vehicle_hours(abs(delay_b - delay_a))} {'more' if delay_b > delay_a else 'less'}"
+        return f"Queues cost {vehicle_hours(delay_a)} in a and {vehicle_hours(delay_b)} in b: {difference}."
 
     def _changed_rows(self) -> pd.DataFrame:
         """Changed letters first, and then the largest changes in x."""
@@ -94,6 +118,9 @@ class Comparison:
 
         order = np.lexsort((-change_in_x, keeps_its_letter))  # The last key counts most.
         is_changed = ~keeps_its_letter | (change_in_x >= VISIBLE_CHANGE)
+        if "delay_h_a" in self.table:
+            is_changed |= ((self.table["delay_h_b"] - self.table["delay_h_a"]).abs() >= VISIBLE_DELAY_H).to_numpy()
+
         return self.table.iloc[order[is_changed[order]]]
 
 
@@ -103,6 +130,8 @@ def _name(tables: Tables) -> str:
     if "files" in tables.options:
         parts.append(str(tables.options["files"]))
     parts.append(str(tables.options["method"]))
+    if "queues" in tables.options:
+        parts.append("with queues")
 
     return ", ".join(parts)
 

@@ -17,6 +17,8 @@ from corridor.read.roads.links import Selection
 from corridor.read.tables.table import FileOptions
 from corridor.read.traffic.period_rules import PeriodOptions, length_text
 from corridor.result import plausibility
+from corridor.result.queue_answer import queue_statements, warn_of_cut_off_queues
+from corridor.result.queue_study import QueueStudy, study_of
 from corridor.result.study import Study
 from corridor.result.tables import Tables
 from corridor.sources import NetworkSource, ParameterSources, Progress, SegmentGraph, TableSource
@@ -31,6 +33,7 @@ def evaluate(
     method: str = "hbs",
     *,
     counts: TableSource | None = None,
+    queues: bool = False,
     impedance: bool = True,
     queue_hours: float = 1.0,
     queue_k: float = 1.0,
@@ -54,6 +57,7 @@ def evaluate(
         demand: A file or DataFrame by segment, by period or by movement. It overrides the network's volumes.
         method: "hbs", "hcm", "tp236", "linear" or "rural".
         counts: Instead of `demand`: measurements that need not add up.
+        queues: Follow queues from period to period: their length, the speeds in them, and the delay.
         impedance: HBS: let queues worsen the junctions that they reach.
         queue_hours: The time that a queue has to grow. Infinity gives Wu and Lemke's term.
         queue_k: The k of f(n) = k n.
@@ -83,6 +87,7 @@ def evaluate(
         method=method,
         parameters=parameters,
         impedance=queue_term if impedance and method == "hbs" else None,
+        queues=bool(queues),
         units=one_of("--units", units, UNITS),
         nth_hour=nth_hour,
     )
@@ -108,7 +113,10 @@ def _evaluate(
         raise CorridorError(*problems) from None
 
     net = loaded.demand.net
-    study = Study(net, loaded.demand, Settings(parameters, settings.method, settings.impedance), log, progress)
+    rating_settings = Settings(parameters, settings.method, settings.impedance, settings.queues)
+    study = study_of(net, loaded.demand, rating_settings, log, progress)
+    if isinstance(study, QueueStudy):
+        warn_of_cut_off_queues(study)
     _warn_of_implausible_input(study, graph, settings, has_demand=demand is not None or counts is not None)
 
     files = paths(demand, counts, *several(settings.parameters))
@@ -163,6 +171,9 @@ def _method_statement(study: Study) -> str:
     if isinstance(study.method, Overlay):
         title += ", and by HBS 2015 where that does not apply"
 
+    if study.settings.queues:
+        return f"Rated by {title}."
+
     return f"Rated by {title}; queues between segments are not taken into account."
 
 
@@ -170,6 +181,8 @@ def _period_statements(study: Study) -> list[str]:
     periods = study.periods
     if len(periods) == 1:
         return []
+    if isinstance(study, QueueStudy):
+        return queue_statements(study)
 
     length = "an hour (see --period-minutes)" if periods.lengths is None else length_text(periods.lengths)
     return [f"{len(periods)} periods of {length} are rated independently: queues do not carry over."]

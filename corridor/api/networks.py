@@ -131,7 +131,11 @@ def write_network(graph: SegmentGraph, path: FilePath, *, overwrite: bool = Fals
 
 
 def sample(name: str) -> Path:
-    """The path of a made-up sample: "cloverleaf", "cloverleaf.movements", "trumpet", "corridor" or "corridor.day"."""
+    """The path of a made-up sample.
+
+    The networks are "cloverleaf", "trumpet" and "corridor". Their demands are "cloverleaf.movements",
+    "cloverleaf.morning" and "corridor.day".
+    """
     samples = {file.stem: file for file in sorted(_sample_folder().glob("*.csv"))}
     if name not in samples:
         raise CorridorError(f"There is no sample '{name}'. Give one of {listing(samples)}.")

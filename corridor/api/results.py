@@ -87,6 +87,7 @@ class Result:
 
         Without `end` it runs on to the end of its road, and without `start` it begins where its road does.
         With the HCM it has the facility's speed, density, travel time and letter; otherwise the worst letter.
+        With queues it has the speed, travel time, length of queue and delay under every method.
         """
         from corridor.result.route import summarise
 
@@ -113,6 +114,7 @@ class Result:
     def fixes(self, target: str = "D", *, top: int = 10) -> pd.DataFrame:
         """The measures that bring each of the `top` bottlenecks to `target`, smallest first.
 
+        With queues, those that save delay are listed too, and all are ranked by `delay_saved_h`.
         A row's `changes` can be applied with `networkx.set_node_attributes(graph, changes)`.
         """
         from corridor.design.fixes import fixes

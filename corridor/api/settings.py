@@ -32,6 +32,7 @@ class EvaluationSettings:
     method: str
     parameters: ParameterSources
     impedance: ImpedanceSettings | None
+    queues: bool
 
     # How the result is shown.
     units: str
@@ -55,6 +56,8 @@ class EvaluationSettings:
             "impedance": self.impedance is not None,
         }
 
+        if self.queues:
+            record["queues"] = True
         if self.impedance:
             record["queue_hours"] = "inf" if math.isinf(self.impedance.hours) else self.impedance.hours
             record["queue_k"] = self.impedance.k

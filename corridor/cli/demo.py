@@ -38,6 +38,7 @@ def demo(folder: Annotated[str, Argument(metavar="[FOLDER]", help="Where the fil
     print(result)  # With its own warnings, which include those about the GeoPackage.
     print(f"\nOpen {report} in a browser, or {geopackage} in QGIS.")
     print(f"Then edit {network} and run: corridor evaluate {network} -o {report}")
+    print(f"For queues over time, add: --demand {place / 'cloverleaf.morning.csv'} --queues")
 
 
 def _make_folder(place: Path) -> None:

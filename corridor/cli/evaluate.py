@@ -47,6 +47,7 @@ def evaluate(
     strip: Annotated[str | None, Option(metavar="FILE", help="Draw the strip diagram.")] = None,
     heatmap: Annotated[str | None, Option(metavar="FILE", help="Draw the heat map of time by distance.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Allow an output to replace an input.")] = False,
+    queues: options.Queues = False,
     impedance: options.Impedance = True,
     queue_hours: options.QueueHours = 1.0,
     queue_k: Annotated[float, Option(metavar="K", help="The k of the queue term's f(n) = k n.")] = 1.0,
@@ -110,6 +111,7 @@ def evaluate(
             demand,
             method,
             counts=counts,
+            queues=queues,
             impedance=impedance,
             queue_hours=queue_hours,
             queue_k=queue_k,
@@ -203,6 +205,8 @@ def _section(name: str, table: "DataFrame", target: str) -> str:
 
     if name == "fixes":
         title = f"Fixes that reach {target}, smallest first; next is the weakest element afterwards"
+        if "delay_saved_h" in table:
+            title = "Fixes by the vehicle-hours that they save in the whole network; next is the costliest afterwards"
         table = table.drop(columns="changes")
         return f"{title}\n{table_text(table, MOST_FIXES) if len(table) else 'None is needed.'}"
 

@@ -60,3 +60,19 @@ class SomePeriods(Demand):
 
     def notes(self, chosen: ChosenPeriods) -> Notes:
         return self._whole.notes(self._periods[chosen])
+
+
+class Grown(Demand):
+    """Another demand, with every volume multiplied by one factor."""
+
+    def __init__(self, today: Demand, factor: float) -> None:
+        super().__init__(today.net, today.name, today.periods)
+        self.road_changes = today.road_changes
+        self._today = today
+        self._factor = factor
+
+    def flows(self, chosen: ChosenPeriods) -> Flows:
+        return self._today.flows(chosen).scaled(self._factor)
+
+    def notes(self, chosen: ChosenPeriods) -> Notes:
+        return self._today.notes(chosen)

@@ -1,5 +1,6 @@
 """Two results side by side."""
 
+import numpy as np
 import pandas as pd
 
 from corridor.errors import CorridorError
@@ -24,6 +25,10 @@ def differences(first: Tables, second: Tables) -> pd.DataFrame:
     for name in ("volume", "x", "los"):
         table[f"{name}_a"] = a[name]
         table[f"{name}_b"] = b[name]
+
+    if first.study.settings.queues or second.study.settings.queues:
+        table["delay_h_a"] = a["total_delay_h"] if first.study.settings.queues else np.nan
+        table["delay_h_b"] = b["total_delay_h"] if second.study.settings.queues else np.nan
 
     change = _letter_numbers(b) - _letter_numbers(a)
     table["x_change"] = b["x"] - a["x"]

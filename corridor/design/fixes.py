@@ -3,20 +3,39 @@
 from collections.abc import Hashable
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from corridor.arrays import Floats
 from corridor.demand.source import Demand, SomePeriods
 from corridor.design.measures import Measure, Size, measures
 from corridor.errors import Log
 from corridor.methods.base import figure_at
-from corridor.network.model import CellValue, Changes, Network, Spelling
+from corridor.network.model import NO_SEGMENT, CellValue, Changes, Network, Spelling
+from corridor.result.queue_study import QueueStudy, study_of
 from corridor.result.study import Study
 from corridor.schema import LETTERS
 
 MOST_CELLS_FOR_ALL_PERIODS = 1_000_000
 ROUNDING_PCT = 1e-9
 
-COLUMNS = ["id", "los_before", "measure", "meets_target", "lane_km", "x", "los", "next", "next_los", "changes"]
+NOTICEABLE_DELAY_H = 0.05
+DELAY_DIGITS = 3
+
+COLUMNS_OF_QUEUES = ["delay_saved_h", "takes_over"]
+COLUMNS = [
+    "id",
+    "los_before",
+    "measure",
+    "meets_target",
+    "lane_km",
+    "x",
+    "los",
+    "next",
+    "next_los",
+    *COLUMNS_OF_QUEUES,
+    "changes",
+]
 
 
 class Outcome(NamedTuple):
@@ -28,13 +47,18 @@ class Outcome(NamedTuple):
     los: int
     next_weakest: int
     next_letter: int
+    delay_saved_h: float
+    takes_over: int
+    """With queues over time: the head whose delay grows most, or NO_SEGMENT."""
 
 
 def fixes(study: Study, target: int, count: int) -> pd.DataFrame:
-    """For the first `count` bottlenecks that miss the target: the measures that meet it, smallest first."""
+    """For the first `count` bottlenecks that miss the target: the measures that meet it, smallest first.
+
+    With queues over time, also those that save delay; and all are ranked by what they save in the whole network.
+    """
     net = study.net
-    periods = study.critical_periods(MOST_CELLS_FOR_ALL_PERIODS)
-    demand = study.demand if len(periods) == len(study.periods) else SomePeriods(study.demand, periods)
+    demand = _demand_to_try_on(study)
     bottlenecks = [cause for cause in study.ranked[:count].tolist() if study.caused.worst_letter[cause] > target]
 
     rows = []
@@ -50,6 +74,8 @@ def fixes(study: Study, target: int, count: int) -> pd.DataFrame:
                 "los": LETTERS[outcome.los],
                 "next": net.ids[outcome.next_weakest],
                 "next_los": LETTERS[outcome.next_letter],
+                "delay_saved_h": outcome.delay_saved_h,
+                "takes_over": None if outcome.takes_over == NO_SEGMENT else net.ids[outcome.takes_over],
                 "changes": _in_the_graphs_terms(net, outcome.measure.changes),
             }
             rows.append(row)
@@ -57,7 +83,21 @@ def fixes(study: Study, target: int, count: int) -> pd.DataFrame:
         if study.progress:
             study.progress("Trying fixes", done / len(bottlenecks))
 
-    return pd.DataFrame(rows, columns=COLUMNS)
+    table = pd.DataFrame(rows, columns=COLUMNS)
+    if not study.settings.queues:
+        return table.drop(columns=COLUMNS_OF_QUEUES)
+
+    most_saved_first = np.argsort(-table["delay_saved_h"].to_numpy(float).round(DELAY_DIGITS), kind="stable")
+    return table.iloc[most_saved_first].reset_index(drop=True)
+
+
+def _demand_to_try_on(study: Study) -> Demand:
+    """Of a long study only the critical periods are rated again, unless queues carry over."""
+    periods = study.critical_periods(MOST_CELLS_FOR_ALL_PERIODS)
+    if study.settings.queues or len(periods) == len(study.periods):
+        return study.demand
+
+    return SomePeriods(study.demand, periods)
 
 
 def _try_measures(study: Study, demand: Demand, bottleneck: int, target: int) -> list[Outcome]:
@@ -88,9 +128,12 @@ def _is_a_new_pair(first: Measure, second: Measure) -> bool:
 
 
 def _try(before: Study, demand: Demand, bottleneck: int, measure: Measure, target: int) -> Outcome:
-    after = Study(before.net.changed(measure.changes), demand, before.settings, Log())
+    after = study_of(before.net.changed(measure.changes), demand, before.settings, Log())
     period = after.worst_period[bottleneck]
     los = int(after.los[bottleneck, period])
+
+    delay_added = _delay_by_head(after) - _delay_by_head(before)
+    grows_most = int(delay_added.argmax())
 
     weakest = int(after.ranked[0])
     return Outcome(
@@ -100,20 +143,35 @@ def _try(before: Study, demand: Demand, bottleneck: int, measure: Measure, targe
         los=los,
         next_weakest=weakest,
         next_letter=int(after.caused.worst_letter[weakest]),
+        delay_saved_h=0.0 - float(delay_added.sum()),
+        takes_over=grows_most if delay_added[grows_most] > NOTICEABLE_DELAY_H else NO_SEGMENT,
     )
 
 
+def _delay_by_head(study: Study) -> Floats:
+    return study.heads.delay_h if isinstance(study, QueueStudy) else np.zeros(len(study.net))
+
+
 def _worth_showing(outcomes: list[Outcome]) -> list[Outcome]:
-    """Those that meet the target, and of a family only the least. If none does, the best one."""
+    """Those that meet the target or save delay, and of a family none beyond the least that meets it. If there is no
+    such measure, the best one."""
     smallest_first = sorted(outcomes, key=lambda outcome: (outcome.measure.size, outcome.measure.lane_km))
 
-    least_of_family: dict[str, Outcome] = {}
+    shown = []
+    families_that_meet_it = set()
     for outcome in smallest_first:
-        if outcome.meets_target:
-            least_of_family.setdefault(outcome.measure.family or outcome.measure.name, outcome)
+        family = outcome.measure.family or outcome.measure.name
+        if family in families_that_meet_it:
+            continue
 
-    if least_of_family:
-        return list(least_of_family.values())
+        is_single = not outcome.measure.is_a_pair
+        if outcome.meets_target or (is_single and outcome.delay_saved_h > NOTICEABLE_DELAY_H):
+            shown.append(outcome)
+        if outcome.meets_target:
+            families_that_meet_it.add(family)
+
+    if shown:
+        return shown
 
     return [min(smallest_first, key=lambda outcome: (outcome.los, round(outcome.x, 2)))]
 

@@ -12,9 +12,9 @@ import numpy as np
 from corridor.arrays import Floats, Ints, Letters, Mask
 from corridor.demand.flows import Flows
 from corridor.design.queues_on_trials import QueuesOnTrials
+from corridor.methods.base import Method
 from corridor.methods.hbs.method import Hbs
 from corridor.methods.letters import is_over_capacity
-from corridor.result.study import Study
 
 CHECKS = 2
 """Whether a segment misses the target, and whether it is over capacity."""
@@ -36,14 +36,14 @@ def failures(x: Floats, los: Letters, target: int) -> Mask:
 
 
 class GrowthTrials:
-    def __init__(self, study: Study, flows: Flows, target: int, trials: Trials) -> None:
+    def __init__(self, method: Method, flows: Flows, target: int, trials: Trials) -> None:
         self.trials = trials
         self._target = target
-        self._isolated = _SideBySide(study, flows, trials)
+        self._isolated = _SideBySide(method, flows, trials)
 
         self._queues = None
-        if isinstance(study.method, Hbs) and study.method.impedance:
-            self._queues = QueuesOnTrials(study.method.impedance, flows, trials)
+        if isinstance(method, Hbs) and method.impedance:
+            self._queues = QueuesOnTrials(method.impedance, flows, trials)
 
     def fails(self, growth: Floats) -> Mask:
         """Whether each trial fails its check at its own growth."""
@@ -59,13 +59,11 @@ class GrowthTrials:
 class _SideBySide:
     """Packs the trials into columns of flows. Those in one column are of one period, and share no neighbour."""
 
-    def __init__(self, study: Study, flows: Flows, trials: Trials) -> None:
-        self._study = study
+    def __init__(self, method: Method, flows: Flows, trials: Trials) -> None:
+        self._method = method
         self._segment = trials.segment
 
-        neighbourhoods = {
-            segment: [segment, *study.method.neighbours(segment)] for segment in set(trials.segment.tolist())
-        }
+        neighbourhoods = {segment: [segment, *method.neighbours(segment)] for segment in set(trials.segment.tolist())}
         columns_of_period: dict[int, list[int]] = defaultdict(list)
         period_of_column: list[int] = []
         taken_in_column: list[set[int]] = []
@@ -96,5 +94,5 @@ class _SideBySide:
         factors = np.ones(self._flows.volume.shape)
         factors[self._grown_segment, self._column[self._grown_for]] = 1 + growth[self._grown_for]
 
-        rating = self._study.method.rate_isolated(self._flows.scaled_by_segment(self._study.net, factors))
+        rating = self._method.rate_isolated(self._flows.scaled_by_segment(self._method.net, factors))
         return rating.x[self._segment, self._column], rating.los[self._segment, self._column]

@@ -9,9 +9,11 @@ import pandas as pd
 from corridor.arrays import Floats, Ints, Mask
 from corridor.demand.flows import Flows
 from corridor.design.growth_trials import CHECKS, GrowthTrials, Trials, failures
+from corridor.design.growth_with_queues import growth_with_queues
 from corridor.methods.base import Method
 from corridor.parallel import period_blocks
 from corridor.result.columns import KIND_NAMES, LETTER_NAMES
+from corridor.result.queue_study import QueueStudy
 from corridor.result.study import Study
 
 RUNG = 0.04
@@ -26,6 +28,9 @@ NEVER = HIGHEST_RUNG + 1
 HALVINGS = 12
 """They narrow a rung to 0.001 percentage points."""
 
+CHECK_AXIS = 0
+PERIOD_AXIS = 2
+
 MOST_CELLS_FOR_ALL_PERIODS = 300_000
 TRIAL_COLUMNS_FOR_EACH_PERIOD = 4
 NARROWEST_BLOCK = 16
@@ -34,6 +39,12 @@ NARROWEST_BLOCK = 16
 def headroom(study: Study, target: int, yearly_growth_pct: float | None, base_year: int) -> pd.DataFrame:
     net = study.net
     to_target_pct, to_capacity_pct = 100 * growth_to_failure(study, target)
+
+    with_queues = {}
+    if isinstance(study, QueueStudy):
+        growth = growth_with_queues(study, target, to_target_pct / 100, to_capacity_pct / 100)
+        to_target_pct = 100 * growth.to_target
+        with_queues["growth_queue_pct"] = 100 * growth.to_a_queue
 
     segments = np.arange(len(net))
     x = study.x[segments, study.worst_period]
@@ -45,6 +56,7 @@ def headroom(study: Study, target: int, yearly_growth_pct: float | None, base_ye
             "los": LETTER_NAMES[study.los[segments, study.worst_period]],
             "growth_target_pct": to_target_pct,
             "growth_capacity_pct": to_capacity_pct,
+            **with_queues,
         }
     )
     if yearly_growth_pct is not None:
@@ -69,60 +81,74 @@ def growth_to_failure(study: Study, target: int) -> Floats:
 
     # After the busiest periods, the others need climb the ladder only as far as those did.
     periods = periods[np.argsort(-study.x[:, periods].sum(axis=0), kind="stable")]
-    blocks = period_blocks(len(net) * TRIAL_COLUMNS_FOR_EACH_PERIOD, len(periods), NARROWEST_BLOCK)
+    parts = []
+    for method, positions in study.states.split(periods):
+        for block in period_blocks(len(net) * TRIAL_COLUMNS_FOR_EACH_PERIOD, len(positions), NARROWEST_BLOCK):
+            parts.append((method, periods[positions[block]]))
 
     lowest_rung = np.full((CHECKS, len(net)), NEVER)
     growth = np.full(lowest_rung.shape, np.nan)
-    for done, block in enumerate(blocks, start=1):
-        flows = study.demand.flows(periods[block])
-        rung = first_failing_rung(study.method, flows, target, lowest_rung)
-        lowest_rung = np.minimum(lowest_rung, rung.min(axis=2))
+    for done, (method, some_periods) in enumerate(parts, start=1):
+        flows = study.demand.flows(some_periods)
+        rung = Ladder(method, flows, target).first_failing_rung(lowest_rung)
+        lowest_rung = np.minimum(lowest_rung, rung.min(axis=PERIOD_AXIS))
 
         check, segment, period = np.nonzero((rung == lowest_rung[:, :, None]) & (rung != NEVER))
         if len(check):
             trials = Trials(check, segment, period, failing_growth=rung[check, segment, period].astype(float) * RUNG)
-            np.fmin.at(growth, (check, segment), _narrowed(GrowthTrials(study, flows, target, trials)))
+            np.fmin.at(growth, (check, segment), _narrowed(GrowthTrials(method, flows, target, trials)))
 
         if study.progress:
-            study.progress("Headroom", done / len(blocks))
+            study.progress("Headroom", done / len(parts))
 
     return growth
 
 
-def first_failing_rung(method: Method, flows: Flows, target: int, known_rung: Ints) -> Ints:
-    """Checks by segments by periods: the rung from which it fails, or NEVER.
+class Ladder:
+    """Rates some periods with all flows grown or shrunk by whole rungs. Arrays are checks by segments by periods."""
 
-    What fails today is followed down the ladder until it passes. The rest is followed up, but only until some period
-    fails, and no further than the `known_rung` from other periods.
-    """
+    def __init__(self, method: Method, flows: Flows, target: int) -> None:
+        self._method = method
+        self._flows = flows
+        self._target = target
 
-    def fails_at(rung: int, is_asked: Mask) -> Mask:
-        rating = method.rate(flows.scaled(1 + rung * RUNG), wanted=np.asarray(is_asked.any(axis=0)))
-        return failures(rating.x, rating.los, target)
+    def first_failing_rung(self, known_rung: Ints) -> Ints:
+        """The rung from which each check fails, or NEVER. `known_rung` is that from other periods."""
+        # An empty road never fails, and should not make the queues be followed up to the top of the ladder.
+        has_traffic = np.broadcast_to(self._flows.volume.any(axis=1), known_rung.shape)
 
-    # An empty road never fails, and should not make the queues be followed up to the top of the ladder.
-    has_traffic = np.broadcast_to(flows.volume.any(axis=1), known_rung.shape)
+        fails_today = self._fails_at(0, has_traffic)
+        first_rung = np.where(fails_today, 0, NEVER)
+        self._descend(first_rung, fails_today)
 
-    still_fails = fails_at(0, has_traffic)
-    first_rung = np.where(still_fails, 0, NEVER)
+        always_passes = ~fails_today.any(axis=PERIOD_AXIS) & has_traffic
+        self._climb(first_rung, always_passes, known_rung)
+        return first_rung
 
-    for rung in range(-1, LOWEST_RUNG - 1, -1):
-        if not still_fails.any():
-            break
-        still_fails &= fails_at(rung, np.asarray(still_fails.any(axis=2)))
-        first_rung[still_fails] = rung
+    def _fails_at(self, rung: int, is_asked: Mask) -> Mask:
+        asked_segments = np.asarray(is_asked.any(axis=CHECK_AXIS))
+        rating = self._method.rate(self._flows.scaled(1 + rung * RUNG), wanted=asked_segments)
+        return failures(rating.x, rating.los, self._target)
 
-    has_passed = (first_rung == NEVER).all(axis=2) & has_traffic
-    for rung in range(1, HIGHEST_RUNG + 1):
-        is_open = has_passed & (known_rung >= rung)
-        if not is_open.any():
-            break
+    def _descend(self, first_rung: Ints, still_fails: Mask) -> None:
+        """Follow what fails today down the ladder, until it passes."""
+        for rung in range(-1, LOWEST_RUNG - 1, -1):
+            if not still_fails.any():
+                break
 
-        fails = fails_at(rung, is_open) & is_open[:, :, None]
-        first_rung[fails] = rung
-        has_passed &= ~fails.any(axis=2)
+            still_fails = still_fails & self._fails_at(rung, np.asarray(still_fails.any(axis=PERIOD_AXIS)))
+            first_rung[still_fails] = rung
 
-    return first_rung
+    def _climb(self, first_rung: Ints, still_passes: Mask, known_rung: Ints) -> None:
+        """Follow the rest up, but only until some period fails, and no further than other periods got."""
+        for rung in range(1, HIGHEST_RUNG + 1):
+            is_open = still_passes & (known_rung >= rung)
+            if not is_open.any():
+                break
+
+            fails = self._fails_at(rung, is_open) & is_open[:, :, None]
+            first_rung[fails] = rung
+            still_passes = still_passes & ~fails.any(axis=PERIOD_AXIS)
 
 
 def _narrowed(trials: GrowthTrials) -> Floats:

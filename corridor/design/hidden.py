@@ -7,12 +7,10 @@ from corridor.arrays import Cells, Floats, Ints, Letters, Mask, object_array
 from corridor.design.served import Server
 from corridor.methods.letters import E, F
 from corridor.network.model import NO_SEGMENT, Network
-from corridor.parallel import period_blocks
 from corridor.result.columns import LETTER_NAMES
 from corridor.result.study import NARROWEST_SNAPSHOT, Study
 
 NOTICEABLE_VPH = 0.5
-LEAST_HELD_VPH = 1e-3
 NO_PERIOD = -1
 
 
@@ -21,6 +19,7 @@ def hidden(study: Study, target: int) -> pd.DataFrame:
     capacity. It is hidden if it misses the target, or is F, at the full demand but in no period with that flow."""
     net = study.net
     server = Server(study)
+    worst_period = study.worst_period_by_demand
 
     volume = np.zeros(len(net))
     arriving = np.zeros(len(net))
@@ -29,24 +28,23 @@ def hidden(study: Study, target: int) -> pd.DataFrame:
     los_served = np.zeros(len(net), np.int8)
     held_by = np.full(len(net), None)
 
-    for batch in study.batches(study.worst_period):
-        demand = study.demand.flows(batch.periods)
-        served = server.serve(demand)
+    for batch in study.batches(worst_period):
+        served = server.serve(batch.periods)
 
         segments = batch.positions
-        volume[segments] = demand.volume[segments, batch.columns]
-        arriving[segments] = served.arriving.volume[segments, batch.columns]
+        volume[segments] = served.demand[segments, batch.columns]
+        arriving[segments] = served.arriving[segments, batch.columns]
         passed[segments] = served.passed[segments, batch.columns]
         x_served[segments] = served.rating.x[segments, batch.columns]
         los_served[segments] = served.rating.los[segments, batch.columns]
 
-        holders = _Holders(net, lacking=demand.volume - served.passed, held=served.arriving.volume - served.passed)
+        holders = _Holders(net, lacking=served.demand - served.passed, holds_back=served.holds_back)
         for segment, column in zip(segments.tolist(), batch.columns.tolist(), strict=True):
             if arriving[segment] < volume[segment] - NOTICEABLE_VPH:
                 held_by[segment] = holders.nearest_id(segment, column)
 
     segments = np.arange(len(net))
-    los = study.los[segments, study.worst_period]
+    los = study.los_by_demand[segments, worst_period]
 
     # What is F is hidden while it stays at E or better, and what only misses the target while it keeps to that.
     worst_unseen = np.where(los == F, E, target).astype(np.int8)
@@ -55,12 +53,12 @@ def hidden(study: Study, target: int) -> pd.DataFrame:
 
     columns: dict[str, Cells] = {"id": net.ids}
     if study.periods.named:
-        columns["period"] = study.periods.labels[study.worst_period]
+        columns["period"] = study.periods.labels[worst_period]
     columns |= {
         "volume": volume,
         "arriving": arriving,
         "served": passed,
-        "x": study.x[segments, study.worst_period],
+        "x": study.x[segments, worst_period],
         "los": LETTER_NAMES[los],
         "x_served": x_served,
         "los_served": LETTER_NAMES[los_served],
@@ -81,15 +79,16 @@ def _period_that_shows_it(study: Study, server: Server, is_spared: Mask, worst_u
     if len(study.periods) == 1:
         return shows_in
 
-    for block in period_blocks(len(study.net), len(study.periods), NARROWEST_SNAPSHOT):
+    for block in study.blocks(NARROWEST_SNAPSHOT):
         segments = np.flatnonzero(is_spared & (shows_in == NO_PERIOD))
-        fails_by_demand = study.los[segments, block] > worst_unseen[segments, None]
+        fails_by_demand = study.los_by_demand[segments, block] > worst_unseen[segments, None]
         periods = block.start + np.flatnonzero(fails_by_demand.any(axis=0))
         if len(periods) == 0:
             continue
 
-        fails = server.serve(study.demand.flows(periods)).rating.los[segments] > worst_unseen[segments, None]
-        shows_in[segments] = np.where(fails.any(axis=1), periods[fails.argmax(axis=1)], NO_PERIOD)
+        fails = server.serve(periods).rating.los[segments] > worst_unseen[segments, None]
+        first_failing_period = periods[fails.argmax(axis=1)]
+        shows_in[segments] = np.where(fails.any(axis=1), first_failing_period, NO_PERIOD)
 
     return shows_in
 
@@ -97,10 +96,10 @@ def _period_that_shows_it(study: Study, server: Server, is_spared: Mask, worst_u
 class _Holders:
     """Finds the nearest overloaded element upstream, along the inflow that lacks the most."""
 
-    def __init__(self, net: Network, lacking: Floats, held: Floats) -> None:
+    def __init__(self, net: Network, lacking: Floats, holds_back: Mask) -> None:
         self._net = net
         self._lacking = lacking
-        self._held = held
+        self._holds_back = holds_back
         self._known: dict[tuple[int, int], int] = {}
 
     def nearest_id(self, segment: int, column: int) -> str | None:
@@ -114,7 +113,7 @@ class _Holders:
 
             on_the_way.add(segment)
             segment = self._inflow_that_lacks_most(segment, column)
-            if segment != NO_SEGMENT and self._held[segment, column] > LEAST_HELD_VPH:
+            if segment != NO_SEGMENT and self._holds_back[segment, column]:
                 holder = segment
                 break
 

@@ -38,6 +38,7 @@ class Measure(NamedTuple):
     lane_km: float = 0.0
     family: str = ""
     """For a measure that comes in several amounts: its name without the amount."""
+    is_a_pair: bool = False
 
     def together_with(self, other: "Measure") -> "Measure":
         changes = {segment_id: dict(cells) for segment_id, cells in self.changes.items()}
@@ -46,7 +47,7 @@ class Measure(NamedTuple):
 
         name = f"{self.name}, twice" if self.name == other.name else f"{self.name} and {other.name}"
         family = f"{self.family or self.name} and {other.family or other.name}"
-        return Measure(self.size + other.size, name, changes, self.lane_km + other.lane_km, family)
+        return Measure(self.size + other.size, name, changes, self.lane_km + other.lane_km, family, is_a_pair=True)
 
 
 def measures(net: Network, segment: int, method: str, heavy_pct: float) -> list[Measure]:

@@ -103,6 +103,8 @@ class Details:
 class Method(ABC):
     title: str
     net: Network
+    rates_by_density = False
+    """Its letters follow from density, so it has a `density_scale`."""
 
     @abstractmethod
     def __init__(self, net: Network, settings: Settings, log: Log) -> None:

@@ -46,6 +46,16 @@ class RoadStates:
         return self.methods[int(self.state_of_period[period])]
 
     def split(self, periods: Ints) -> Iterator[InOneState]:
+        if len(self.methods) == 1 and len(periods):
+            yield InOneState(self.as_in_the_table, np.arange(len(periods)))
+            return
+
         states = self.state_of_period[periods]
         for state in np.unique(states).tolist():
             yield InOneState(self.methods[state], np.flatnonzero(states == state))
+
+    def cut_at_changes(self, blocks: list[slice]) -> list[slice]:
+        """Consecutive blocks of periods, cut again wherever the lanes change."""
+        changes = np.flatnonzero(np.diff(self.state_of_period)) + 1
+        starts = sorted({*[block.start for block in blocks], *changes.tolist()})
+        return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], blocks[-1].stop], strict=True)]

@@ -23,6 +23,9 @@ BOTTLENECK_COLUMNS = [
     "hours",
 ]
 
+HEAD_COLUMNS = ["rank", "id", "kind", "los", "cause", "x_isolated", "delay_h", "start", "end", "longest_queue_m"]
+"""For a result in which queues form."""
+
 OPTIONAL_COLUMNS = ["speed_mph", "density_pcmiln", "speed_kmh", "density_pckmln", "density_vehkm", "estimated"]
 """Only some methods and kinds of demand give these."""
 
@@ -36,10 +39,13 @@ HEADINGS = {
     "hours_f": "h at F",
     "los_nth": "n-th hour",
     "los_caused": "causes",
+    "delay_h": "delay, h",
+    "longest_queue_m": "queue, m",
 }
 
 WHOLE_NUMBER_PREFIXES = ("volume", "arriving", "served", "count", "fitted", "length_m", "q_", "c_")
-"""Flows, capacities and lengths."""
+WHOLE_NUMBER_SUFFIXES = ("_vph", "_served", "queue_m", "_veh")
+"""Flows, capacities, lengths and vehicles."""
 
 WHOLE_FROM = 1000
 """A figure this large needs no decimals, whatever its column."""
@@ -80,7 +86,9 @@ def readable_cell(column: str, cell: object) -> str:
 
 
 def _rounded(column: str, figure: float) -> str:
-    if column.startswith(WHOLE_NUMBER_PREFIXES) or abs(figure) >= WHOLE_FROM:
+    is_a_ratio = column.startswith("x")
+    is_whole = column.startswith(WHOLE_NUMBER_PREFIXES) or (column.endswith(WHOLE_NUMBER_SUFFIXES) and not is_a_ratio)
+    if is_whole or abs(figure) >= WHOLE_FROM:
         return f"{figure:.0f}"
 
     if column.startswith("hours"):
@@ -89,7 +97,7 @@ def _rounded(column: str, figure: float) -> str:
     if column.startswith(TWO_DECIMAL_PREFIXES) or column in TWO_DECIMAL_COLUMNS:
         return f"{figure:.2f}"
 
-    if column.startswith("x"):
+    if is_a_ratio:
         return ratio_text(figure, RATIO_DECIMALS)
 
     if column in DENSITY_METHODS:
@@ -116,6 +124,8 @@ def filled_columns(table: pd.DataFrame, wanted: list[str]) -> list[str]:
 def first_bottlenecks(tables: Tables) -> pd.DataFrame:
     """The head of the ranking, with the columns that tell something in this study."""
     bottlenecks = tables.top
+    if tables.study.settings.queues and bottlenecks["delay_h"].any():
+        return bottlenecks[filled_columns(bottlenecks, [*HEAD_COLUMNS, "estimated"])]
 
     idle_columns = []
     if not tables.study.settings.impedance:

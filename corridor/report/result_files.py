@@ -51,7 +51,9 @@ def _further_tables(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> dict[s
                 f"The table of periods is left out of files: it has over {MOST_PERIOD_ROWS:,} rows. See --between."
             )
         else:
-            further["periods"] = tables.periods.drop(columns=PERIOD_COLUMNS_LEFT_OUT)
+            lanes_change = bool(study.demand.road_changes.of("lanes"))
+            left_out = [name for name in PERIOD_COLUMNS_LEFT_OUT if not (name == "lanes" and lanes_change)]
+            further["periods"] = tables.periods.drop(columns=left_out)
 
     counts = tables.counts
     if counts is not None:

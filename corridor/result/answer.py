@@ -6,7 +6,10 @@ import pandas as pd
 from corridor.errors import listing
 from corridor.methods.hbs.method import Hbs
 from corridor.methods.letters import ratio_text
+from corridor.queues.timeline import has_consecutive_periods
 from corridor.read.traffic.periods import period_text
+from corridor.result.queue_answer import element_name, queue_story, the_other_queues, vehicle_hours
+from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS
 
@@ -23,6 +26,9 @@ GOVERNS = {
 }
 DENSITY_UNITS = {"density_pcmiln": "pc/mi/ln", "density_pckmln": "pc/km/ln", "density_vehkm": "veh/km"}
 
+QUEUES_HINT = "Demand is over capacity: --queues tells how long the queues get, and what they cost."
+ESTIMATED = "This rests on a flow that the counts do not determine."
+
 DIGITS = 2
 VISIBLE_CHANGE = 0.005
 """A smaller change in x does not show in two decimals."""
@@ -30,6 +36,27 @@ VISIBLE_CHANGE = 0.005
 
 def answer(tables: Tables) -> list[str]:
     """The sentences that a result begins with."""
+    study = tables.study
+    if not isinstance(study, QueueStudy):
+        could_follow_queues = study.is_overloaded.any() and has_consecutive_periods(study.periods)
+        return [*_by_the_manual(tables), QUEUES_HINT] if could_follow_queues else _by_the_manual(tables)
+    if not study.heads.is_head.any():
+        return ["No queue forms.", *_by_the_manual(tables)]
+
+    weakest = tables.weakest
+    sentences = queue_story(study)
+    sentences.append(
+        f"Its demand peaks at x = {ratio_text(weakest['x_isolated'], DIGITS)} in period "
+        f"{period_text(weakest['period'])}."
+    )
+    sentences += the_other_queues(study)
+    if weakest.get("estimated"):
+        sentences.append(ESTIMATED)
+
+    return sentences
+
+
+def _by_the_manual(tables: Tables) -> list[str]:
     weakest = tables.weakest
     sentences = [_headline(tables), *_what_governs(weakest), *_queues(tables)]
 
@@ -40,7 +67,7 @@ def answer(tables: Tables) -> list[str]:
     if weakest["los_isolated"] != "F" and len(failing):
         sentences.append(f"At F without any queue: {listing(failing)}.")
     if weakest.get("estimated"):
-        sentences.append("This rests on a flow that the counts do not determine.")
+        sentences.append(ESTIMATED)
 
     return sentences
 
@@ -49,16 +76,12 @@ def _headline(tables: Tables) -> str:
     study = tables.study
     weakest = tables.weakest
 
-    kind = "basic segment" if weakest["kind"] == "basic" else weakest["kind"]
-    element = f"the {kind} {weakest['id']}"
-    if isinstance(weakest.get("name"), str):
-        element += f" ({weakest['name']})"
-
+    element = element_name(study.net, study.ranked[0])
     rating = f"LOS {weakest['los']} at x = {ratio_text(weakest['x'], DIGITS)}"
     if tables.several:
         rating += f" in period {study.periods.text(study.caused.peak_period[study.ranked[0]])}"
 
-    return f"The weakest element is {element}: {rating}."
+    return f"The weakest element is the {element}: {rating}."
 
 
 def _what_governs(weakest: pd.Series) -> list[str]:
@@ -133,6 +156,8 @@ def _over_the_periods(tables: Tables) -> list[str]:
 
 def verdict(tables: Tables, bottleneck: pd.Series) -> str:
     """A bottleneck's rating in few words. Over several periods, or through its queue, it is what it causes."""
+    if tables.study.settings.queues and bottleneck["delay_h"] > 0:
+        return f"costs {vehicle_hours(bottleneck['delay_h'])}"
     if tables.several:
         return f"causes {bottleneck['los_caused']} for {bottleneck['hours']:g} h"
 

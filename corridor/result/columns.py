@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from corridor.arrays import Cells, Element, Ints, Notes, Objects, object_array, where_true
+from corridor.arrays import Cells, Element, Ints, Notes, Objects, is_stated, object_array, where_true
 from corridor.parallel import side_by_side
 from corridor.result.study import Batch, Snapshot, Study
-from corridor.schema import KINDS, LETTERS, MPH, RESULT_COLUMNS
+from corridor.schema import KINDS, LETTERS, MPH, QUEUES, RESULT_COLUMNS
 
 LETTER_NAMES = object_array(LETTERS)
 KIND_NAMES = object_array(KINDS)
@@ -46,7 +46,7 @@ def result_columns(study: Study, segments: Ints, periods: Ints, metric: bool) ->
         )
 
     batches = list(study.batches(periods))
-    columns: dict[str, Cells] = {}
+    columns: dict[str, Cells] = {"lanes": np.empty(len(segments), int)}
     for part, batch in zip(side_by_side(work_on, batches, study.progress, "Making the table"), batches, strict=True):
         for name, values in part.items():
             if name not in columns:
@@ -63,7 +63,7 @@ def result_columns(study: Study, segments: Ints, periods: Ints, metric: bool) ->
     return {
         "id": net.ids[segments],
         "kind": KIND_NAMES[net.kind[segments]],
-        "lanes": net.lanes[segments].astype(int),
+        "lanes": columns["lanes"],
         **{name: columns[name] for name in RESULT_COLUMNS if name in columns},
     }
 
@@ -77,6 +77,7 @@ def columns_of_snapshot(study: Study, snapshot: Snapshot, picked: Picked) -> dic
     cause[blame.segment, blame.period] = blame.cause
 
     columns: dict[str, Cells] = {
+        "lanes": picked.of(snapshot.net.lanes).astype(int),
         "volume": picked.of(snapshot.flows.volume),
         "heavy_pct": np.round(100 * picked.of(snapshot.flows.heavy_share), HEAVY_PCT_DIGITS),
         "x": picked.of(rating.x),
@@ -91,7 +92,7 @@ def columns_of_snapshot(study: Study, snapshot: Snapshot, picked: Picked) -> dic
     for name, values in snapshot.details.columns.items():
         columns[name] = picked.of(values)
 
-    notes = snapshot.details.notes | study.demand.notes(snapshot.when)
+    notes = snapshot.details.notes | study.demand.notes(snapshot.when) | _notes_on_the_road(study, snapshot)
     is_estimated = study.demand.is_estimated(snapshot.when)
     if is_estimated is not None:
         # A letter that is another segment's fault rests on that one's flow too.
@@ -101,6 +102,20 @@ def columns_of_snapshot(study: Study, snapshot: Snapshot, picked: Picked) -> dic
 
     columns["notes"] = _note_texts(notes, study.net.texts("notes"), picked)
     return columns
+
+
+def _notes_on_the_road(study: Study, snapshot: Snapshot) -> Notes:
+    net = study.net
+    notes: Notes = {"the demand gives it other lanes in this period": snapshot.net.lanes != net.lanes}
+    if study.settings.queues:
+        return notes
+
+    for column in QUEUES:
+        is_stated_here = is_stated(net.numbers(column.name))
+        is_stated_here[list(study.demand.road_changes.of(column.name))] = True
+        notes[f"{column.name} is not used without --queues"] = is_stated_here
+
+    return notes
 
 
 def _note_texts(notes: Notes, input_notes: Objects, picked: Picked) -> Objects:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor.arrays import Ints
+from corridor.methods.letters import F
+from corridor.result.queue_study import QueueStudy
 from corridor.result.study import Study
 
 QUEUE_SHOWN = 0.05
@@ -21,7 +23,25 @@ class Reach(NamedTuple):
 
 
 def reaches(study: Study, causes: Ints) -> list[Reach]:
-    """The reach of each cause in its peak period."""
+    """The reach of each cause: that of its worst queue over time, or else that of its impedance in its peak period."""
+    if not isinstance(study, QueueStudy):
+        return _by_impedance(study, causes)
+
+    by_impedance = iter(_by_impedance(study, causes[~study.heads.is_head[causes]]))
+    return [_of_a_head(study, cause) if study.heads.is_head[cause] else next(by_impedance) for cause in causes.tolist()]
+
+
+def _of_a_head(study: QueueStudy, head: int) -> Reach:
+    jam = study.heads.worst_jam(head)
+    covers = study.heads.extent(head, jam).segments
+
+    during_the_jam = study.los[covers, jam.start.period : jam.end.period + 1]
+    by_demand = study.los_by_demand[covers, jam.start.period : jam.end.period + 1]
+    is_worsened = (during_the_jam > by_demand).any(axis=1) | (during_the_jam == F).any(axis=1)
+    return Reach(covers, np.array(covers, np.int64)[is_worsened].tolist())
+
+
+def _by_impedance(study: Study, causes: Ints) -> list[Reach]:
     covers: dict[int, dict[int, None]] = {cause: {} for cause in causes.tolist()}
     worsens: dict[int, list[int]] = {cause: [] for cause in causes.tolist()}
 

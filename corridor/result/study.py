@@ -11,9 +11,10 @@ from corridor.demand.flows import Flows
 from corridor.demand.source import Demand
 from corridor.errors import Log
 from corridor.methods.base import Details, Rating, Settings
-from corridor.methods.registry import METHODS
+from corridor.methods.letters import is_over_capacity
+from corridor.methods.road_states import RoadStates
 from corridor.network.model import Network
-from corridor.parallel import period_blocks, side_by_side
+from corridor.parallel import NARROWEST_BLOCK, period_blocks, side_by_side
 from corridor.sources import Progress
 
 CAUSES_NOTHING = -1
@@ -42,9 +43,17 @@ class Snapshot(NamedTuple):
     """Everything about some periods, which are the columns of its arrays."""
 
     when: Ints
+    net: Network
+    """With the lanes of these periods."""
     flows: Flows
+    """The demand."""
     rating: Rating
     details: Details
+
+
+class RatedBlock(NamedTuple):
+    caused: Caused
+    highest_volume: Floats
 
 
 class Batch(NamedTuple):
@@ -77,25 +86,37 @@ class Study:
         self._latest_snapshot: Snapshot | None = None
 
         log.check()
-        self.method = METHODS[settings.method](net, settings, log)
+        self.states = RoadStates(net, demand.road_changes.of("lanes"), len(self.periods), settings, log)
+        self.method = self.states.as_in_the_table
         log.check()
 
         self.x = np.empty((len(net), len(self.periods)))
         self.los = np.empty(self.x.shape, np.int8)
-        blocks = period_blocks(len(net), len(self.periods))
-        outcomes = list(side_by_side(self._rate, blocks, progress, "Rating"))
+        self.los_by_demand: Letters = self.los
+        """With queues over time, `los` is what drivers meet, and this is what it would be without them."""
+        self.is_overloaded: Mask = np.empty(len(self.periods), bool)
+        """The periods in which some segment is over capacity by itself."""
+        rated_blocks = list(side_by_side(self._rate, self.blocks(), progress, "Rating"))
 
-        self.caused = _over_all_blocks([caused for caused, _ in outcomes])
-        self.highest_volume: Floats = np.max([highest_volume for _, highest_volume in outcomes], axis=0)
+        self.caused = _over_all_blocks([block.caused for block in rated_blocks])
+        self.highest_volume: Floats = np.max([block.highest_volume for block in rated_blocks], axis=0)
         self.ranked = _ranked(self.caused)
 
-    def _rate(self, block: slice) -> tuple[Caused, Floats]:
+    def blocks(self, narrowest: int = NARROWEST_BLOCK) -> list[slice]:
+        """Runs of periods to work on at once. The lanes do not change within one."""
+        return self.states.cut_at_changes(period_blocks(len(self.net), len(self.periods), narrowest))
+
+    def _rate(self, block: slice) -> RatedBlock:
         flows = self.demand.flows(block)
-        rating = self.method.rate(flows)
+        rating = self.states.method_in(block.start).rate(flows)
+
         self.x[:, block] = rating.x
         self.los[:, block] = rating.los
+        self.is_overloaded[block] = is_over_capacity(rating.x_isolated.max(axis=0))
+        return RatedBlock(self._caused_in(block, rating), highest_volume=flows.volume.max(axis=1))
 
-        # A segment causes its own letter, unless that is blamed on another, and the letters that are blamed on it.
+    def _caused_in(self, block: slice, rating: Rating) -> Caused:
+        """A segment causes its own letter, unless that is blamed on another, and the letters that are blamed on it."""
         blame = rating.blame
         letter_caused = rating.los.copy()
         letter_caused[blame.segment, blame.period] = CAUSES_NOTHING
@@ -105,33 +126,38 @@ class Study:
         causes_its_worst = letter_caused == worst_letter[:, None]
         peak_column = (rating.x_isolated * causes_its_worst).argmax(axis=1)
 
-        caused = Caused(
+        return Caused(
             worst_letter=worst_letter,
             minutes=self.periods.minutes_in(causes_its_worst, block),
             peak_period=block.start + peak_column,
             peak_x=rating.x_isolated[np.arange(len(self.net)), peak_column],
         )
-        return caused, flows.volume.max(axis=1)
 
     def snapshot(self, when: Ints) -> Snapshot:
+        """For periods in rising order that have the same lanes, such as those of a batch."""
         snapshot = self._latest_snapshot
         if snapshot is None or not np.array_equal(snapshot.when, when):
-            flows = self.demand.flows(when)
-            details = self.method.describe(flows)
-            snapshot = Snapshot(when, flows, details.rating, details)
+            snapshot = self._take_snapshot(when)
             self._latest_snapshot = snapshot
 
         return snapshot
 
+    def _take_snapshot(self, when: Ints) -> Snapshot:
+        method = self.states.method_in(when[0])
+        flows = self.demand.flows(when)
+        details = method.describe(flows)
+        return Snapshot(when, method.net, flows, details.rating, details)
+
     def batches(self, periods: Ints) -> Iterator[Batch]:
         """Split a list of periods, which may repeat, into parts that are small enough for one snapshot."""
-        distinct, number_at_position = np.unique(periods, return_inverse=True)
-        positions_in_order = np.argsort(number_at_position, kind="stable")
-        numbers_in_order = number_at_position[positions_in_order]
+        for _, positions in self.states.split(periods):
+            positions = positions[np.argsort(periods[positions], kind="stable")]
+            distinct, first_positions, columns = np.unique(periods[positions], return_index=True, return_inverse=True)
+            first_positions = np.append(first_positions, len(positions))
 
-        for block in period_blocks(len(self.net), len(distinct), NARROWEST_SNAPSHOT):
-            first, last = np.searchsorted(numbers_in_order, [block.start, block.stop])
-            yield Batch(distinct[block], positions_in_order[first:last], numbers_in_order[first:last] - block.start)
+            for block in period_blocks(len(self.net), len(distinct), NARROWEST_SNAPSHOT):
+                part = slice(first_positions[block.start], first_positions[block.stop])
+                yield Batch(distinct[block], positions[part], columns[part] - block.start)
 
     def chunks(self) -> list[slice]:
         """Slices of segments, small enough that a copy over all periods costs little memory."""
@@ -141,14 +167,21 @@ class Study:
     @cached_property
     def worst_period(self) -> Ints:
         """Each segment's worst period, by letter and then by x."""
-        return np.concatenate([badness(self.los[rows], self.x[rows]).argmax(axis=1) for rows in self.chunks()])
+        return self._worst_period_by(self.los)
+
+    @property
+    def worst_period_by_demand(self) -> Ints:
+        return self.worst_period if self.los_by_demand is self.los else self._worst_period_by(self.los_by_demand)
+
+    def _worst_period_by(self, los: Letters) -> Ints:
+        return np.concatenate([badness(los[rows], self.x[rows]).argmax(axis=1) for rows in self.chunks()])
 
     def critical_periods(self, most_cells: int) -> Ints:
         """All periods if that makes at most so many cells; else those that are the worst for some segment."""
         if self.x.size <= most_cells:
             return np.arange(len(self.periods))
 
-        return np.unique(np.concatenate([self.x.argmax(axis=1), self.worst_period, self.caused.peak_period]))
+        return np.unique(np.concatenate([self.x.argmax(axis=1), self.worst_period_by_demand, self.caused.peak_period]))
 
 
 def _over_all_blocks(blocks: list[Caused]) -> Caused:

@@ -16,6 +16,8 @@ from corridor.read.roads.exported_results import result_names
 from corridor.result.columns import ESTIMATED, LETTER_NAMES, result_columns
 from corridor.result.input_columns import TableColumn, as_in_a_table, input_columns, user_columns
 from corridor.result.over_time import hours_at_each_letter, nth_highest_hour
+from corridor.result.queue_study import QueueStudy
+from corridor.result.queue_tables import head_columns
 from corridor.result.reach import Reach, reaches
 from corridor.result.study import Study
 from corridor.schema import KEPT_INPUTS, MINUTES_IN_AN_HOUR, RESULT_COLUMNS
@@ -59,6 +61,9 @@ class Tables:
     def title(self) -> str:
         title = self.study.method.title
         title = title[0].upper() + title[1:]
+        if self.study.settings.queues:
+            return f"{title} with queues over time"
+
         return f"{title} with queue impedance" if self.study.settings.impedance else title
 
     @property
@@ -99,6 +104,8 @@ class Tables:
 
         if self.several:
             notes = columns.pop("notes")
+            if isinstance(study, QueueStudy):
+                columns["total_delay_h"] = study.total_delay_h[order]
             for name, cells in (hours_at_each_letter(study) | nth_highest_hour(study, self.nth_hour)).items():
                 columns[name] = cells[order]
             columns["notes"] = notes
@@ -164,6 +171,8 @@ class Tables:
         columns["los_caused"] = LETTER_NAMES[study.caused.worst_letter[causes]]
         if self.several:
             columns["hours"] = study.caused.minutes[causes] / MINUTES_IN_AN_HOUR
+        if isinstance(study, QueueStudy):
+            columns |= head_columns(study, causes)
         columns["reaches"] = np.array(["; ".join(ids[reach.covers]) for reach in reach_of_causes], object)
         columns["worsens"] = np.array(["; ".join(ids[reach.worsens]) for reach in reach_of_causes], object)
 

@@ -31,12 +31,12 @@ def worksheets(tables: Tables, segments: Ints, periods: Ints) -> Iterator[tuple[
             segment = int(segments[position])
             column = int(batch.columns[row])
 
-            inputs = _layout_lines(study, segment, int(periods[position]))
+            inputs = _layout_lines(study, snapshot.net, segment, int(periods[position]))
             inputs += _flow_lines(net, snapshot.flows, segment, column)
             sections = [Section("Inputs", inputs), *snapshot.details.worksheet(segment, column)]
 
             cause = columns["cause"][row]
-            if cause != net.ids[segment]:
+            if cause != net.ids[segment] and not study.settings.queues:
                 sections[-1].lines.append(f"The cause is {cause}, whose queue is the most likely.")
 
             notes = str(columns["notes"][row])
@@ -46,9 +46,7 @@ def worksheets(tables: Tables, segments: Ints, periods: Ints) -> Iterator[tuple[
             yield position, sections
 
 
-def _layout_lines(study: Study, segment: int, period: int) -> list[str]:
-    net = study.net
-
+def _layout_lines(study: Study, net: Network, segment: int, period: int) -> list[str]:
     layout = [net.kind_name(segment), f"{net.lanes[segment]:g} lanes", f"{net.length_m[segment]:.0f} m"]
     if study.periods.named:
         layout.append(f"period {study.periods.text(period)}")

@@ -28,6 +28,7 @@ WHY_A_WEAVE_FAILS = {
 
 class Hcm(Method):
     title = "HCM 6th and 7th edition"
+    rates_by_density = True
 
     def __init__(self, net: Network, settings: Settings, log: Log) -> None:
         self.net = net

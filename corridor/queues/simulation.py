@@ -1,0 +1,201 @@
+"""Follows the queues through all the periods of a study.
+
+The periods are cut into blocks at quiet times. Each block is simulated from an empty road, beside the others.
+Only where a queue does stand at a cut is the next block simulated again, from there.
+"""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import NamedTuple
+
+import numpy as np
+
+from corridor.arrays import Floats, Ints, Mask
+from corridor.demand.flows import Flows
+from corridor.demand.source import Demand
+from corridor.methods.road_states import RoadStates
+from corridor.parallel import period_blocks, side_by_side
+from corridor.queues.conditions import BlockOfConditions, storage
+from corridor.queues.kernel import SIMULATE
+from corridor.queues.layout import Layout
+from corridor.queues.outcome import BlockOutcome, Outcome
+from corridor.queues.records import (
+    NOBODY,
+    RECORD_TYPES,
+    Due,
+    HeadReport,
+    QueueReport,
+    Reports,
+    Road,
+    as_records,
+    as_table,
+)
+from corridor.queues.timeline import LONGEST_STEP_S, SECONDS_IN_AN_HOUR, Timeline
+from corridor.sources import Progress
+
+TASK = "Following the queues"
+
+LOADING_SECONDS = 2.0
+"""Machine code that is already made loads within this time."""
+
+MOST_CELLS_IN_FULL_PRECISION = 10_000_000
+"""A larger study keeps its served flows to seven digits, in half the memory."""
+
+HISTORY_MARGIN = 1.25
+"""J/C is known only for the overloaded periods, and may be longer in those after them."""
+
+
+class LeftOff(NamedTuple):
+    """The state at the end of a block."""
+
+    road: Road
+    due: Due
+    mix: Flows
+
+
+class Simulated(NamedTuple):
+    outcome: BlockOutcome
+    left_off: LeftOff | None
+    """None if its last period was skipped."""
+
+
+class Simulation:
+    def __init__(self, states: RoadStates, demand: Demand, timeline: Timeline, is_overloaded: Mask) -> None:
+        """`is_overloaded` marks the periods in which some x is over 1, or more is due at a meter than it lets on."""
+        self._net = states.as_in_the_table.net
+        self._states = states
+        self._demand = demand
+        self._timeline = timeline
+        self._is_overloaded = is_overloaded
+
+        least_s, longest_s = self._filling_times()
+        self.step_s = timeline.step_seconds(least_s)
+        self._steps = timeline.steps(self.step_s)
+        self._layout = Layout(self._net, HISTORY_MARGIN * longest_s / self.step_s)
+
+    def _filling_times(self) -> tuple[float, Floats]:
+        """J/C in seconds, over the overloaded periods: the least of all, and each segment's longest."""
+        overloaded = np.flatnonzero(self._is_overloaded)
+
+        def in_block(block: slice) -> Floats:
+            extremes = []
+            for method, columns in self._states.split(overloaded[block]):
+                capacities = method.capacities(self._demand.flows(overloaded[block][columns]))
+                seconds = storage(method.net, capacities) / capacities.segment * SECONDS_IN_AN_HOUR
+                extremes += [seconds.min(axis=1), seconds.max(axis=1)]
+
+            return np.array(extremes)
+
+        if len(overloaded) == 0:
+            return LONGEST_STEP_S, np.zeros(len(self._net))
+
+        extremes = np.concatenate(list(side_by_side(in_block, period_blocks(len(self._net), len(overloaded)))))
+        return float(extremes.min()), extremes.max(axis=0)
+
+    def run(self, progress: Progress | None) -> Outcome:
+        if not self._is_overloaded.any():
+            return Outcome(self._net, len(self._steps), [])
+        if progress and not SIMULATE.has_run_compiled:
+            self._compile(progress)
+
+        blocks = self._blocks()
+        outcomes = []
+        left_off = None
+        for block, simulated in zip(blocks, side_by_side(self._from_an_empty_road, blocks), strict=True):
+            if left_off is not None and not self._goes_on_into(block, left_off):
+                left_off = None
+            if left_off is not None or (simulated is None and self._is_overloaded[block].any()):
+                simulated = self._simulate(block, left_off)
+
+            if simulated is not None:
+                outcomes.append(simulated.outcome)
+                left_off = simulated.left_off
+            if progress and len(blocks) > 1:
+                progress(TASK, block.stop / len(self._steps))
+
+        return Outcome(self._net, len(self._steps), outcomes)
+
+    def _compile(self, progress: Progress) -> None:
+        """Run one period, and say why if that takes long."""
+        with ThreadPoolExecutor(1) as pool:
+            first_run = pool.submit(self._simulate, slice(0, 1), None)
+            while wait([first_run], LOADING_SECONDS).not_done:
+                progress("Compiling the model of queues, only this once", 0)
+
+    def _blocks(self) -> list[slice]:
+        """Each cut is moved back, by up to half a block, to the period that comes longest after an overload."""
+        period_count = len(self._steps)
+        periods = np.arange(period_count)
+        since_an_overload = periods - np.maximum.accumulate(np.where(self._is_overloaded, periods, -period_count))
+        quietness = np.where(self._timeline.starts_a_run, 2 * period_count, since_an_overload)
+
+        cuts = [0]
+        for even_block in period_blocks(len(self._net), period_count)[:-1]:
+            latest_first = np.arange(even_block.stop, (even_block.start + even_block.stop) // 2, -1)
+            cuts.append(int(latest_first[quietness[latest_first].argmax()]))
+
+        return [slice(start, stop) for start, stop in zip(cuts, [*cuts[1:], period_count], strict=True)]
+
+    def _from_an_empty_road(self, block: slice) -> Simulated | None:
+        """None if nothing happens in it, or if it begins in the middle of an overload."""
+        begins_in_an_overload = self._is_overloaded[block.start] and not self._timeline.starts_a_run[block.start]
+        if begins_in_an_overload or not self._is_overloaded[block].any():
+            return None
+
+        return self._simulate(block, None)
+
+    def _goes_on_into(self, block: slice, left_off: LeftOff) -> bool:
+        if self._timeline.starts_a_run[block.start]:
+            return False
+
+        return bool(as_table(left_off.road.clock)["has_queue"][0] or self._is_overloaded[block.start])
+
+    def _simulate(self, block: slice, left_off: LeftOff | None) -> Simulated:
+        gathered = BlockOfConditions(self._states, self._demand, block, left_off.mix if left_off else None)
+        conditions = gathered.conditions(self._timeline, self._steps, self._is_overloaded)
+        due = gathered.due(self._timeline, _overdue(left_off) if left_off else None)
+        road = left_off.road if left_off else self._layout.empty_road(self.step_s / SECONDS_IN_AN_HOUR)
+
+        reports = self._empty_reports(len(road.nodes), block.stop - block.start)
+        SIMULATE.compiled()(road, conditions, due, reports)
+
+        clock = as_table(road.clock)[0]
+        columns: Ints = np.flatnonzero(reports.is_simulated)
+        is_large = len(self._net) * len(self._steps) > MOST_CELLS_IN_FULL_PRECISION
+        precision = np.float32 if is_large else np.float64
+
+        passes_without_demand = bool(((reports.served > 0) & (conditions.volume == 0)).any())
+        outcome = BlockOutcome(
+            periods=block.start + columns,
+            served=reports.served[:, columns].astype(precision, copy=False),
+            on_served=reports.on_served[:, columns].astype(precision, copy=False),
+            off_served=reports.off_served[:, columns].astype(precision, copy=False),
+            queues=as_table(reports.queues)[: clock["queue_count"]].copy(),
+            heads=as_table(reports.heads)[: clock["head_count"]].copy(),
+            mix=gathered.mix.in_periods(columns) if passes_without_demand else None,
+        )
+        if not clock["is_running"]:
+            return Simulated(outcome, None)
+
+        return Simulated(outcome, LeftOff(road, due, gathered.mix.in_periods(np.array([-1]))))
+
+    def _empty_reports(self, node_count: int, period_count: int) -> Reports:
+        junction_count = self._net.junctions.stop
+        return Reports(
+            is_simulated=np.zeros(period_count, bool),
+            served=np.zeros((len(self._net), period_count)),
+            on_served=np.zeros((junction_count, period_count)),
+            off_served=np.zeros((junction_count, period_count)),
+            queues=as_records(np.empty(node_count * period_count, RECORD_TYPES[QueueReport]), QueueReport),
+            heads=as_records(np.empty(node_count * period_count, RECORD_TYPES[HeadReport]), HeadReport),
+        )
+
+
+def _overdue(left_off: LeftOff) -> Due:
+    """The periods from the oldest whose vehicles have not all passed their diverge or weave."""
+    nodes = as_table(left_off.road.nodes)
+    due = left_off.due
+
+    last_period = due.first_period + due.vehicles.shape[1] - 1
+    oldest = int(nodes["due_period"][nodes["exit_to"] != NOBODY].min(initial=last_period))
+    columns = slice(oldest - due.first_period, None)
+    return Due(oldest, due.vehicles[:, columns], due.exit_share[:, columns])
