@@ -7,8 +7,8 @@ from corridor import limits
 from corridor.arrays import Floats
 from corridor.demand import precedence
 from corridor.demand.by_segment import BySegment
-from corridor.demand.counts.mean_of_fits import MeanOfFits
 from corridor.demand.demand_cells import demand_cells
+from corridor.demand.mean_of_periods import MeanOfPeriods
 from corridor.demand.road_changes import TABLE_COLUMN, RoadChanges
 from corridor.demand.source import Demand
 from corridor.errors import CorridorError, Log
@@ -116,12 +116,13 @@ def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph:
     if table.has_movements:
         from corridor.demand.movements import ByMovement
 
-        return ByMovement(net, table, from_table, average, log)
+        demand: Demand = ByMovement(net, table, from_table, log)
+    else:
+        from corridor.demand.counts.from_counts import FromCounts
 
-    from corridor.demand.counts.from_counts import FromCounts
+        demand = FromCounts(net, table, from_table, average, log)
 
-    fitted = FromCounts(net, table, from_table, average, log)
-    if average and len(fitted.periods) > 1:
-        return MeanOfFits(fitted)
+    if average and len(demand.periods) > 1:
+        return MeanOfPeriods(demand)
 
-    return fitted
+    return demand

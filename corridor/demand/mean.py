@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from corridor.arrays import Floats, any_in_row, safe_divide, with_default
-from corridor.demand.flows import ChosenPeriods, Flows
+from corridor.demand.flows import NOISE_VPH, ChosenPeriods, Flows
 from corridor.network.model import Network
 from corridor.parallel import period_blocks
 from corridor.read.traffic.periods import Periods
@@ -76,3 +76,13 @@ def mean_flows(net: Network, periods: Periods, flows_in: Callable[[ChosenPeriods
         ramp_to_ramp=np.where(is_ever_stated[:, None], ramp_to_ramp, np.nan),
         period_minutes=periods.as_one().minutes_row(slice(None)),
     )
+
+
+def have_the_same_trucks(first: Flows, second: Flows) -> bool:
+    """Whether as many heavy vehicles are on each segment and ramp, but for rounding."""
+    differences = [
+        first.volume * (first.heavy_share - second.heavy_share),
+        first.on_volume * (first.on_heavy_share - second.on_heavy_share),
+        first.off_volume * (first.off_heavy_share - second.off_heavy_share),
+    ]
+    return all((np.abs(difference) < NOISE_VPH).all() for difference in differences)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from corridor.arrays import Floats, Ints, Mask, Notes, any_in_row, safe_divide, with_default
+from corridor.arrays import Floats, Ints, Mask, Notes, any_in_row, is_stated, safe_divide, with_default
+from corridor.demand import stray_counts
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.matrices import Matrix
-from corridor.demand.mean import mean_share, mean_volume
 from corridor.demand.source import NO_TRUCKS, Demand
+from corridor.demand.stated_exits import StatedExits
 from corridor.demand.streams import HeavyShares, Stream, to_flows
 from corridor.demand.traffic_columns import TrafficColumns, has_gaps
 from corridor.errors import CorridorError, Log, listing, suggestion
@@ -84,7 +85,7 @@ def _label(key: Key) -> str:
 class ByMovement(Demand):
     """Arrays of volumes have a row for each movement. The matrices say which movements use each segment and ramp."""
 
-    def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, average: bool, log: Log) -> None:
+    def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, log: Log) -> None:
         super().__init__(net, table.name, table.periods)
         log.check()
 
@@ -106,18 +107,38 @@ class ByMovement(Demand):
         shares = self._heavy_shares(stated_share, heirs, from_table)
         self._notes = self._share_notes(self._lacks_a_share(stated_share, heirs, shares.passes))
 
-        if average and len(self.periods) > 1:
-            # What was never stated follows from the means, as in any period.
-            is_ever_stated = any_in_row(~np.isnan(heavy_pct))[:, None]
-            stated_mean = np.where(is_ever_stated, mean_share(shares.of_movement, self._volume, self.periods), np.nan)
-            self._volume = mean_volume(self._volume, self.periods)
-            self.periods = self.periods.as_one()
-            shares = self._heavy_shares(stated_mean, self._heirs(movements, stated_mean), from_table)
-
         self._heavy_volume = self._volume * shares.of_movement
         _warn_of_gaps_and_idle_entries(net, table, movements, log)
 
+        own_share = np.array([_own_heavy_pct(movement, table) for movement in movements])
+        self._stated_exits = None if is_stated(own_share).any() else self._possible_stated_exits(from_table)
+        self._warn_of_unused_shares(from_table, any_in_row(np.isnan(own_share) & (self._volume > 0)), log)
+
+    def _possible_stated_exits(self, from_table: TrafficColumns) -> StatedExits | None:
+        if not from_table["off_heavy_pct"].is_stated.any():
+            return None
+
+        stated_exits = StatedExits(self.net, from_table, self.periods, self._flows_by_route)
+        return stated_exits if stated_exits.are_possible() else None
+
+    def _warn_of_unused_shares(self, from_table: TrafficColumns, lacks_its_own_share: Mask, log: Log) -> None:
+        """An exit's share in the table is rightly beaten where all movements that take it have their own."""
+        net = self.net
+        is_unused = stray_counts.shares_that_start_nothing(net, net.is_entry)
+
+        if self._stated_exits is None:
+            is_unused["off_heavy_pct"] = np.zeros(len(net), bool)
+            is_unused["off_heavy_pct"][net.junctions] = self._on_exit @ lacks_its_own_share.astype(float) > 0
+
+        stray_counts.warn_of_gaps(net, from_table, is_unused, self.periods, self.flows, log)
+
     def flows(self, chosen: ChosenPeriods) -> Flows:
+        if self._stated_exits:
+            return self._stated_exits.flows(chosen)
+
+        return self._flows_by_route(chosen)
+
+    def _flows_by_route(self, chosen: ChosenPeriods) -> Flows:
         volume = self._volume[:, chosen]
         total = self._stream(volume)
         shares = HeavyShares.of(self._stream(self._heavy_volume[:, chosen]), total)
@@ -251,13 +272,16 @@ def _incidence(net: Network, segments_of_movement: list[Ints]) -> Matrix:
     return csr_array((np.ones(len(segments)), (segments, movements)), shape=(len(net), len(segments_of_movement)))
 
 
+def _own_heavy_pct(movement: Movement, table: DemandTable) -> Floats:
+    """By periods, with NaN where the movement has none."""
+    no_figures = np.full(len(table.periods), np.nan)
+    return table.series.get(movement.key.with_column("heavy_pct"), no_figures)
+
+
 def _stated_heavy_pct(movement: Movement, table: DemandTable, from_table: TrafficColumns) -> Floats:
     """By periods: the movement's own, else that of its origin in the segment table, else NaN."""
-    no_figures = np.full(len(table.periods), np.nan)
-    own = table.series.get(movement.key.with_column("heavy_pct"), no_figures)
-
     column = "on_heavy_pct" if movement.origin.by_ramp else "heavy_pct"
-    return with_default(own, from_table[column].fixed[movement.origin.segment])
+    return with_default(_own_heavy_pct(movement, table), from_table[column].fixed[movement.origin.segment])
 
 
 def _share_of_road(net: Network, from_table: TrafficColumns) -> Floats:

@@ -19,12 +19,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Cells, Floats, Mask, is_stated, look_up, object_array, where_true, with_default
+from corridor.arrays import Cells, Floats, Mask, is_stated, object_array, where_true, with_default
 from corridor.demand.traffic_columns import Cell, TrafficColumn, TrafficColumns, has_gaps
 from corridor.errors import Log, listing, suggestion
 from corridor.network.compile import STRUCTURE
 from corridor.network.model import Network
-from corridor.network.ramps import exit_of, on_ramp_of
+from corridor.network.ramp_speeds import free_flow_speeds, mean_speeds
 from corridor.read.roads.segment_table import SEGMENTS
 from corridor.read.tables.cells import clean
 from corridor.read.tables.columns import convert
@@ -76,10 +76,8 @@ def _cell_that_is_carried(figure: Figure, stated_in: Cell) -> Cell:
 # The demand over the segment table
 
 
-def settle(
-    net: Network, to_vph: Floats | float, demand: Mapping[Cell, Floats], demand_name: str, log: Log
-) -> TrafficColumns:
-    """The volume columns that hold. `to_vph` converts the segment table's own volumes.
+def settle(net: Network, to_vph: Floats, demand: Mapping[Cell, Floats], demand_name: str, log: Log) -> TrafficColumns:
+    """The volume columns that hold. `to_vph` converts the segment table's own volumes, row by row.
 
     A cell that loses to another of the same source stays where it is, as a count to compare with.
     """
@@ -189,7 +187,7 @@ def _refuse_volume_and_share(
         log.error(f"{demand_name}: '{net.ids[junction]}' has both off_volume and off_pct. Keep one of them.")
 
 
-def beside_counts_or_movements(net: Network, to_vph: Floats | float) -> TrafficColumns:
+def beside_counts_or_movements(net: Network, to_vph: Floats) -> TrafficColumns:
     """Of the segment table's volume columns, those that such flows may leave open: heavy shares and `ramp_to_ramp`."""
     columns = settle(net, to_vph, {}, "", Log())
     for name, column in columns.items():
@@ -268,27 +266,12 @@ def _is_stated_elsewhere(net: Network, name: str) -> Mask:
     if name == "off_lanes":
         return net.exit_is_an_on_ramp & is_stated(net.numbers("on_lanes"))[net.off_ramp]
     if name == "ramp_speed_kmh":
-        ramp_row = np.where(net.is_diverge, net.off_ramp, net.on_ramp)
-        return look_up(is_stated(net.numbers(name)), ramp_row, missing=False)
+        return is_stated(mean_speeds(net))
     if name == "ramp_ffs_mph":
-        return _has_a_ramp_speed(net)
+        speeds = free_flow_speeds(net)
+        return is_stated(speeds.rows) | is_stated(speeds.on_ramps) | is_stated(speeds.exits)
 
     return np.zeros(len(net), bool)
-
-
-def _has_a_ramp_speed(net: Network) -> Mask:
-    """The junctions whose ramp's row states a free-flow speed, and the rows for which they or a junction state one."""
-    states_ramp_ffs = is_stated(net.numbers("ramp_ffs_mph"))
-    row_states_ffs = net.is_ramp & (states_ramp_ffs | is_stated(net.numbers("ffs_mph")))
-
-    has_speed = (
-        row_states_ffs | look_up(row_states_ffs, net.on_ramp, False) | look_up(row_states_ffs, net.off_ramp, False)
-    )
-    for junction in where_true(net.is_junction & states_ramp_ffs):
-        has_speed[on_ramp_of(net, junction).rows] = True
-        has_speed[exit_of(net, junction).rows] = True
-
-    return has_speed
 
 
 def _filled(net: Network, name: str, value: float | str, where: Mask) -> Network:

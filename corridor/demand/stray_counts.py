@@ -27,6 +27,11 @@ class Gap(NamedTuple):
     period: int
 
 
+def shares_that_start_nothing(net: Network, starts_a_share: Mask) -> dict[str, Mask]:
+    """For the columns of heavy shares: the segments on which a figure is only a count."""
+    return {"heavy_pct": ~starts_a_share, "on_heavy_pct": net.on_ramp >= 0}
+
+
 def warn_of_gaps(
     net: Network,
     columns: TrafficColumns,
@@ -74,9 +79,11 @@ def _carried(net: Network, flows: Flows, name: str, segments: Ints, counts: Floa
     if name == "on_volume":
         return flows.on_volume[segments]
     if name == "heavy_pct":
-        return 100 * flows.heavy_share[segments]
+        return _heavy_pct(flows.heavy_share[segments], flows.volume[segments])
     if name == "on_heavy_pct":
-        return 100 * flows.on_heavy_share[segments]
+        return _heavy_pct(flows.on_heavy_share[segments], flows.on_volume[segments])
+    if name == "off_heavy_pct":
+        return _heavy_pct(flows.off_heavy_share[segments], flows.off_volume[segments])
 
     # On a merge, the count may be of the mainline alone.
     volume = flows.volume[segments]
@@ -84,6 +91,11 @@ def _carried(net: Network, flows: Flows, name: str, segments: Ints, counts: Floa
     mainline = volume[merging] - flows.on_volume[segments[merging]]
     volume[merging] = np.where(np.abs(counts[merging] - mainline) < LEAST_GAP, mainline, volume[merging])
     return volume
+
+
+def _heavy_pct(share: Floats, volume: Floats) -> Floats:
+    """An empty road has none."""
+    return np.where(volume > 0, 100 * share, np.nan)
 
 
 def _description(net: Network, cell: Cell, gap: Gap, periods: Periods) -> str:
@@ -96,6 +108,8 @@ def _description(net: Network, cell: Cell, gap: Gap, periods: Periods) -> str:
         digits = 0
         mend = ""
 
+    if cell.column == "off_heavy_pct":
+        mend = " To set it, give a heavy_pct to the movements that take this exit."
     if cell.column == "volume" and not net.has_on_ramp[cell.segment]:
         mend = " If another road starts here, add a column 'to' and leave it empty in the row before."
 

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Floats, Mask, Notes, is_stated, look_up, with_default
+from corridor.arrays import Floats, Mask, Notes, is_stated
 from corridor.demand.flows import Flows
 from corridor.errors import Log, listing
 from corridor.methods.base import Settings, as_column, figure_at
 from corridor.methods.letters import E, figure_text, letters, ratio_text, scale_text
 from corridor.methods.overlay import DIGITS, Covered, Overlay, StraightLimit
 from corridor.network.model import Network
+from corridor.network.ramp_speeds import mean_speeds
 from corridor.parameters import type_name
 from corridor.schema import LETTERS
 
@@ -72,11 +73,8 @@ class Rural(Overlay):
         self.sum_limits = [as_column(limit) for limit in limits_by_junction.T]
         self.ramp_limits = limits["rural_lane"]
 
-        stated_ramp_speed = net.numbers("ramp_speed_kmh")
-        ramp_row = np.where(net.is_diverge, net.off_ramp, net.on_ramp)
-        ramp_speed = with_default(stated_ramp_speed, look_up(stated_ramp_speed, ramp_row, missing=np.nan))
         self.main_speed = self.required("main_speed_kmh", net.numbers("main_speed_kmh"), log)
-        self.ramp_speed = self.required("ramp_speed_kmh", ramp_speed, log)
+        self.ramp_speed = self.required("ramp_speed_kmh", mean_speeds(net), log)
 
     def covers(self) -> Mask:
         net = self.net

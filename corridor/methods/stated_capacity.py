@@ -20,6 +20,11 @@ def caf_in(net: Network, flows: Flows) -> Floats:
     return _factor(net, "caf", flows.period_caf)
 
 
+def caf_of_the_table(net: Network) -> Floats:
+    """A single column, for the periods in which the demand gives none."""
+    return _factor(net, "caf", by_period=None)
+
+
 def saf_in(net: Network, flows: Flows) -> Floats:
     return _factor(net, "saf", flows.period_saf)
 

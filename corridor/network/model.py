@@ -93,6 +93,8 @@ class Network:
     spellings: Mapping[str, list[Spelling]]
     lines: Objects | None = None
     crs: "CRS | str | None" = None
+    with_caf_by_period: tuple[int, ...] = ()
+    """The segments whose `caf` a demand changes from period to period."""
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -58,13 +58,13 @@ def _ramp_meant_by(net: Network, segment: int) -> Ramp:
     if net.is_diverge[segment]:
         return exit_of(net, segment)
 
-    return _ramp_through(net, segment)
+    return ramp_through(net, segment)
 
 
 def on_ramp_of(net: Network, junction: int) -> Ramp:
     source = int(net.on_ramp[junction])
     if source >= 0 and net.is_plain[source]:
-        return _ramp_through(net, source)
+        return ramp_through(net, source)
 
     leaves = source if net.on_ramp_is_an_exit[junction] else NO_SEGMENT
     return Ramp([], leaves, junction)
@@ -73,13 +73,13 @@ def on_ramp_of(net: Network, junction: int) -> Ramp:
 def exit_of(net: Network, junction: int) -> Ramp:
     target = int(net.off_ramp[junction])
     if target >= 0 and net.is_plain[target]:
-        return _ramp_through(net, target)
+        return ramp_through(net, target)
 
     joins = target if net.exit_is_an_on_ramp[junction] else NO_SEGMENT
     return Ramp([], junction, joins)
 
 
-def _ramp_through(net: Network, row: int) -> Ramp:
+def ramp_through(net: Network, row: int) -> Ramp:
     """The run of rows of one kind that this row lies in, and the junctions at its ends."""
     rows_upstream = _run_of_one_kind(net, row, net.feeder)
     rows_downstream = _run_of_one_kind(net, row, net.to)

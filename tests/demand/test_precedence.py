@@ -154,3 +154,123 @@ def test_a_movement_takes_a_share_that_its_mainline_took_from_another_road():
 
     # (1000 * 20 % + 1000 * 10 %) / 2000
     assert corridor.evaluate(graph, movements).segments.loc["b2", "heavy_pct"] == pytest.approx(15)
+
+
+CONNECTOR = """id,kind,lanes,length_m,to,off_ramp,volume,off_volume
+    south,basic,2,1500,exit,,2000,
+    exit,diverge,2,250,north,head,,1000
+    north,basic,2,1500,,,,
+    head,ramp,1,50,middle,,,
+    middle,ramp,1,250,tail,,,
+    tail,ramp,1,50,entry,,,
+    west,basic,2,1500,entry,,900,
+    entry,merge,2,250,,,,"""
+ALONG_THE_CONNECTOR = ["exit", "head", "middle", "tail", "entry"]
+
+
+def connector_with(column, **figures):
+    road = table(CONNECTOR)
+    return road.assign(**{column: road["id"].map(figures)})
+
+
+@pytest.mark.parametrize("defaults", [{}, {"ramp_speed_kmh": 70}])
+@pytest.mark.parametrize("place", ALONG_THE_CONNECTOR)
+def test_a_mean_speed_holds_for_the_whole_ramp(place, defaults):
+    road = connector_with("ramp_speed_kmh", **{place: 30})
+    segments = corridor.evaluate(road, method="rural", defaults={"main_speed_kmh": 80} | defaults).segments
+
+    # A ramp's density is at the limit of E at 20 veh/km.
+    assert list(segments.loc[["exit", "entry"], "x"]) == pytest.approx([1000 / 30 / 20] * 2)
+
+
+@pytest.mark.parametrize("defaults", [{}, {"ramp_ffs_mph": 55}])
+@pytest.mark.parametrize(
+    ("place", "column"), [*((place, "ramp_ffs_mph") for place in ALONG_THE_CONNECTOR), ("middle", "ffs_mph")]
+)
+def test_a_free_flow_speed_holds_for_the_whole_ramp(place, column, defaults):
+    segments = corridor.evaluate(connector_with(column, **{place: 18}), method="hcm", defaults=defaults).segments
+
+    ratios = [segments.loc["exit", "x_exit"], *segments["x"][["head", "tail"]], segments.loc["entry", "x_junction"]]
+    assert ratios == pytest.approx([1000 / 0.94 / 1800] * 4)
+
+
+def test_of_several_speeds_on_a_ramp_the_nearest_holds():
+    road = connector_with("ramp_speed_kmh", head=40, middle=25)
+    segments = corridor.evaluate(road, method="rural", defaults={"main_speed_kmh": 80}).segments
+
+    assert list(segments.loc[["exit", "entry"], "x"]) == pytest.approx([1000 / 40 / 20, 1000 / 25 / 20])
+
+
+TWO_EXITS = """id,kind,lanes,length_m,heavy_pct,on_heavy_pct,off_heavy_pct
+    west,basic,3,1500,10,,
+    entry,merge,3,250,,0,
+    first,diverge,3,250,,,
+    second,diverge,3,250,,,24
+    east,basic,3,1500,,,"""
+TO_TWO_EXITS = """origin,destination,volume
+    west,second,1200
+    west,east,1800
+    entry,first,500"""
+
+
+def test_movements_without_shares_take_the_tables_share_at_an_exit():
+    result = corridor.evaluate(table(TWO_EXITS), table(TO_TWO_EXITS))
+
+    # Only cars from the on-ramp take the first exit. Of the 300 trucks, 288 take the second.
+    assert list(result.segments["heavy_pct"][["second", "east"]]) == pytest.approx([10, 100 * 12 / 1800])
+    assert not result.warnings
+
+
+def test_an_exits_share_that_movements_cannot_meet_gets_a_warning():
+    too_many_trucks = corridor.evaluate(table(TWO_EXITS.replace(",24", ",30")), table(TO_TWO_EXITS))
+    one_has_its_own = corridor.evaluate(table(TWO_EXITS), table(TO_TWO_EXITS).assign(heavy_pct=[None, 10, None]))
+
+    for result in (too_many_trucks, one_has_its_own):
+        assert result.segments.loc["east", "heavy_pct"] == pytest.approx(10)
+        assert warned(result, "give a heavy_pct to the movements that take this exit")
+
+
+def test_the_shares_of_movements_beat_the_tables_at_an_exit():
+    result = corridor.evaluate(table(TWO_EXITS), table(TO_TWO_EXITS).assign(heavy_pct=[5, 10, 0]))
+
+    assert result.segments.loc["east", "heavy_pct"] == pytest.approx(10)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("heavy_pct", "trucks_west", "trucks_joining"),
+    [
+        ([None, 0, None], 480, 0),
+        ([8, None, None], 192, 56),
+        ([None, None, 25], 480, 775 - 480),
+        ([None, None, 8], 248, 0),
+    ],
+)
+def test_a_share_that_the_counts_leave_open_is_the_tables(heavy_pct, trucks_west, trucks_joining):
+    counts = table("id,volume\nwest,2400\nentry:on,700\neast,3100").assign(heavy_pct=heavy_pct)
+    segments = rate(MERGE, counts=counts)
+
+    trucks = segments["volume"] * segments["heavy_pct"] / 100
+    assert list(trucks[["west", "east"]]) == pytest.approx([trucks_west, trucks_west + trucks_joining], abs=0.5)
+    assert list(segments["volume"]) == pytest.approx([2400, 3100, 3100], abs=0.01)
+
+
+def test_the_tables_share_gives_way_where_a_ramp_cannot_hold_the_counted_trucks():
+    counts = table("id,volume,heavy_pct\nwest,2400,\nentry:on,200,\neast,2600,30")
+    segments = rate(MERGE, counts=counts)
+
+    assert list(segments["volume"]) == pytest.approx([2400, 2600, 2600], abs=0.01)
+    assert segments.loc["east", "heavy_pct"] == pytest.approx(30, abs=0.01)
+
+
+@pytest.mark.parametrize("row", ["slip", "east"])
+@pytest.mark.parametrize(
+    "traffic",
+    [
+        {"demand": table("origin,destination,volume\nwest,east,1500\nwest,slip,500\nramp,east,0")},
+        {"counts": table("id,volume\nwest,2000\nramp,0\nslip,500")},
+    ],
+)
+def test_a_heavy_share_that_starts_nothing_gets_a_warning_with_any_traffic(traffic, row):
+    assert warned(corridor.evaluate(road_with((row, "heavy_pct", 30)), **traffic), "a count of 30 %, but 10.0 are")
+    assert not warned(corridor.evaluate(road_with((row, "heavy_pct", 10)), **traffic), "is a count")

@@ -7,7 +7,7 @@ import pytest
 
 import corridor
 from corridor import formulas
-from tests.helpers import CASES, assert_same, chain
+from tests.helpers import CASES, assert_same, chain, table
 from tests.random_networks import random_network, random_periods
 
 
@@ -97,6 +97,36 @@ def road(*between):
 def test_narrowings_climbs_and_own_capacities_queue(narrow):
     assert road({}, {}).loc["0", "queue_prob"] == 0
     assert road({}, narrow).loc["0", "cause"] == "2"
+
+
+def merge_before(*rows, demand=None, **at_the_merge):
+    merge = {"kind": "merge", "lanes": 2, "volume": 2400, "heavy_pct": 10, "on_volume": 600} | at_the_merge
+    return corridor.evaluate(chain(merge, *({"kind": "basic", "lanes": 2} | row for row in rows)), demand)
+
+
+def test_the_end_of_a_hard_shoulder_queues():
+    def queue_prob(*rows):
+        return merge_before(*rows, volume=2950, hard_shoulder=True).segments.loc["0", "queue_prob"]
+
+    # Two lanes with 10 % heavy vehicles carry 3600 veh/h.
+    assert queue_prob({}) == pytest.approx(tail(3550 / 3600, a=2, q=3550 * 1.1, storage=12.5))
+    assert queue_prob({"hard_shoulder": True}) == 0
+    assert queue_prob({"lanes": 3}) == 0
+
+
+@pytest.mark.parametrize("column", ["caf", "period_caf"])
+def test_a_lower_caf_queues_once_where_it_begins(column):
+    result = merge_before({column: 0.85}, {column: 0.85}, {})
+    assert result.segments.loc["0", "queue_prob"] == pytest.approx(tail(3000 / 3060, a=2, q=3300, storage=12.5))
+    assert merge_before({column: 0.85}, **{column: 0.85}).segments.loc["0", "queue_prob"] == 0
+
+
+def test_a_caf_by_period_queues_in_its_periods():
+    demand = table("period,0:volume,0:caf,1:caf,2:caf\nopen,2900,,,\nworks,2400,,0.85,0.85\nrain,2400,0.85,0.85,0.85")
+    result = merge_before({}, {}, demand=demand)
+
+    queue_prob = tail(3000 / 3060, a=2, q=3300, storage=12.5)
+    assert list(result.periods.query("id == '0'")["queue_prob"]) == pytest.approx([0, queue_prob, 0])
 
 
 def test_cutting_a_basic_segment_in_two_changes_nothing():

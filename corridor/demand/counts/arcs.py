@@ -16,7 +16,7 @@ WHOLE, MAINLINE_IN, ON_RAMP, MAINLINE_OUT, EXIT = range(5)
 class Arcs:
     """Each flow is an arc between two points where flows join or part, or the outside.
 
-    `of_segment`, `of_on_ramp` and `of_exit` give each segment's arcs. A ramp that it does not have is its whole flow.
+    `of_segment`, `of_on_ramp` and the like give each segment's arcs. A ramp that it does not have is its whole flow.
     """
 
     def __init__(self, net: Network) -> None:
@@ -27,6 +27,8 @@ class Arcs:
         self.of_segment: Ints = arc_at[WHOLE]
         self.of_on_ramp: Ints = arc_at[ON_RAMP]
         self.of_exit: Ints = arc_at[EXIT]
+        self.of_mainline_in: Ints = arc_at[MAINLINE_IN]
+        self.of_mainline_out: Ints = arc_at[MAINLINE_OUT]
 
         merging = np.flatnonzero(net.has_on_ramp)
         parting = np.flatnonzero(net.has_exit)

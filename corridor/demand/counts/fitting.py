@@ -11,6 +11,9 @@ from corridor.demand.matrices import Matrix
 PRIOR_WEIGHT = 1e-6
 """A guess this much weaker than a count settles what the counts leave open."""
 
+FIRM_PRIOR_WEIGHT = 1e-2
+"""A figure of the segment table gives way to the counts, but hardly to a guess."""
+
 ROUGH_PRIOR_WEIGHT = 1e-4
 """The rough fit cannot take weights that lie further apart."""
 
@@ -62,20 +65,21 @@ class CountFitter:
         typical_per_lane = np.where(self._is_ramp[:, None], on_ramps, on_mainlines)
         return with_default(self._lanes[:, None] * typical_per_lane, 0)
 
-    def _target_and_weight(self, counts: Floats, prior: Floats, prior_weight: float) -> tuple[Floats, Floats]:
+    def _target_and_weight(self, counts: Floats, prior: Floats, prior_weight: Floats | float) -> tuple[Floats, Floats]:
         """Each arc's counts and its prior, taken together."""
         weight_of_prior = prior_weight / self._lanes[:, None]
         weight = self._sum_by_arc @ (~np.isnan(counts)).astype(float) + weight_of_prior
         target = (self._sum_by_arc @ with_default(counts, 0) + weight_of_prior * prior) / weight
         return target, weight
 
-    def fit(self, counts: Floats, prior: Floats | None = None) -> Floats:
+    def fit(self, counts: Floats, prior: Floats | None = None, is_firm: Mask | None = None) -> Floats:
         """The flow on each arc: by plain least squares first, and then again with each count weighted by 1 / flow,
-        which minimises about the sum of squared GEH."""
+        which minimises about the sum of squared GEH. `is_firm` marks the arcs whose prior is more than a guess."""
         if prior is None:
             prior = self.typical_flows(counts)
 
-        target, weight = self._target_and_weight(counts, prior, PRIOR_WEIGHT)
+        prior_weight = PRIOR_WEIGHT if is_firm is None else np.where(is_firm, FIRM_PRIOR_WEIGHT, PRIOR_WEIGHT)
+        target, weight = self._target_and_weight(counts, prior, prior_weight)
         first_fit = self.balance.nearest(target, weight)
 
         target, weight = self._target_and_weight(counts, first_fit, PRIOR_WEIGHT)

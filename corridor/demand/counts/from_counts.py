@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor.arrays import Cells, Floats, Ints, Mask, Notes, any_in_row, is_stated, safe_divide, where_true
+from corridor.demand import stray_counts
 from corridor.demand.counts.arcs import Arcs
 from corridor.demand.counts.faulty import FAULTY_GEH, SUSPECTS, faulty_counts
 from corridor.demand.counts.fitting import CountFitter, geh
+from corridor.demand.counts.open_shares import OpenShares
 from corridor.demand.counts.placing import PlacedCounts, place_counts
 from corridor.demand.flows import ChosenPeriods, Flows, ramp_to_ramp_range
 from corridor.demand.heavy_shares import HeavyShareCarrier
@@ -36,30 +38,31 @@ class Fit(NamedTuple):
 
 
 class FromCounts(Demand):
-    """In a period in which any count has a heavy share, heavy vehicles are fitted to those. In the others, the heavy
-    shares are the segment table's."""
+    """In a period in which any count has a heavy share, heavy vehicles are fitted to those, and `OpenShares` settles
+    what they leave open. In the others, the heavy shares are the segment table's."""
 
     def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, average: bool, log: Log) -> None:
         log.check()
         self._arcs = Arcs(net)
         placed = place_counts(self._arcs, table, log)
 
-        # Means over different periods would not add up. So counts with gaps are fitted first and averaged after.
-        if average and len(placed.periods) > 1 and not placed.has_gaps:
+        self._fitter = CountFitter(self._arcs, placed.arc)
+        self._solver = link_solver(net)
+        self._table_shares = HeavyShareCarrier(net, from_table, self._solver)
+        self._open_shares = OpenShares(self._fitter, self._table_shares)
+
+        if average and len(placed.periods) > 1 and self._may_be_averaged_first(placed):
             placed = placed.averaged()
 
         super().__init__(net, table.name, placed.periods)
         self._log = log
         self._placed = placed
-        self._fitter = CountFitter(self._arcs, placed.arc)
-        self._solver = link_solver(net)
-        self._table_shares = HeavyShareCarrier(net, from_table, self._solver)
         self._stated_ramp_to_ramp = from_table["ramp_to_ramp"].fixed[net.weaves, None]
 
         self._has_heavy_counts = any_in_row(is_stated(placed.heavy_share).T)
-        self._fit = self._fit_all_periods()
         self._is_undetermined = self._undetermined(placed.volume)
-        self._heavy_is_undetermined = self._undetermined(placed.heavy_share[:, self._has_heavy_counts])
+        self._heavy_is_undetermined = self._undetermined(placed.heavy_share)
+        self._fit = self._fit_all_periods()
         self.counts = self._table_of_counts()
 
         if is_stated(net.numbers("volume")).any():
@@ -69,6 +72,24 @@ class FromCounts(Demand):
         self._warn_of_faulty_counts()
         self._warn_of_undetermined_flows()
         self._warn_of_periods_without_heavy_counts()
+
+        is_unused = stray_counts.shares_that_start_nothing(net, self._table_shares.starts_a_share)
+        stray_counts.warn_of_gaps(net, from_table, is_unused, self.periods, self.flows, log)
+
+    def _may_be_averaged_first(self, placed: PlacedCounts) -> bool:
+        """Otherwise each period is fitted, and the flows are averaged.
+
+        Means over different periods would not add up. And a share that is passed on from mean to mean is not the mean
+        of those that are passed on in each period.
+        """
+        if placed.has_gaps:
+            return False
+
+        heavy_shares = placed.heavy_share[:, :1]
+        if is_stated(heavy_shares).any():
+            return bool(is_stated(heavy_shares).all() or not self._undetermined(heavy_shares).any())
+
+        return not self._open_shares.differ()
 
     # Fitting
 
@@ -89,19 +110,21 @@ class FromCounts(Demand):
         heavy = np.zeros(total.shape)
         classified = np.flatnonzero(self._has_heavy_counts[block])
         if len(classified):
-            shares = self._placed.heavy_share[:, block]
-            cars, trucks = self._fit_both_classes(counts[:, classified], shares[:, classified], total[:, classified])
+            cars, trucks = self._fit_both_classes(block.start + classified, total[:, classified])
             heavy[:, classified] = trucks
             total[:, classified] = cars + trucks
 
         return Fit(total, heavy, is_faulty)
 
-    def _fit_both_classes(self, counts: Floats, heavy_shares: Floats, total: Floats) -> tuple[Floats, Floats]:
-        """Cars and heavy vehicles are each conserved. Where no count tells, the share is near the counts' mean."""
+    def _fit_both_classes(self, periods: Ints, total: Floats) -> tuple[Floats, Floats]:
+        """Cars and heavy vehicles are each conserved."""
+        counts = self._placed.volume[:, periods]
+        heavy_shares = self._placed.heavy_share[:, periods]
+
         heavy_counts = counts * heavy_shares
         classified_counts = np.where(np.isnan(heavy_shares), 0, counts)
         mean_share = safe_divide(np.nansum(heavy_counts, axis=0), classified_counts.sum(axis=0))
-        trucks = self._fitter.fit(heavy_counts, prior=total * mean_share)
+        trucks = self._open_shares.fit_trucks(heavy_counts, total, mean_share, self._heavy_is_undetermined[:, periods])
 
         car_counts = np.maximum(counts - trucks[self._placed.arc], 0)
         cars = self._fitter.fit(car_counts, prior=np.maximum(total - trucks, 0))
@@ -174,10 +197,11 @@ class FromCounts(Demand):
         notes = {text: applies[:, None] & ~has_heavy_counts for text, applies in self._table_shares.notes.items()}
 
         if self._has_heavy_counts.any():
-            # Only the periods with heavy counts have a column there.
-            column = np.cumsum(self._has_heavy_counts)[chosen] - 1
-            is_undetermined = self._heavy_is_undetermined[:, column][self._arcs.of_segment]
-            notes["heavy share estimated from the counts' mean"] = is_undetermined & has_heavy_counts
+            is_undetermined = self._heavy_is_undetermined[:, chosen][self._arcs.of_segment]
+            is_estimated = is_undetermined & has_heavy_counts
+            rests_on_the_table = self._open_shares.rests_on_the_table[:, None]
+            notes["heavy share estimated from the segment table and the counts"] = is_estimated & rests_on_the_table
+            notes["heavy share estimated from the counts' mean or those upstream"] = is_estimated & ~rests_on_the_table
 
             lacks_heavy_counts = np.broadcast_to(~has_heavy_counts, is_undetermined.shape)
             notes["no count has a heavy share in this period: the segment table's is used"] = lacks_heavy_counts

@@ -9,7 +9,10 @@ from corridor.arrays import Floats, Ints, Mask, is_stated, look_up, with_default
 from corridor.methods.hbs.checks import Checks, Ratios
 from corridor.methods.hbs.junction_types import TypeColumns
 from corridor.methods.hbs.mainline import FLATTEST_GRADE_PCT
+from corridor.methods.stated_capacity import caf_of_the_table
 from corridor.network.model import Network
+
+CAF_ROUNDING = 1e-9
 
 
 class AreaKind(NamedTuple):
@@ -61,7 +64,15 @@ def area_kinds(checks: Checks) -> list[AreaKind]:
         x=lambda ratios: ratios.x_isolated[constricted],
     )
 
-    return [merges, weave_starts, diverges, weave_ends, constrictions]
+    reduced = np.flatnonzero(may_have_a_lower_caf(net) & ~is_constriction(net))
+    reductions = AreaKind(
+        segments=reduced,
+        is_at_end=False,
+        a=net.lanes[reduced],
+        x=lambda ratios: np.where(has_a_lower_caf(net, ratios.caf, reduced), ratios.x_isolated[reduced], 0),
+    )
+
+    return [merges, weave_starts, diverges, weave_ends, constrictions, reductions]
 
 
 def exponent_of_x(types: TypeColumns) -> Floats:
@@ -73,8 +84,9 @@ def exponent_of_x(types: TypeColumns) -> Floats:
 
 
 def is_constriction(net: Network) -> Mask:
-    """A basic segment or ramp that queues."""
-    return net.is_plain & (is_narrowing(net) | is_foot_of_a_climb(net) | starts_a_stated_capacity(net))
+    """A basic segment or ramp that queues in every period."""
+    narrows = is_narrowing(net) | ends_a_hard_shoulder(net)
+    return net.is_plain & (narrows | is_foot_of_a_climb(net) | starts_a_stated_capacity(net))
 
 
 def is_narrowing(net: Network) -> Mask:
@@ -82,6 +94,14 @@ def is_narrowing(net: Network) -> Mask:
     lanes_before = look_up(net.carriageway_lanes, net.previous, missing=0)
     follows_a_diverge = look_up(net.is_diverge, net.previous, missing=False)
     return (net.lanes < lanes_before) & ~follows_a_diverge
+
+
+def ends_a_hard_shoulder(net: Network) -> Mask:
+    """The open shoulder of the segment before it ends, and no lane takes its place. A ramp's shoulder is not rated."""
+    has_shoulder = net.flag("hard_shoulder") & ~net.is_ramp
+    shoulder_before = look_up(has_shoulder, net.previous, missing=False)
+    lanes_before = look_up(net.carriageway_lanes, net.previous, missing=0)
+    return shoulder_before & ~has_shoulder & (net.lanes <= lanes_before)
 
 
 def is_foot_of_a_climb(net: Network) -> Mask:
@@ -100,6 +120,22 @@ def starts_a_stated_capacity(net: Network) -> Mask:
     capacity_before = look_up(capacity, net.previous, missing=np.nan)
     is_shared: Mask = capacity == capacity_before
     return is_stated(capacity) & ~is_shared
+
+
+def has_a_lower_caf(net: Network, caf: Floats, segments: Ints) -> Mask:
+    """These segments by periods: whether their `caf` is below their feeder's. Only then do they queue for it."""
+    is_lower: Mask = caf[segments] < caf[net.feeder[segments]] - CAF_ROUNDING
+    return is_lower
+
+
+def may_have_a_lower_caf(net: Network) -> Mask:
+    """The basic segments and ramps that have one in the table, or may get one from the demand."""
+    changes = np.zeros(len(net), bool)
+    changes[list(net.with_caf_by_period)] = True
+
+    is_lower = has_a_lower_caf(net, caf_of_the_table(net), np.arange(len(net)))[:, 0]
+    may_be_lower: Mask = is_lower | changes | changes[net.feeder]
+    return may_be_lower & net.is_plain & ~net.is_entry
 
 
 class QueueAreas:

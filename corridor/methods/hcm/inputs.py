@@ -12,6 +12,7 @@ from corridor.methods.hcm.weave import WeaveLayout
 from corridor.methods.stated_capacity import caf_in, has_stated_capacity, saf_in
 from corridor.methods.unused_columns import unused_column_notes, unused_on_ramps_notes
 from corridor.network.model import Network
+from corridor.network.ramp_speeds import free_flow_speeds
 from corridor.schema import FOOT, HCM, MINUTES_IN_AN_HOUR, MPH
 
 HOURLY_PHF = 0.94
@@ -67,10 +68,10 @@ class Inputs:
         self.truck_pce = self._truck_pce(log)
         self.ffs = self._free_flow_speed()
 
-        stated_ramp_ffs = self._stated_ffs_of_rows()
-        self.ramp_row_ffs = self._assume(stated_ramp_ffs, DEFAULT_RAMP_FFS, net.is_ramp, "ramp FFS 35 mi/h")
-        self.on_ramp_ffs = self._ffs_of_ramp(stated_ramp_ffs, net.on_ramp, net.has_on_ramp)
-        self.exit_ffs = self._ffs_of_ramp(stated_ramp_ffs, net.off_ramp, net.has_exit)
+        stated_ramp_ffs = free_flow_speeds(net)
+        self.ramp_row_ffs = self._assume(stated_ramp_ffs.rows, DEFAULT_RAMP_FFS, net.is_ramp, "ramp FFS 35 mi/h")
+        self.on_ramp_ffs = self._ffs_of_ramp(stated_ramp_ffs.on_ramps, net.on_ramp, net.has_on_ramp)
+        self.exit_ffs = self._ffs_of_ramp(stated_ramp_ffs.exits, net.off_ramp, net.has_exit)
         self.speed_change_length = self._speed_change_length()
 
         # In pc/h, before `caf`.
@@ -137,23 +138,12 @@ class Inputs:
         ffs = self._assume(ffs, from_the_limit, takes_the_limit, "FFS = speed limit + 5 mi/h")
         return self._assume(ffs, DEFAULT_FFS, ~net.is_ramp, f"FFS {DEFAULT_FFS} mi/h")
 
-    def _stated_ffs_of_rows(self) -> Floats:
-        """Each row's free-flow speed as a ramp: its own, else the `ramp_ffs_mph` of a junction at its ramp's end."""
-        net = self.net
-        ramp_ffs = net.numbers("ramp_ffs_mph")
-        ffs = np.where(net.is_ramp, with_default(ramp_ffs, net.numbers("ffs_mph")), net.numbers("ffs_mph"))
+    def _ffs_of_ramp(self, along_the_ramp: Floats, adjacent: Ints, has_the_ramp: Mask) -> Floats:
+        """S_FR at a junction: the nearest that is stated along the ramp, else 35.
 
-        for junction in where_true(net.is_junction & is_stated(ramp_ffs)):
-            rows = net.plain_run(net.on_ramp[junction], net.feeder) + net.plain_run(net.off_ramp[junction], net.to)
-            for row in rows:
-                if net.is_ramp[row] and np.isnan(ffs[row]):
-                    ffs[row] = ramp_ffs[junction]
-
-        return ffs
-
-    def _ffs_of_ramp(self, ffs_of_rows: Floats, ramp_row: Ints, has_the_ramp: Mask) -> Floats:
-        """S_FR at a junction: its `ramp_ffs_mph`, else that of the ramp's row, else 35."""
-        stated = with_default(self.net.numbers("ramp_ffs_mph"), look_up(ffs_of_rows, ramp_row, missing=np.nan))
+        Where a segment of another kind stands in the ramp's place, its `ffs_mph` comes before the 35.
+        """
+        stated = with_default(along_the_ramp, look_up(self.net.numbers("ffs_mph"), adjacent, missing=np.nan))
         return self._assume(stated, DEFAULT_RAMP_FFS, has_the_ramp, "ramp FFS 35 mi/h")
 
     def _speed_change_length(self) -> Floats:

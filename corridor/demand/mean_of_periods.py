@@ -1,4 +1,4 @@
-"""The mean of counts that have gaps: that of the flows fitted to each period."""
+"""The mean of movements or counts: that of the flows in each of their periods."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from corridor.demand.source import Demand
 from corridor.parallel import period_blocks
 
 
-class MeanOfFits(Demand):
+class MeanOfPeriods(Demand):
     def __init__(self, whole: Demand) -> None:
         super().__init__(whole.net, whole.name, whole.periods.as_one())
         self.counts = whole.counts
