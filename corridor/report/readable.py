@@ -41,7 +41,21 @@ HEADINGS = {
     "los_caused": "causes",
     "delay_h": "delay, h",
     "longest_queue_m": "queue, m",
+    "queue_m": "queue, m",
+    "waiting_veh": "waiting",
+    "total_delay_h": "delay in all periods, h",
+    "delay_saved_h": "delay saved, h",
+    "entry_wait_min": "wait to enter, min",
 }
+
+HEADINGS_WITH_QUEUES = HEADINGS | {
+    "volume": "demand",
+    "speed_kmh": "km/h",
+    "speed_mph": "mi/h",
+    "length_m": "length, m",
+    "travel_time_min": "travel time, min",
+}
+"""Beside the flow that is served, a volume must say that it is the demand."""
 
 WHOLE_NUMBER_PREFIXES = ("volume", "arriving", "served", "count", "fitted", "length_m", "q_", "c_")
 WHOLE_NUMBER_SUFFIXES = ("_vph", "_served", "queue_m", "_veh")
@@ -114,6 +128,11 @@ def _limits_of(method: str) -> list[float]:
             limits.extend(scale_limits)
 
     return limits
+
+
+def headings_of(tables: Tables) -> dict[str, str]:
+    """For the tables of the report."""
+    return HEADINGS_WITH_QUEUES if tables.study.settings.queues else HEADINGS
 
 
 def filled_columns(table: pd.DataFrame, wanted: list[str]) -> list[str]:

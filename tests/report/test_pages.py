@@ -1,16 +1,12 @@
 """The terminal's summary, the notebook's, and the report in a browser."""
 
-import shutil
-from contextlib import contextmanager
-
 import networkx as nx
 import pytest
 
 import corridor
 from corridor.report.readable import readable_cell
-from tests.helpers import SMALL, need, table
-
-QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--no-first-run"]
+from tests.helpers import SMALL, table
+from tests.report.browser import report_in_browser
 
 LOS_A_BLUE = "#2166ac"
 
@@ -32,31 +28,6 @@ NEAR_THE_LIMITS = [
 def result_near_the_limits():
     rows = [f"{period},{volume}" for period, volume, _, _ in NEAR_THE_LIMITS]
     return corridor.evaluate(table(ROAD_OF_4000), table("\n".join(["period,road", *rows])))
-
-
-@contextmanager
-def report_in_browser(result, folder):
-    """The open page. It must raise no error, and ask for nothing beyond its own file."""
-    from playwright.sync_api import sync_playwright
-
-    need(shutil.which("chromium"), "Chromium")
-    path = folder / "report.html"
-    result.write(path)
-
-    errors = []
-    requests = []
-    with sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET_BROWSER)
-        page = browser.new_context(offline=True, viewport={"width": 1300, "height": 1300}).new_page()
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(path.as_uri())
-
-        yield page
-        browser.close()
-
-    assert errors == []
-    assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
 
 
 def test_a_notebook_shows_the_answer_with_text_as_text():

@@ -14,7 +14,8 @@ from corridor.design.hidden import hidden
 from corridor.errors import listing
 from corridor.report.html.grid import Grid, grid_of
 from corridor.report.html.script_data import script_data
-from corridor.report.readable import count_statements, first_bottlenecks
+from corridor.report.readable import count_statements, first_bottlenecks, headings_of
+from corridor.report.standing_queues import head_count
 from corridor.report.templating import render
 from corridor.report.write import Draw, save_picture
 from corridor.result.answer import answer
@@ -49,6 +50,11 @@ INTRODUCTIONS = {
     "counts": "The counts that the fitted flows meet worst.",
 }
 
+FIXES_BY_DELAY = (
+    "Measures by the vehicle-hours that they save in the whole network. 'next' is the first bottleneck afterwards, "
+    "and 'takes over' the one whose queues then grow most."
+)
+
 
 class Note(NamedTuple):
     text: str
@@ -62,6 +68,8 @@ class Findings(NamedTuple):
     answer: list[str]
     """Sentences, the main one first."""
     bottlenecks: Grid
+    has_heads: bool
+    """Queues were followed over time, and some formed."""
     statements: list[str]
     notes: list[Note]
     warnings: list[str]
@@ -100,6 +108,7 @@ def report_html(tables: Tables, extra: Mapping[str, pd.DataFrame], path: Ints) -
         findings=_findings(tables),
         pictures=_pictures(tables, path),
         sections=sections,
+        has_impedance=tables.study.settings.impedance,
         data=script_data(tables),
         version=VERSION,
         settings=tables.options,
@@ -117,6 +126,7 @@ def _findings(tables: Tables) -> Findings:
     return Findings(
         answer=answer(tables),
         bottlenecks=grid_of(first_bottlenecks(tables)),
+        has_heads=head_count(tables) > 0,
         statements=[*tables.statements, *count_statements(tables)],
         notes=notes,
         warnings=tables.study.warnings,
@@ -144,9 +154,18 @@ def _table_sections(tables: Tables, asked_for: Mapping[str, pd.DataFrame]) -> li
     for name, table in table_by_name.items():
         if len(table) > 0:
             title = SECTION_TITLES.get(name, name.capitalize())
-            sections.append(TableSection(title, INTRODUCTIONS.get(name, ""), grid_of(table)))
+            sections.append(
+                TableSection(title, _introduction(name, table), grid_of(table, headings=headings_of(tables)))
+            )
 
     return sections
+
+
+def _introduction(name: str, table: pd.DataFrame) -> str:
+    if "delay_saved_h" in table:
+        return FIXES_BY_DELAY
+
+    return INTRODUCTIONS.get(name, "")
 
 
 def _pictures(tables: Tables, path: Ints) -> Pictures:

@@ -9,11 +9,15 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from corridor.arrays import Floats, Ints, where_true
+from corridor.methods.base import Section
 from corridor.methods.letters import RATIO_LIMITS, ratio_text
 from corridor.network.model import Network
 from corridor.report.html.grid import Grid, grid_of
+from corridor.report.html.playback import Playback, playback, played_periods
 from corridor.report.layout import Layout, lay_out, vertices_of
-from corridor.report.readable import OPTIONAL_COLUMNS, RATIO_DECIMALS, filled_columns
+from corridor.report.readable import OPTIONAL_COLUMNS, RATIO_DECIMALS, filled_columns, headings_of
+from corridor.report.standing_queues import numbered_count
+from corridor.result.queue_study import QueueStudy
 from corridor.result.reach import QUEUE_SHOWN
 from corridor.result.study import Study
 from corridor.result.tables import Tables
@@ -37,6 +41,38 @@ TABLE_COLUMNS = [
     "hours_f",
     "los_nth",
 ]
+
+TABLE_COLUMNS_WITH_QUEUES = [
+    "rank",
+    "id",
+    "name",
+    "kind",
+    "lanes",
+    "period",
+    "volume",
+    "served",
+    "los",
+    "x",
+    "los_isolated",
+    "speed_kmh",
+    "speed_mph",
+    "queue_m",
+    "waiting_veh",
+    "delay_h",
+    "cause",
+    "total_delay_h",
+    "governs",
+    "density_pcmiln",
+    "density_pckmln",
+    "density_vehkm",
+    "estimated",
+    "hours_e",
+    "hours_f",
+    "los_nth",
+]
+
+COLUMN_GAP = "  "
+"""Parts the columns of a table in a worksheet."""
 
 WORKSHEET_DECIMALS = 3
 """Of the ratio in a worksheet's heading."""
@@ -62,6 +98,8 @@ MapLine = list[list[float]]
 class WorksheetSection(TypedDict):
     title: str
     lines: list[str]
+    is_a_table: bool
+    """Its lines are aligned by spaces."""
 
 
 class Segment(TypedDict):
@@ -75,6 +113,7 @@ class Segment(TypedDict):
     rank: int
     """Its place among the bottlenecks, from 1; 0 if it is no cause."""
     is_queued: bool
+    """By the impedance, a queue is likely to reach it. Queues over time are drawn in the place of that."""
     is_estimated: bool
     line: MapLine | None
     worksheet: list[WorksheetSection]
@@ -95,6 +134,8 @@ class ScriptData(TypedDict):
     segments: list[Segment]
     table: Grid
     slider: Slider | None
+    playback: Playback | None
+    """With queues over time."""
     pinned_ranks: int
     """So many bottlenecks are numbered on the map."""
     is_in_degrees: bool
@@ -110,15 +151,29 @@ class _ListedRatios(NamedTuple):
 
 
 def script_data(tables: Tables) -> ScriptData:
-    net = tables.study.net
+    study = tables.study
+    net = study.net
     layout = lay_out(net)
-    table = tables.segments[filled_columns(tables.segments, TABLE_COLUMNS)]
+
+    columns = TABLE_COLUMNS
+    slider = None
+    queues_to_play = None
+    if isinstance(study, QueueStudy):
+        periods = played_periods(study)
+        columns = TABLE_COLUMNS_WITH_QUEUES
+        slider = _slider(study, periods)
+        queues_to_play = playback(study, periods, tables.metric)
+    elif tables.several:
+        slider = _slider(study, _busiest_periods(study))
+
+    table = tables.segments[filled_columns(tables.segments, columns)]
 
     return ScriptData(
         segments=_segments(tables, _map_lines(net, layout)),
-        table=grid_of(table, most_rows=len(table)),
-        slider=_slider(tables.study) if tables.several else None,
-        pinned_ranks=tables.headline,
+        table=grid_of(table, most_rows=len(table), headings=headings_of(tables)),
+        slider=slider,
+        playback=queues_to_play,
+        pinned_ranks=numbered_count(tables),
         is_in_degrees=net.lines is not None and net.crs is not None,
         is_schematic=layout.is_schematic,
         driving_side=layout.driving_side,
@@ -155,7 +210,7 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
     segments = []
     for row, result in enumerate(results):
         segment = order[row]
-        worksheet = [WorksheetSection(title=part.title, lines=part.lines) for part in worksheet_by_row[row]]
+        worksheet = [_worksheet_section(section) for section in worksheet_by_row[row]]
         segments.append(
             Segment(
                 id=result["id"],
@@ -164,7 +219,7 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
                 x=ratio_text(result["x"], RATIO_DECIMALS),
                 worksheet_x=ratio_text(result["x"], WORKSHEET_DECIMALS),
                 rank=int(tables.rank[segment]),
-                is_queued=result.get("queue_prob", 0) >= QUEUE_SHOWN,
+                is_queued=not study.settings.queues and result.get("queue_prob", 0) >= QUEUE_SHOWN,
                 is_estimated=bool(result.get("estimated")),
                 line=map_lines[segment],
                 worksheet=worksheet,
@@ -174,8 +229,12 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
     return segments
 
 
-def _slider(study: Study) -> Slider:
-    periods = _busiest_periods(study)
+def _worksheet_section(section: Section) -> WorksheetSection:
+    is_a_table = len(section.lines) > 1 and all(COLUMN_GAP in line for line in section.lines)
+    return WorksheetSection(title=section.title, lines=section.lines, is_a_table=is_a_table)
+
+
+def _slider(study: Study, periods: Ints) -> Slider:
     segments_by_periods = np.ix_(study.net.order, periods)
 
     letters = study.los[segments_by_periods].ravel().astype(np.int64)

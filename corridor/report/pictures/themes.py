@@ -1,5 +1,7 @@
 """The three maps: of a result, of an imported network, and of the differences between two results."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,12 +12,20 @@ from corridor.report import palette
 from corridor.report.pictures.figure import joined_remarks, shortened
 from corridor.report.pictures.maps.content import END, ESTIMATE_DASHES, QUEUE_DOTS, START, Label, Overlay, Theme
 from corridor.report.pictures.maps.sheet import draw_map
+from corridor.report.standing_queues import StandingQueues, numbered_count, queues_at_their_longest
 from corridor.result.answer import verdict
+from corridor.result.queue_answer import SHORTEST_NAMED_QUEUE_M, queue_length
+from corridor.result.queue_study import QueueStudy
 from corridor.result.reach import QUEUE_SHOWN
 from corridor.result.tables import Tables
 
 LONGEST_NAME = 28
 """Characters of a segment's name in a label."""
+
+MOST_WAITING_LABELLED = 5
+"""Of the places where vehicles wait outside the network, those with the most."""
+
+WAITING_COLOUR = "#ffffff"
 
 ENTRY_COLOUR = "#dcebf7"
 EXIT_COLOUR = "#fde9d0"
@@ -40,7 +50,8 @@ def draw_result(tables: Tables, ax: Axes, may_resize: bool) -> None:
     study = tables.study
     segments = tables.segments.loc[study.net.ids.tolist()]
     letters = segments["los"].to_numpy(object)
-    labels = [_bottleneck_label(tables, bottleneck) for _, bottleneck in tables.top.iterrows()]
+    numbered = tables.top.head(numbered_count(tables))
+    labels = [_bottleneck_label(tables, bottleneck) for _, bottleneck in numbered.iterrows()]
 
     periods = f"worst of {len(study.periods)} periods" if tables.several else study.periods.text(0)
     theme = Theme(
@@ -51,10 +62,49 @@ def draw_result(tables: Tables, ax: Axes, may_resize: bool) -> None:
         colours=palette.LOS,
         letters=letters,
         labels=labels,
-        overlays=_result_overlays(segments),
+        overlays=_result_overlays(tables, segments),
         focus=labels[0].segment,
     )
+    if isinstance(study, QueueStudy) and study.heads.is_head.any():
+        theme = _with_queues(theme, study)
+
     draw_map(study.net, theme, ax, may_resize)
+
+
+def _with_queues(theme: Theme, study: QueueStudy) -> Theme:
+    standing = queues_at_their_longest(study)
+    labels = [*theme.labels, *_waiting_labels(standing)]
+    return replace(theme, title=_queue_title(study), labels=labels, queues=standing.covered)
+
+
+def _queue_title(study: QueueStudy) -> str:
+    """Such as "Queue from entry: 07:00 to 08:53, up to 2.5 km". It is the first bottleneck's costliest."""
+    head = int(study.ranked[0])
+    jam = study.heads.worst_jam(head)
+    start = study.timeline.moment(*jam.start)
+    end = study.timeline.moment(*jam.end)
+    if study.periods.clock is not None:
+        date, space, _ = start.rpartition(" ")
+        end = end.removeprefix(date + space)
+
+    subject = "Queue" if jam.jam_count == 1 else "Worst queue"
+    title = f"{subject} from {shortened(_name(study.net, head), LONGEST_NAME)}: "
+    title += f"{start} to {end}" if jam.clears else f"{start} to beyond {end}"
+    if jam.longest_queue_m >= SHORTEST_NAMED_QUEUE_M:
+        title += f", up to {queue_length(jam.longest_queue_m)}"
+
+    return title
+
+
+def _waiting_labels(standing: StandingQueues) -> list[Label]:
+    most_first = sorted(where_true(standing.shows_waiting), key=lambda segment: standing.waiting[segment], reverse=True)
+
+    labels = []
+    for segment in most_first[:MOST_WAITING_LABELLED]:
+        text = f"up to {standing.waiting[segment]:,.0f} waiting to enter"
+        labels.append(Label(segment, text, WAITING_COLOUR, START))
+
+    return labels
 
 
 def _result_title(tables: Tables) -> str:
@@ -92,8 +142,11 @@ def _name(net: Network, segment: int) -> str:
     return segment_id
 
 
-def _result_overlays(segments: pd.DataFrame) -> dict[Overlay, Mask]:
-    overlays = {QUEUE_DOTS: segments["queue_prob"].to_numpy(float) >= QUEUE_SHOWN}
+def _result_overlays(tables: Tables, segments: pd.DataFrame) -> dict[Overlay, Mask]:
+    """The impedance's dots show where a queue is likely. They would contradict queues that were followed over time."""
+    overlays = {}
+    if not tables.study.settings.queues:
+        overlays[QUEUE_DOTS] = segments["queue_prob"].to_numpy(float) >= QUEUE_SHOWN
     if "estimated" in segments:
         overlays[ESTIMATE_DASHES] = segments["estimated"].to_numpy(bool)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from corridor.arrays import Mask, Objects
+from corridor.arrays import Floats, Mask, Objects
 
 START = 0.0
 MIDDLE = 0.5
@@ -50,6 +50,9 @@ QUEUE_DOTS = Overlay(
     thickest=2.4,
 )
 
+QUEUED_VEHICLES = QUEUE_DOTS._replace(meaning="queue at its longest", colour="white")
+"""Queues over time are drawn at their length, as a dark band with these dots on it."""
+
 ESTIMATE_DASHES = Overlay("flow is an estimate", colour="white", dashes=(2.5, 2.5), cap="butt", share_of_road_width=0.3)
 
 
@@ -67,6 +70,8 @@ class Theme:
     labels: list[Label] = field(default_factory=list)
     overlays: dict[Overlay, Mask] = field(default_factory=dict)
     """Each overlay, and the segments that carry it."""
+    queues: Floats | None = None
+    """The share of each segment that a queue covers, from its downstream end."""
     focus: int | None = None
     """The segment that matters most. Its label is bold, and it gets a detail."""
 

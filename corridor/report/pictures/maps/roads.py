@@ -1,19 +1,19 @@
 """The segments' lines on a canvas: where they lie, and how they are painted. Lengths and widths are in points."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.collections import LineCollection
 
 from corridor import geo
-from corridor.arrays import Floats, Ints, Mask
+from corridor.arrays import Floats, Ints
 from corridor.network.model import Network
 from corridor.report import palette
 from corridor.report.layout import Layout
 from corridor.report.pictures.maps import layers
 from corridor.report.pictures.maps.canvas import Canvas
-from corridor.report.pictures.maps.content import END, START, LineCap, Overlay, Theme
+from corridor.report.pictures.maps.content import END, QUEUED_VEHICLES, START, LineCap, Overlay, Theme
 
 WEIGHT_BY_SCALE = {2: 1.5, 8: 1.15, 40: 1.0, 400: 0.55}
 """The factor on all line widths, by metres a point: a map of a region needs finer lines."""
@@ -26,6 +26,9 @@ WIDTH_PER_LANE = 1.0
 MOST_LANES_DRAWN = 6
 CASING_WIDTH = 0.9
 """The casing is the dark outline of a road. It is so much wider than the colour."""
+
+QUEUE_BAND_WIDTH = 4.0
+"""A queue is a dark band, so much wider than its road."""
 
 TWO_LANE_OFFSET = 2.2
 OFFSET_PER_FURTHER_LANE = 0.5
@@ -84,6 +87,11 @@ class Roads:
     def point_at(self, segment: int, share: float | Floats) -> Floats:
         """The place at this share of its length."""
         return geo.points_along(self.lines[segment], self._distances[segment], share * self.length(segment))
+
+    def last_part(self, segment: int, share: float) -> Floats:
+        """The line of this share of its length, up to its end."""
+        is_within = self._distances[segment] > (END - share) * self.length(segment)
+        return np.vstack([self.point_at(segment, END - share), self.lines[segment][is_within]])
 
     def heading_at(self, segment: int, share: float) -> Floats:
         """The driving direction, as a step of length 1."""
@@ -173,44 +181,60 @@ def paint_roads(roads: Roads, theme: Theme) -> None:
 
     turn_of = {category: turn for turn, category in enumerate(theme.colours)}
     segments = sorted(roads.lines, key=lambda segment: turn_of[theme.category_of(segment)])
+    lines = {segment: roads.lines[segment] for segment in segments}
     colours = [theme.colour_of(segment) for segment in segments]
 
     casing_widths = roads.widths + CASING_WIDTH * min(roads.weight, 1)
-    _stroke(roads, segments, casing_widths, palette.INK, "round", layers.CASINGS)
+    _stroke(roads, lines, casing_widths, palette.INK, "round", layers.CASINGS)
 
     # Round ends close the gaps at bends. Square ends, painted over them, part the segments where they truly part.
-    _stroke(roads, segments, roads.widths, colours, "round", layers.ROADS)
-    _stroke(roads, segments, roads.widths, colours, canvas.zoom.road_cap, layers.ROADS)
+    _stroke(roads, lines, roads.widths, colours, "round", layers.ROADS)
+    _stroke(roads, lines, roads.widths, colours, canvas.zoom.road_cap, layers.ROADS)
+
+    if theme.queues is not None:
+        _paint_queues(roads, theme, segments, theme.queues)
 
     for overlay, carries_it in theme.overlays.items():
-        _paint_overlay(roads, segments, overlay, carries_it)
+        carriers = {segment: line for segment, line in lines.items() if carries_it[segment]}
+        _paint_overlay(roads, carriers, overlay)
 
     if canvas.zoom.shows_stubs:
         _paint_stubs(roads)
 
 
-def _paint_overlay(roads: Roads, segments: list[int], overlay: Overlay, carries_it: Mask) -> None:
-    carriers = [segment for segment in segments if carries_it[segment]]
+def _paint_queues(roads: Roads, theme: Theme, segments: list[int], covered: Floats) -> None:
+    """The band lies over all roads, so the segment's colour is painted on it again."""
+    queued = [segment for segment in segments if covered[segment] > 0]
+    parts = {segment: roads.last_part(segment, covered[segment]) for segment in queued}
+    colours = [theme.colour_of(segment) for segment in queued]
+
+    band_widths = roads.widths + QUEUE_BAND_WIDTH * min(roads.weight, 1)
+    _stroke(roads, parts, band_widths, palette.INK, "butt", layers.QUEUES)
+    _stroke(roads, parts, roads.widths, colours, "butt", layers.QUEUES)
+    _paint_overlay(roads, parts, QUEUED_VEHICLES)
+
+
+def _paint_overlay(roads: Roads, lines: Mapping[int, Floats], overlay: Overlay) -> None:
     widths = np.clip(roads.widths * overlay.share_of_road_width, overlay.thinnest, overlay.thickest)
-    _stroke(roads, carriers, widths, overlay.colour, overlay.cap, layers.OVERLAYS, overlay.dashes)
+    _stroke(roads, lines, widths, overlay.colour, overlay.cap, layers.OVERLAYS, overlay.dashes)
 
 
 def _stroke(
     roads: Roads,
-    segments: list[int],
+    lines: Mapping[int, Floats],
     widths: Floats,
     colours: str | Sequence[str],
     cap: LineCap,
     layer: float,
     dashes: tuple[float, float] | None = None,
 ) -> None:
-    """Draw these segments in this order. `widths` has an entry for every segment of the network."""
-    if not segments:
+    """Draw these segments' lines in this order. `widths` has an entry for every segment of the network."""
+    if not lines:
         return
 
     strokes = LineCollection(
-        [roads.canvas.to_ground(roads.lines[segment]) for segment in segments],
-        linewidths=widths[segments],
+        [roads.canvas.to_ground(line) for line in lines.values()],
+        linewidths=widths[list(lines)],
         color=colours,
         linestyle="solid" if dashes is None else (0, dashes),
         capstyle=cap,

@@ -25,7 +25,7 @@ from corridor.report.pictures.figure import (
 )
 from corridor.report.pictures.maps import layers
 from corridor.report.pictures.maps.canvas import Box, Canvas
-from corridor.report.pictures.maps.content import Overlay, Theme
+from corridor.report.pictures.maps.content import QUEUED_VEHICLES, Overlay, Theme
 from corridor.report.pictures.maps.marks import draw_marks
 from corridor.report.pictures.maps.roads import Roads, paint_roads
 
@@ -148,6 +148,8 @@ def _draw_legend(canvas: Canvas, theme: Theme) -> None:
     for overlay, carries_it in theme.overlays.items():
         if carries_it.any():
             keys.append(_overlay_key(overlay))
+    if theme.queues is not None and theme.queues.any():
+        keys.append(_queue_key())
 
     legend = canvas.ax.legend(
         handles=keys,
@@ -184,6 +186,17 @@ def _overlay_key(overlay: Overlay) -> Line2D:
     if is_invisible_on_paper:
         key.set_path_effects([Stroke(linewidth=4, foreground=palette.MUTED), Normal()])
 
+    return key
+
+
+def _queue_key() -> Line2D:
+    """A band, the colour of F on it, and the dots on that."""
+    key = _overlay_key(QUEUED_VEHICLES)
+    solid = {"dash_offset": 0, "dash_list": None}
+    band = Stroke(linewidth=7, foreground=palette.INK, dashes=solid, capstyle="butt")
+    road = Stroke(linewidth=3.5, foreground=palette.LOS["F"], dashes=solid, capstyle="butt")
+
+    key.set_path_effects([band, road, Normal()])
     return key
 
 

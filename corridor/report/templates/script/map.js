@@ -117,7 +117,11 @@ function addSegmentPaths() {
 // What the pointer shows over a segment.
 function tooltipOf(segment) {
   const rating = ratingOf(segment);
-  return textElement("span", `${segment.id}: ${rating.los}, x = ${rating.x}`);
+  const remarks = [rating.los, `x = ${rating.x}`];
+  if (DATA.playback && showsOnePeriod()) {
+    remarks.push(...queueRemarks(segment));
+  }
+  return textElement("span", `${segment.id}: ${remarks.join(", ")}`);
 }
 
 // Sets the lines' places and widths for the present zoom.
@@ -204,10 +208,13 @@ function paintRoads() {
   }
 
   paintOverlays();
+  if (DATA.playback) {
+    paintQueues();
+  }
   layAlong(halo, pathOf.has(choice.segment) ? [choice.segment] : []);
 }
 
-// Queues and estimates are known only for each segment's worst period.
+// Likely queues and estimates are known only for each segment's worst period.
 function paintOverlays() {
   const segments = showsOnePeriod() ? [] : drawnSegments;
   layAlong(queueDots, segments.filter(segment => segment.is_queued));

@@ -15,12 +15,17 @@ const SHORT_SEGMENT_GAP = 45;
 
 const marks = L.layerGroup().addTo(map);
 
-// Marks the part of the network that is in view. Pins get the room first.
+// Marks the part of the network that is in view. Pins get the room first. Where queues form, heads stand for them.
 function drawMarks() {
   marks.clearLayers();
 
   const room = { view: map.getBounds(), takenPoints: [] };
-  drawPins(room);
+  if (DATA.playback && DATA.playback.longest.heads.length > 0) {
+    drawHeads(room);
+    drawWaiting();
+  } else {
+    drawPins(room);
+  }
   drawBadges(room);
 }
 
@@ -87,28 +92,36 @@ function sizeOnScreen(segment) {
   return map.project(bounds.getNorthWest()).distanceTo(map.project(bounds.getSouthEast()));
 }
 
-// The place half-way along a segment, as it is drawn.
-function middleOf(segment) {
+// The straight pieces of a segment, as it is drawn.
+function stepsOf(segment) {
   const vertices = pathOf.get(segment).getLatLngs();
 
   const steps = [];
-  let length = 0;
   for (let position = 1; position < vertices.length; position++) {
     const start = vertices[position - 1];
     const end = vertices[position];
-    const stepLength = map.distance(end, start);
-    steps.push({ start, end, length: stepLength });
-    length += stepLength;
+    steps.push({ start, end, length: map.distance(end, start) });
   }
+  return steps;
+}
 
-  let toGo = length / 2;
+// The length of these pieces together.
+function lengthOf(steps) {
+  return steps.reduce((length, step) => length + step.length, 0);
+}
+
+// The place half-way along a segment, as it is drawn.
+function middleOf(segment) {
+  const steps = stepsOf(segment);
+
+  let toGo = lengthOf(steps) / 2;
   for (const step of steps) {
     if (toGo <= step.length) {
       return placeBetween(step.start, step.end, toGo / (step.length || 1));
     }
     toGo -= step.length;
   }
-  return vertices[vertices.length - 1];
+  return pathOf.get(segment).getLatLngs().at(-1);
 }
 
 // The place at this share of the way from one to the other.

@@ -43,10 +43,25 @@ function ratingOf(segment) {
   }
 
   const slider = DATA.slider;
-  const cellNumber = segment.row * slider.labels.length + choice.period;
-  const cell = sliderCells.getUint16(cellNumber * BYTES_PER_CELL, LOW_BYTE_FIRST);
+  const cell = sliderCells.getUint16(cellNumberOf(segment) * BYTES_PER_CELL, LOW_BYTE_FIRST);
   return {
     los: LETTERS[Math.floor(cell / slider.letter_step)],
     x: slider.ratios[cell % slider.letter_step],
   };
+}
+
+// Whether the page holds this column for each period of the slider. It does so with queues over time.
+function followsTheSlider(columnName) {
+  return DATA.playback !== null && columnName in DATA.playback.columns;
+}
+
+// A segment's cell of such a column, in the chosen period.
+function playedText(segment, columnName) {
+  const column = DATA.playback.columns[columnName];
+  return column.texts[column.positions[cellNumberOf(segment)]];
+}
+
+// Where a segment in the chosen period stands among the slider's cells.
+function cellNumberOf(segment) {
+  return segment.row * DATA.slider.labels.length + choice.period;
 }

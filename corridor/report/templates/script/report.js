@@ -23,10 +23,14 @@ function choosePeriod(period) {
   drawTable();
 }
 
-// Writes the chosen period beside the slider.
+// Puts the slider on the chosen period, and names that beside it and to a screen reader.
 function namePeriod() {
   const name = showsOnePeriod() ? DATA.slider.labels[choice.period] : "each segment's worst";
   document.getElementById("period-name").textContent = name;
+
+  const slider = document.getElementById("period");
+  slider.value = choice.period;
+  slider.setAttribute("aria-valuetext", name);
 }
 
 // After any change of what the map shows.
@@ -69,6 +73,9 @@ function start() {
 
   if (DATA.slider) {
     connectSlider();
+  }
+  if (DATA.playback) {
+    connectPlayer();
   }
   linkIds();
   searchBox.addEventListener("input", drawTable);

@@ -35,7 +35,7 @@ function drawTable() {
 // The columns that are known for the chosen period.
 function shownColumns() {
   if (showsOnePeriod()) {
-    return tableColumns.filter(column => COLUMNS_IN_ONE_PERIOD.includes(column.name));
+    return tableColumns.filter(column => COLUMNS_IN_ONE_PERIOD.includes(column.name) || followsTheSlider(column.name));
   }
   return tableColumns;
 }
@@ -104,6 +104,9 @@ function cellText(segment, column) {
   }
   if (column.name === "x" && showsOnePeriod()) {
     return ratingOf(segment).x;
+  }
+  if (followsTheSlider(column.name) && showsOnePeriod()) {
+    return playedText(segment, column.name);
   }
   return DATA.table.rows[segment.row][column.position];
 }

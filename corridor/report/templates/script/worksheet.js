@@ -8,8 +8,10 @@ function showWorksheet(segment) {
 
   for (const section of segment.worksheet) {
     worksheet.append(textElement("h4", section.title));
-    for (const line of section.lines) {
-      worksheet.append(textElement("p", line));
+    if (section.is_a_table) {
+      worksheet.append(textElement("pre", section.lines.join("\n")));
+    } else {
+      worksheet.append(...section.lines.map(line => textElement("p", line)));
     }
   }
 
