@@ -21,6 +21,8 @@ class StandingQueues(NamedTuple):
     waiting: Floats
     """The vehicles at its entry, or on its on-ramp without a row, at a period's end."""
     is_head: Mask
+    holds_its_own: Mask
+    """A queue that it heads stands in it, as its outflow is the limit. At other heads the queue stands before it."""
 
     @property
     def shows_waiting(self) -> Mask:
@@ -56,10 +58,12 @@ def _greatest(study: QueueStudy, report_tables: list[Table], is_head: Mask) -> S
     segment_count = len(study.net)
     covered = np.zeros(segment_count)
     waiting = np.zeros(segment_count)
+    holds_its_own = np.zeros(segment_count, bool)
 
     for reports in report_tables:
         on_the_road = reports[~reports["is_waiting"]]
         np.maximum.at(covered, on_the_road["segment"], on_the_road["covered"].astype(float))
+        holds_its_own[on_the_road["segment"][on_the_road["cause"] == on_the_road["segment"]]] = True
 
         # A segment may have two sources, whose vehicles add up within a period.
         outside = reports[reports["is_waiting"]]
@@ -67,4 +71,4 @@ def _greatest(study: QueueStudy, report_tables: list[Table], is_head: Mask) -> S
         cells, position = np.unique(cell_of_report, return_inverse=True)
         np.maximum.at(waiting, cells % segment_count, np.bincount(position, outside["held"], len(cells)))
 
-    return StandingQueues(covered, waiting, is_head)
+    return StandingQueues(covered, waiting, is_head, holds_its_own)

@@ -34,7 +34,7 @@ class DrawnQueue(TypedDict):
 class DrawnHead(TypedDict):
     row: int
     is_at_the_end: bool
-    """A head whose outflow is the limit holds the front of its queue itself. At any other, it stands before it."""
+    """Otherwise the front of its queue is at its start."""
 
 
 class Waiting(TypedDict):
@@ -106,7 +106,7 @@ def _frame(standing: StandingQueues, order: Ints) -> Frame:
     for row in where_true(covered > 0):
         frame["queues"].append(DrawnQueue(row=row, covered=float(covered[row])))
     for row in where_true(standing.is_head[order]):
-        frame["heads"].append(DrawnHead(row=row, is_at_the_end=bool(covered[row] > 0)))
+        frame["heads"].append(DrawnHead(row=row, is_at_the_end=bool(standing.holds_its_own[order[row]])))
     for row in where_true(standing.shows_waiting[order]):
         frame["waiting"].append(Waiting(row=row, vehicles=f"{waiting[row]:,.0f}"))
 
