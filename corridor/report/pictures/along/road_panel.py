@@ -61,14 +61,17 @@ def draw_road_panel(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
     """`snapshot` is of the one period that is shown."""
     net = route.net
     letters = snapshot.rating.los[route.path, 0]
-    panel = _RoadPanel(ax, route)
+    panel = _RoadPanel(ax, route, snapshot.net.lanes[route.path])
 
     panel.draw_lanes(letters)
     panel.draw_letters(letters)
 
-    queue_prob = snapshot.details.columns.get("queue_prob")
-    if queue_prob is not None:
-        panel.draw_queues(np.asarray(queue_prob[route.path, 0], float) >= QUEUE_SHOWN)
+    # Queues that were followed over time take the place of those that the impedance finds likely.
+    columns = snapshot.details.columns
+    if "queue_m" in columns:
+        panel.draw_standing_queues(np.asarray(columns["queue_m"][route.path, 0], float))
+    elif "queue_prob" in columns:
+        panel.draw_likely_queues(np.asarray(columns["queue_prob"][route.path, 0], float) >= QUEUE_SHOWN)
 
     panel.draw_ramps(ON_RAMPS, net.has_on_ramp, snapshot.flows.on_volume[:, 0])
     panel.draw_ramps(EXITS, net.has_exit, snapshot.flows.off_volume[:, 0])
@@ -76,10 +79,10 @@ def draw_road_panel(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
 
 
 class _RoadPanel:
-    def __init__(self, ax: Axes, route: RouteAxis) -> None:
+    def __init__(self, ax: Axes, route: RouteAxis, lanes: Floats) -> None:
         self.ax = ax
         self.route = route
-        self.lanes = route.net.lanes[route.path]
+        self.lanes = lanes
         self.most_lanes = float(self.lanes.max())
         self.line_height = max(self.most_lanes, FEWEST_LANES) / LINES_ACROSS_ROAD
 
@@ -114,12 +117,28 @@ class _RoadPanel:
                 fontweight="bold",
             )
 
-    def draw_queues(self, is_queued: Mask) -> None:
+    def draw_likely_queues(self, is_queued: Mask) -> None:
         if not is_queued.any():
             return
 
         height = QUEUE_LINE * self.line_height
         self._line_along(is_queued, height, QUEUE_DOTS.colour, dashes=(1, 1), width=2, meaning=QUEUE_DOTS.meaning)
+        self._draw_legend()
+
+    def draw_standing_queues(self, queue_m: Floats) -> None:
+        """Each at its length, from its segment's downstream end."""
+        route = self.route
+        is_queued = queue_m > 0
+        if not is_queued.any():
+            return
+
+        tails = route.ends - route.lengths * queue_m / route.net.length_m[route.path]
+        heights = np.full(is_queued.sum(), QUEUE_LINE * self.line_height)
+        meaning = "queue, at its mean length in the period"
+        self.ax.hlines(heights, tails[is_queued], route.ends[is_queued], colors=palette.INK, linewidth=3, label=meaning)
+        self._draw_legend()
+
+    def _draw_legend(self) -> None:
         self.ax.legend(
             fontsize=NOTE_FONT_SIZE, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0
         )
@@ -187,7 +206,9 @@ class _RoadPanel:
         bottom = -self.most_lanes - BOTTOM_LINE * self.line_height
         top = TOP_LINE * self.line_height
         self.ax.set(ylim=(bottom, top), xticks=[], yticks=[])
-        self.ax.set_ylabel("lanes and ramps", fontsize=AXIS_FONT_SIZE)
+
+        with_queues = self.route.tables.study.settings.queues
+        self.ax.set_ylabel("lanes, and ramps' demand" if with_queues else "lanes and ramps", fontsize=AXIS_FONT_SIZE)
 
         for spine in self.ax.spines.values():
             spine.set_visible(False)

@@ -23,9 +23,9 @@ class RouteAxis:
         self.net = tables.study.net
         self.path = path
 
-        in_miles = tables.study.settings.method == "hcm" and not tables.metric
-        self.unit = "miles" if in_miles else "km"
-        metres_per_unit = MILE if in_miles else KILOMETRE
+        self.in_miles = tables.study.settings.method == "hcm" and not tables.metric
+        self.unit = "miles" if self.in_miles else "km"
+        metres_per_unit = MILE if self.in_miles else KILOMETRE
 
         self.edges: Floats = np.append(0, np.cumsum(self.net.length_m[path]) / metres_per_unit)
         """Where each segment starts, and where the last one ends."""

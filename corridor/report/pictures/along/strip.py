@@ -76,7 +76,7 @@ def draw_strip(tables: Tables, path: Ints, period: int, ax: Axes, may_resize: bo
     ax.set_axis_off()
 
     draw_road_panel(_add_panel(ax, ROAD_PANEL, route), route, snapshot)
-    _draw_volumes(_add_panel(ax, VOLUME_PANEL, route), route, snapshot.flows.volume[path, 0])
+    _draw_volumes(_add_panel(ax, VOLUME_PANEL, route), route, snapshot)
     _draw_ratios(_add_panel(ax, RATIO_PANEL, route), route, snapshot)
 
 
@@ -90,9 +90,18 @@ def _add_panel(ax: Axes, panel: _Panel, route: RouteAxis) -> Axes:
     return panel_ax
 
 
-def _draw_volumes(ax: Axes, route: RouteAxis, volumes: Floats) -> None:
-    ax.stairs(volumes, route.edges, fill=True, facecolor="#dfe3e7", edgecolor=palette.MUTED, linewidth=1)
+def _draw_volumes(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
+    """The demand, and with queues over time also the flow that leaves each segment."""
+    demand = snapshot.flows.volume[route.path, 0]
+    ax.stairs(demand, route.edges, fill=True, facecolor="#dfe3e7", edgecolor=palette.MUTED, linewidth=1, label="demand")
     ax.set_ylabel("veh/h", fontsize=AXIS_FONT_SIZE)
+
+    if "served" in snapshot.details.columns:
+        served = np.asarray(snapshot.details.columns["served"][route.path, 0], float)
+        ax.stairs(served, route.edges, baseline=None, color=palette.INK, linewidth=1.6, label="served")
+        ax.legend(
+            fontsize=NOTE_FONT_SIZE, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0
+        )
 
 
 def _draw_ratios(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
@@ -108,7 +117,8 @@ def _draw_ratios(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
 
     ax.stairs(x, route.edges, baseline=None, color=palette.INK, linewidth=1.6, label="x")
     if (x > x_isolated + VISIBLE_IMPEDANCE).any():
-        ax.stairs(x_isolated, route.edges, baseline=None, color=palette.INK, linestyle=":", label="without queues")
+        meaning = "x alone" if settings.queues else "without queues"
+        ax.stairs(x_isolated, route.edges, baseline=None, color=palette.INK, linestyle=":", label=meaning)
         ax.legend(fontsize=LEGEND_FONT_SIZE, loc="lower left", ncols=2)
 
     _mark_bottlenecks(ax, route, x)

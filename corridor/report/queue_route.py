@@ -1,0 +1,55 @@
+"""The route along which a study's costliest queue is best seen."""
+
+import numpy as np
+
+from corridor.arrays import Floats, Ints
+from corridor.network.model import Network
+from corridor.result.queue_study import QueueStudy
+
+
+def along_the_worst_queue(study: QueueStudy) -> Ints:
+    """Through the first bottleneck, which must head a queue, and back along the costliest branch of that queue.
+
+    The road through a merge would show nothing of a queue that stands on its on-ramp.
+    """
+    net = study.net
+    head = int(study.ranked[0])
+    jam = study.heads.worst_jam(head)
+
+    queues = study.outcome.queues_in(jam.start.period, jam.end.period)
+    queues = queues[(queues["cause"] == head) & ~queues["is_waiting"]]
+    delay_h = np.bincount(queues["segment"], queues["delay_h"], len(net)).astype(float)
+
+    route = _costliest_branch(net, head, delay_h)
+    on_route = set(route)
+
+    while net.feeder[route[0]] >= 0 and net.feeder[route[0]] not in on_route:
+        route.insert(0, int(net.feeder[route[0]]))
+        on_route.add(route[0])
+
+    while net.to[route[-1]] >= 0 and net.to[route[-1]] not in on_route:
+        route.append(int(net.to[route[-1]]))
+        on_route.add(route[-1])
+
+    return np.array(route)
+
+
+def _costliest_branch(net: Network, head: int, delay_h: Floats) -> list[int]:
+    """From a tail of the queue to its head: the way on which the most vehicle-hours are lost."""
+    leads_to: dict[int, int] = {}
+    lost_up_to_the_head = {head: 0.0}
+
+    unexplored = [head]
+    while unexplored:
+        segment = unexplored.pop(0)
+        for before in (int(net.feeder[segment]), int(net.on_ramp[segment])):
+            if before >= 0 and delay_h[before] > 0 and before not in lost_up_to_the_head:
+                leads_to[before] = segment
+                lost_up_to_the_head[before] = lost_up_to_the_head[segment] + delay_h[before]
+                unexplored.append(before)
+
+    branch = [max(lost_up_to_the_head, key=lambda segment: lost_up_to_the_head[segment])]
+    while branch[-1] != head:
+        branch.append(leads_to[branch[-1]])
+
+    return branch
