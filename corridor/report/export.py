@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -37,6 +37,15 @@ def warn_in_python(text: str) -> None:
     warnings.warn(text, FileWarning, stacklevel=2)
 
 
+class TimedLayer(NamedTuple):
+    """A table whose rows each have a shape, and the date-times `start` and `end` between which they hold."""
+
+    table: pd.DataFrame
+    shapes: Objects
+    geometry_type: str
+    """LineString or Point. An empty layer cannot tell it by its shapes."""
+
+
 @dataclass(frozen=True)
 class Export:
     table: pd.DataFrame
@@ -52,6 +61,8 @@ class Export:
     settings: Mapping[str, object] = field(default_factory=dict)
     others: Callable[[], dict[str, pd.DataFrame]] = dict
     """Builds the further sheets or layers. One called `bottlenecks` is placed on its segments."""
+    timed_layers: Callable[[], dict[str, TimedLayer]] = dict
+    """Builds the layers that play through time, which only a GeoPackage holds."""
     headline: int = 0
     """How many of the bottlenecks a map shows."""
     warn: Callable[[str], None] = warn_in_python

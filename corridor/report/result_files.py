@@ -10,6 +10,7 @@ from corridor.errors import listing
 from corridor.report import palette
 from corridor.report.export import Export, records
 from corridor.report.layout import side_setting
+from corridor.report.queue_layers import queue_layers
 from corridor.result.tables import Tables
 from corridor.version import FORMAT_VERSION, VERSION
 
@@ -34,6 +35,7 @@ def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
         colours=palette.LOS,
         settings={**tables.options, **side_setting(net)},
         others=partial(_further_tables, tables, extra),
+        timed_layers=partial(queue_layers, tables),
         headline=tables.headline,
         warn=tables.study.warn,
         inputs=tuple(tables.inputs),

@@ -43,6 +43,8 @@ class NewLayer:
     name: str
     table: pd.DataFrame
     style: str | None = None
+    geometry_type: str | None = None
+    """None leaves it to the shapes."""
 
 
 def write_geopackage(export: Export, draft: Path, path: Path) -> OldTable | None:
@@ -171,22 +173,33 @@ def _new_layers(export: Export, taken: set[str], path: Path) -> list[NewLayer]:
     taken = {*taken, export.layer, INFO_LAYER, qgis_styles.STYLE_LAYER}
 
     for usual_name, table in export.others().items():
-        name = free_name(usual_name, taken)
-        taken.add(name)
-        if name != usual_name:
-            export.warn(
-                f"{path} has a layer '{usual_name}' that is yours or was changed. It was left as it is, "
-                f"and the new one is called '{name}'."
-            )
-
+        name = _take_a_name(usual_name, taken, export, path)
         if usual_name == "bottlenecks":
             layers.append(NewLayer(name, _on_their_segments(table, export), qgis_styles.bottleneck_style(export)))
         else:
             layers.append(NewLayer(name, uniform(table)))
 
+    for usual_name, timed in export.timed_layers().items():
+        name = _take_a_name(usual_name, taken, export, path)
+        style = qgis_styles.timed_style(usual_name, export)
+        layers.append(NewLayer(name, export.placed(timed.table, timed.shapes), style, timed.geometry_type))
+
     settings = {**export.settings, "layers": ";".join(layer.name for layer in layers)}
     layers.append(NewLayer(INFO_LAYER, replace(export, settings=settings).info_table()))
     return layers
+
+
+def _take_a_name(usual_name: str, taken: set[str], export: Export, path: Path) -> str:
+    """A free name for a further layer, which is added to `taken`. The user is told if it is not the usual one."""
+    name = free_name(usual_name, taken)
+    taken.add(name)
+    if name != usual_name:
+        export.warn(
+            f"{path} has a layer '{usual_name}' that is yours or was changed. It was left as it is, "
+            f"and the new one is called '{name}'."
+        )
+
+    return name
 
 
 def _on_their_segments(bottlenecks: pd.DataFrame, export: Export) -> pd.DataFrame:
@@ -206,7 +219,9 @@ def _write_layer(workspace: gdal.Workspace, layer: NewLayer) -> None:
         options = _layer_options(database, layer.name)
 
     # Without `append`, pyogrio deletes a file that it fails to open, and starts afresh.
-    workspace.write(layer.table, "GPKG", layer=layer.name, append=True, layer_options=options)
+    workspace.write(
+        layer.table, "GPKG", layer=layer.name, geometry_type=layer.geometry_type, append=True, layer_options=options
+    )
 
 
 def _layer_options(database: sqlite3.Connection, name: str) -> dict[str, str]:

@@ -43,15 +43,19 @@ ADD_STYLE = """
 
 def line_style(export: Export) -> str:
     """Lines are set off to the driving side, so that both carriageways show at any scale."""
-    keeps_left = export.settings.get("driving_side") == "left"
     return render(
         "lines.qml",
         column=export.coloured_by,
         colours=export.colours,
         label_column=_label_column(export),
         has_lanes="lanes" in export.table,
-        side=-1 if keeps_left else 1,
+        side=_driving_side(export),
     )
+
+
+def _driving_side(export: Export) -> int:
+    """The sign of an offset towards it."""
+    return -1 if export.settings.get("driving_side") == "left" else 1
 
 
 def _label_column(export: Export) -> str:
@@ -67,6 +71,11 @@ def _label_column(export: Export) -> str:
 
 def bottleneck_style(export: Export) -> str:
     return render("points.qml", last_rank_shown=export.headline)
+
+
+def timed_style(usual_name: str, export: Export) -> str:
+    """For `queues` or `waiting`. It switches the layer's temporal properties on."""
+    return render(f"{usual_name}.qml", side=_driving_side(export))
 
 
 def _checksum_of(qml: str) -> str:
