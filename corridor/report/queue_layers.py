@@ -9,6 +9,7 @@ from corridor.network.model import Network
 from corridor.queues.timeline import SECONDS_IN_A_MINUTE, Timeline
 from corridor.report.export import TimedLayer
 from corridor.report.layout import vertices_of
+from corridor.report.standing_queues import FEWEST_WAITING_SHOWN
 from corridor.result.columns import result_columns
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
@@ -21,9 +22,6 @@ DAY_WITHOUT_A_DATE = np.datetime64("2000-01-01T00:00:00")
 """Bare times lie on this day, and the first of numbered periods starts with it."""
 
 EPOCH = np.datetime64("1970-01-01T00:00:00")
-
-LEAST_WAITING = 0.5
-"""Fewer vehicles than this would be labelled as none."""
 
 QUEUE_FIGURES = ("queue_m", "queue_veh", "waiting_veh", "delay_h")
 
@@ -47,7 +45,7 @@ def queue_layers(tables: Tables) -> dict[str, TimedLayer]:
     lines = _queue_lines(study.net, segments[on_the_road], table["queue_m"].to_numpy()[on_the_road])
     layers = {"queues": TimedLayer(table[on_the_road], lines, "LineString")}
 
-    is_waiting = table["waiting_veh"].to_numpy() >= LEAST_WAITING
+    is_waiting = table["waiting_veh"].to_numpy() >= FEWEST_WAITING_SHOWN
     if is_waiting.any():
         waiting = table.loc[is_waiting, ["id", "period", "start", "end", "cause", "waiting_veh"]]
         layers["waiting"] = TimedLayer(waiting, _first_points(study.net, segments[is_waiting]), "Point")

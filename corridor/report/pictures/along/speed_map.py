@@ -23,6 +23,7 @@ from corridor.report.pictures.figure import (
     literal,
     resize,
 )
+from corridor.report.standing_queues import FEWEST_WAITING_SHOWN
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
 from corridor.schema import MPH
@@ -49,7 +50,6 @@ BAR_BOX = (0.6, -0.175, 0.4, 0.028)
 WAITING_BAND = 0.07
 """The height of the band below the route's start, as a share of the route's length."""
 
-LEAST_WAITING = 0.5
 WAITING_COLOUR = "#c3c9cf"
 
 MOST_SHARED_COLUMNS = 366
@@ -122,7 +122,7 @@ def _mark_gaps(ax: Axes, study: QueueStudy) -> None:
 def _draw_waiting(ax: Axes, waiting: Floats, route: RouteAxis, time: TimeAxis) -> None:
     """A queue that passes the network's edge has no length, so its vehicles hang below the route's start."""
     most_waiting = float(waiting.max())
-    if most_waiting < LEAST_WAITING:
+    if most_waiting < FEWEST_WAITING_SHOWN:
         return
 
     band = WAITING_BAND * route.length
