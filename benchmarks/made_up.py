@@ -66,9 +66,9 @@ def branching(count: int, seed: int = 1) -> nx.DiGraph:
     return graph
 
 
-def daily_curve(periods: int) -> np.ndarray:
-    """By hours: a share of the peak, with a peak in the morning and one in the afternoon."""
-    hour = np.arange(periods) % 24
+def daily_curve(periods: int, minutes: int) -> np.ndarray:
+    """By periods: a share of the peak, with a peak in the morning and one in the afternoon."""
+    hour = np.arange(periods) * minutes / 60 % 24
     daytime = 0.5 * np.exp(-(((hour - 13) / 6) ** 4))
     morning = 0.55 * np.exp(-(((hour - 7.5) / 1.5) ** 2))
     afternoon = 0.45 * np.exp(-(((hour - 17) / 1.5) ** 2))
@@ -77,8 +77,8 @@ def daily_curve(periods: int) -> np.ndarray:
     return curve / curve.max()
 
 
-def year(graph: nx.DiGraph, periods: int, peak: float = 4300, seed: int = 1) -> pd.DataFrame:
-    """An independent figure for every entry and ramp in every hour, within 20 % of the daily curve."""
+def year(graph: nx.DiGraph, periods: int, peak: float = 4300, seed: int = 1, minutes: int = 60) -> pd.DataFrame:
+    """An independent figure for every entry and ramp in every period, within 20 % of the daily curve."""
     peaks = {}
     for node, kind in graph.nodes(data="kind"):
         if graph.in_degree(node) == 0:
@@ -89,8 +89,8 @@ def year(graph: nx.DiGraph, periods: int, peak: float = 4300, seed: int = 1) -> 
             peaks[f"{node}:off_volume"] = RAMP_SHARE * peak
 
     figures = np.random.default_rng(seed).uniform(0.8, 1.2, (len(peaks), periods))
-    figures *= daily_curve(periods)
+    figures *= daily_curve(periods, minutes)
     figures *= np.array(list(peaks.values()))[:, None]
 
-    hours = pd.date_range("2025-01-01", periods=periods, freq="h", name="period")
-    return pd.DataFrame(figures.T, hours, list(peaks), copy=False)
+    starts = pd.date_range("2025-01-01", periods=periods, freq=f"{minutes}min", name="period")
+    return pd.DataFrame(figures.T, starts, list(peaks), copy=False)

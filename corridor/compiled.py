@@ -27,6 +27,8 @@ class Loop(Generic[Arguments, Outcome]):
     One that makes no arrays can do without numba's counting of references, which is slow in small functions.
     """
 
+    is_numba_loaded = False
+
     def __init__(
         self,
         function: Callable[Arguments, Outcome],
@@ -43,7 +45,7 @@ class Loop(Generic[Arguments, Outcome]):
     def for_job(self, steps: int) -> Callable[Arguments, Outcome]:
         """The quicker form of the function, for a job of about so many steps."""
         is_small = steps <= MOST_STEPS_IN_PYTHON and self._seconds_in_python <= MOST_SECONDS_IN_PYTHON
-        if is_small and self._compiled is None:
+        if is_small and not Loop.is_numba_loaded:
             return self._run_in_python
 
         return self.compiled()
@@ -57,6 +59,7 @@ class Loop(Generic[Arguments, Outcome]):
         with self._lock:
             if self._compiled is None:
                 self._compiled = self._compile()
+                Loop.is_numba_loaded = True
 
         return self._compiled
 

@@ -29,6 +29,7 @@ def test_python_and_numba_agree(method, monkeypatch):
     monkeypatch.setattr(impedance, "SEARCH_UPSTREAM", compiled.Loop(queue_search.search_upstream))
     monkeypatch.setattr(facility, "LIMIT_SPEEDS", compiled.Loop(facility.limit_speeds))
 
+    monkeypatch.setattr(compiled.Loop, "is_numba_loaded", False)
     monkeypatch.setattr(compiled, "MOST_SECONDS_IN_PYTHON", float("inf"))
     in_python = corridor.evaluate(graph, demand, method).periods
 

@@ -1,6 +1,6 @@
 """The flows in a block of periods."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -35,6 +35,8 @@ class Flows:
     period_caf: Floats | None = None
     period_saf: Floats | None = None
     """Each segment's factors of the period, where the demand gives any."""
+    worked_out: dict[object, object] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """Where a method may keep what it has worked out from these flows, for as long as they last."""
 
     def in_periods(self, columns: Ints) -> "Flows":
         """Some of its periods, in any order and as often as they are named."""

@@ -77,6 +77,15 @@ class Segments:
         return [JunctionGroup(is_merge, form, np.array(rows)) for (is_merge, form), rows in members.items()]
 
     def work_out(self, flows: Flows) -> Workings:
+        """Letters, speeds and densities may be asked for one after the other, and are worked out only once."""
+        workings = flows.worked_out.get(self)
+        if not isinstance(workings, Workings):
+            workings = self._work_out(flows)
+            flows.worked_out[self] = workings
+
+        return workings
+
+    def _work_out(self, flows: Flows) -> Workings:
         road = self.inputs.road(flows)
         rates = flow_rates(self.inputs, flows)
         capacity = mainline_capacity(self.inputs, flows, road, rates)
