@@ -62,9 +62,10 @@ def time_sizes(method: str) -> None:
 def time_queues(method: str) -> None:
     segments, periods = SIZES[-1]
     run = json.loads(run_python(__file__, segments, periods, method, "queues"))
+    daily_delay_h = run["delay_h"] / periods * 24
     print(
-        f"{method} {run['segments']} segments x {periods} hours with queues: weakest in {run['weakest']:.0f} s, table in "
-        f"{run['table']:.0f} s more, {run['megabytes']:.0f} MB; {run['delay_h'] / periods * 24:,.0f} vehicle-hours a day"
+        f"{method} {run['segments']} segments x {periods} hours with queues: weakest in {run['weakest']:.0f} s, "
+        f"table in {run['table']:.0f} s more, {run['megabytes']:.0f} MB; {daily_delay_h:,.0f} vehicle-hours a day"
     )
 
 

@@ -9,10 +9,10 @@ from corridor.demand import missing_volumes, stray_counts
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.heavy_shares import HeavyShareCarrier
 from corridor.demand.impossible_flows import Messages, check_flows
-from corridor.demand.mean import have_the_same_trucks, mean_flows, mean_volume
+from corridor.demand.mean import mean_flows, mean_volume, warn_of_other_trucks
 from corridor.demand.road_changes import RoadChanges
 from corridor.demand.source import FIRST_PERIOD, Demand
-from corridor.demand.streams import HeavyShares, link_solver, to_flows
+from corridor.demand.streams import link_solver, to_flows
 from corridor.demand.traffic_columns import TrafficColumns
 from corridor.demand.volume_columns import volume_columns
 from corridor.demand.volumes import VolumeCarrier
@@ -21,8 +21,6 @@ from corridor.network.model import Network
 from corridor.read.traffic.periods import Periods
 
 PERIODS_CHECKED_BESIDE_OTHER_FAULTS = 64
-
-HEAVY_COLUMNS = ("heavy_pct", "on_heavy_pct", "off_heavy_pct")
 
 
 class BySegment(Demand):
@@ -44,7 +42,6 @@ class BySegment(Demand):
         solver = link_solver(net)
         self._volumes = VolumeCarrier(net, columns, solver)
         self._heavy_shares = HeavyShareCarrier(net, columns, solver)
-        self._mean_shares: HeavyShares | None = None
 
         if len(periods) > 1:
             missing_volumes.warn_of_constant_volumes(net, columns, name, log)
@@ -84,11 +81,7 @@ class BySegment(Demand):
             column.series = {segment: series[complete] for segment, series in column.series.items()}
 
     def _take_the_mean(self) -> None:
-        """Put the mean in the place of each series.
-
-        A ramp that takes the mainline's share in each period need not have its share in the mean: it may be busy just
-        when the mainline has many trucks. The shares are then the periods' mean, and are not carried again.
-        """
+        """Put the mean in the place of each series. What was not stated follows from the means, as in any period."""
         net = self.net
         mean = mean_flows(net, self.periods, self._flows_with_any_exits)
 
@@ -108,8 +101,7 @@ class BySegment(Demand):
         self.periods = self.periods.as_one()
 
         carried = self._carry(FIRST_PERIOD, Messages.for_block(self._log, self.periods, FIRST_PERIOD))
-        if not have_the_same_trucks(carried, mean):
-            self._mean_shares = HeavyShares(mean.heavy_share, mean.on_heavy_share, mean.off_heavy_share)
+        warn_of_other_trucks(net, self.name, carried, mean, self._log)
 
     def flows(self, chosen: ChosenPeriods) -> Flows:
         messages = Messages.for_block(self._log, self.periods, chosen)
@@ -129,7 +121,7 @@ class BySegment(Demand):
 
     def _carry(self, chosen: ChosenPeriods, messages: Messages) -> Flows:
         total = self._volumes.carry(chosen, len(messages.period_of_column), messages)
-        shares = self._mean_shares or self._heavy_shares.carry(chosen, total, messages)
+        shares = self._heavy_shares.carry(chosen, total, messages)
         ramp_to_ramp = self._columns["ramp_to_ramp"].block(np.flatnonzero(self.net.is_weave), chosen)
         return replace(
             to_flows(total, shares, ramp_to_ramp, self.periods.minutes_row(chosen)),
@@ -143,10 +135,4 @@ class BySegment(Demand):
     def volume_columns(self) -> dict[str, Floats]:
         """The figures as they were stated, so that a share stays a share."""
         every_segment = np.arange(len(self.net))
-        columns = {name: column.block(every_segment, FIRST_PERIOD)[:, 0] for name, column in self._columns.items()}
-
-        if self._mean_shares:
-            of_the_flows = super().volume_columns()
-            columns |= {name: of_the_flows[name] for name in HEAVY_COLUMNS}
-
-        return columns
+        return {name: column.block(every_segment, FIRST_PERIOD)[:, 0] for name, column in self._columns.items()}

@@ -116,13 +116,12 @@ def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph:
     if table.has_movements:
         from corridor.demand.movements import ByMovement
 
-        demand: Demand = ByMovement(net, table, from_table, log)
-    else:
-        from corridor.demand.counts.from_counts import FromCounts
+        return ByMovement(net, table, from_table, average, log)
 
-        demand = FromCounts(net, table, from_table, average, log)
+    from corridor.demand.counts.from_counts import FromCounts
 
-    if average and len(demand.periods) > 1:
-        return MeanOfPeriods(demand)
+    fitted = FromCounts(net, table, from_table, average, log)
+    if average and len(fitted.periods) > 1:
+        return MeanOfPeriods(fitted)
 
-    return demand
+    return fitted

@@ -10,9 +10,12 @@ import numpy as np
 
 from corridor.arrays import Floats, any_in_row, safe_divide, with_default
 from corridor.demand.flows import NOISE_VPH, ChosenPeriods, Flows
+from corridor.errors import Log
 from corridor.network.model import Network
 from corridor.parallel import period_blocks
 from corridor.read.traffic.periods import Periods
+
+NOTICEABLE_HEAVY_POINTS = 2.0
 
 
 def mean_volume(volume: Floats, periods: Periods) -> Floats:
@@ -78,11 +81,17 @@ def mean_flows(net: Network, periods: Periods, flows_in: Callable[[ChosenPeriods
     )
 
 
-def have_the_same_trucks(first: Flows, second: Flows) -> bool:
-    """Whether as many heavy vehicles are on each segment and ramp, but for rounding."""
-    differences = [
-        first.volume * (first.heavy_share - second.heavy_share),
-        first.on_volume * (first.on_heavy_share - second.on_heavy_share),
-        first.off_volume * (first.off_heavy_share - second.off_heavy_share),
-    ]
-    return all((np.abs(difference) < NOISE_VPH).all() for difference in differences)
+def warn_of_other_trucks(net: Network, name: str, rated: Flows, mean: Flows, log: Log) -> None:
+    """A ramp or exit without a heavy share of its own takes the mainline's, in the mean as in any period. If it is busy
+    just when the mainline has many trucks, or few, the mean that is rated has other trucks than the periods had."""
+    rated_pct = 100 * rated.heavy_share[:, 0]
+    mean_pct = 100 * mean.heavy_share[:, 0]
+    gap = np.abs(rated_pct - mean_pct) * (mean.volume[:, 0] > NOISE_VPH)
+
+    segment = int(gap.argmax())
+    if gap[segment] >= NOTICEABLE_HEAVY_POINTS:
+        log.warn(
+            f"{name}: --average rates '{net.ids[segment]}' with {rated_pct[segment]:.1f} % heavy vehicles, but its "
+            f"periods have {mean_pct[segment]:.1f} % in the mean. Ramps without a share of their own take the "
+            "mainline's mean share. Give them on_heavy_pct and off_heavy_pct."
+        )

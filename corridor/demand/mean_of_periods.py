@@ -1,4 +1,4 @@
-"""The mean of movements or counts: that of the flows in each of their periods."""
+"""The mean of counts: that of the flows in each of their periods."""
 
 import numpy as np
 

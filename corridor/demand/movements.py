@@ -9,7 +9,8 @@ from corridor.arrays import Floats, Ints, Mask, Notes, any_in_row, is_stated, sa
 from corridor.demand import stray_counts
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.matrices import Matrix
-from corridor.demand.source import NO_TRUCKS, Demand
+from corridor.demand.mean import mean_flows, mean_share, mean_volume, warn_of_other_trucks
+from corridor.demand.source import FIRST_PERIOD, NO_TRUCKS, Demand
 from corridor.demand.stated_exits import StatedExits
 from corridor.demand.streams import HeavyShares, Stream, to_flows
 from corridor.demand.traffic_columns import TrafficColumns, has_gaps
@@ -74,8 +75,8 @@ class Shares(NamedTuple):
 
     of_movement: Floats
     """By periods."""
-    passes: list[Mask]
-    """For each pass that it took: at which of the heirs' junctions the mainline had heavy vehicles."""
+    mainline_has_heavy_vehicles: Mask
+    """At each of the heirs' junctions."""
 
 
 def _label(key: Key) -> str:
@@ -85,7 +86,7 @@ def _label(key: Key) -> str:
 class ByMovement(Demand):
     """Arrays of volumes have a row for each movement. The matrices say which movements use each segment and ramp."""
 
-    def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, log: Log) -> None:
+    def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, average: bool, log: Log) -> None:
         super().__init__(net, table.name, table.periods)
         log.check()
 
@@ -105,14 +106,29 @@ class ByMovement(Demand):
         stated_share = heavy_pct / 100
         heirs = self._heirs(movements, stated_share)
         shares = self._heavy_shares(stated_share, heirs, from_table)
-        self._notes = self._share_notes(self._lacks_a_share(stated_share, heirs, shares.passes))
+        self._notes = self._share_notes(self._lacks_a_share(stated_share, heirs, shares.mainline_has_heavy_vehicles))
 
         self._heavy_volume = self._volume * shares.of_movement
         _warn_of_gaps_and_idle_entries(net, table, movements, log)
+        if average and len(self.periods) > 1:
+            self._take_the_mean(movements, any_in_row(is_stated(heavy_pct)), shares, from_table, log)
 
         own_share = np.array([_own_heavy_pct(movement, table) for movement in movements])
         self._stated_exits = None if is_stated(own_share).any() else self._possible_stated_exits(from_table)
         self._warn_of_unused_shares(from_table, any_in_row(np.isnan(own_share) & (self._volume > 0)), log)
+
+    def _take_the_mean(
+        self, movements: list[Movement], is_ever_stated: Mask, shares: Shares, from_table: TrafficColumns, log: Log
+    ) -> None:
+        """A share that was never stated follows from the means, as in any period."""
+        mean = mean_flows(self.net, self.periods, self._flows_by_route)
+        stated = np.where(is_ever_stated[:, None], mean_share(shares.of_movement, self._volume, self.periods), np.nan)
+
+        self._volume = mean_volume(self._volume, self.periods)
+        self.periods = self.periods.as_one()
+        shares = self._heavy_shares(stated, self._heirs(movements, stated), from_table)
+        self._heavy_volume = self._volume * shares.of_movement
+        warn_of_other_trucks(self.net, self.name, self._flows_by_route(FIRST_PERIOD), mean, log)
 
     def _possible_stated_exits(self, from_table: TrafficColumns) -> StatedExits | None:
         if not from_table["off_heavy_pct"].is_stated.any():
@@ -171,17 +187,15 @@ class ByMovement(Demand):
         """
         share = with_default(stated, 0)
         if heirs is None:
-            return Shares(share, passes=[])
+            return Shares(share, np.zeros(0, bool))
 
         stated_by_heirs = stated[heirs.movements]
         mainline_volume = heirs.on_mainline @ self._volume
         share_if_empty = _share_of_road(self.net, from_table)[heirs.junctions, None]
 
-        passes = []
         for _ in range(MOST_PASSES):
             heavy_volume = heirs.on_mainline @ (self._volume * share)
             mainline_share = safe_divide(heavy_volume, mainline_volume, share_if_empty)
-            passes.append(any_in_row(mainline_share != 0))
 
             inherited = with_default(stated_by_heirs, mainline_share[heirs.junction_of_heir])
             largest_change = np.abs(inherited - share[heirs.movements]).max()
@@ -189,9 +203,9 @@ class ByMovement(Demand):
             if largest_change < SETTLED_SHARE:
                 break
 
-        return Shares(share, passes)
+        return Shares(share, any_in_row(mainline_share != 0))
 
-    def _lacks_a_share(self, stated: Floats, heirs: Heirs | None, passes: list[Mask]) -> Mask:
+    def _lacks_a_share(self, stated: Floats, heirs: Heirs | None, has_heavy_vehicles: Mask) -> Mask:
         """The movements that have traffic whose share rests on none that is stated. They get a note.
 
         An heir does not, once the mainline that it joins has heavy vehicles or carries a movement that has a share.
@@ -200,12 +214,13 @@ class ByMovement(Demand):
         if heirs is None:
             return lacks_a_share
 
-        for has_heavy_vehicles in passes:
+        while True:
             carries_a_share = heirs.on_mainline @ (~lacks_a_share).astype(float) > 0
-            is_known = has_heavy_vehicles | carries_a_share
-            lacks_a_share[heirs.movements] &= ~is_known[heirs.junction_of_heir]
+            inherits_one = (has_heavy_vehicles | carries_a_share)[heirs.junction_of_heir]
+            if not (lacks_a_share[heirs.movements] & inherits_one).any():
+                return lacks_a_share
 
-        return lacks_a_share
+            lacks_a_share[heirs.movements] &= ~inherits_one
 
     def _share_notes(self, lacks_a_share: Mask) -> Notes:
         carries_unknown = self._in_segment @ lacks_a_share.astype(float) > 0

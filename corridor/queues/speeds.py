@@ -16,6 +16,9 @@ from corridor.schema import MINUTES_IN_AN_HOUR
 COVERED_FOR_F = 0.5
 """A segment is F if a queue covers this share of it, as a mean over the period."""
 
+MOST_SCALINGS = 30
+"""One is enough where x is in proportion to the flows. Under the linear method it is not."""
+
 
 @dataclass(frozen=True)
 class Met:
@@ -86,7 +89,10 @@ def what_drivers_meet(method: Method, figures: QueueFigures) -> Met:
     flows = replace(served, on_volume=np.minimum(served.on_volume, served.volume[net.junctions]))
 
     rating = method.rate(flows)
-    if is_over_capacity(rating.x_isolated).any():
+    for _ in range(MOST_SCALINGS):
+        if not is_over_capacity(rating.x_isolated).any():
+            break
+
         flows = flows.scaled_by_segment(net, 1 / np.maximum(rating.x_isolated, 1))
         rating = method.rate(flows)
 

@@ -100,9 +100,8 @@ def test_heavy_shares_are_averaged_by_their_volumes(header):
     demand = table(f"period,{header},west:heavy_pct,entry\n07:00,3800,5,900\n08:00,1000,35,500")
     segments = rate(MERGE, demand=demand, average=True)
 
-    beyond_the_entry = (4700 * 5 + 1500 * 35) / 6200
-    assert list(segments["heavy_pct"]) == pytest.approx([(3800 * 5 + 1000 * 35) / 4800, *[beyond_the_entry] * 2])
-    assert segments.loc["entry", "x"] == pytest.approx(((810 / 1800) ** 1.5 + (2670 / 4000) ** 1.5) ** (1 / 1.5))
+    assert list(segments["heavy_pct"]) == pytest.approx([(3800 * 5 + 1000 * 35) / 4800] * 3)
+    assert segments.loc["entry", "x"] == pytest.approx(0.883, abs=0.001)
 
 
 @pytest.mark.parametrize(
@@ -116,36 +115,24 @@ def test_heavy_shares_are_averaged_by_their_volumes(header):
                 08:00,west,east,1000,30
                 08:00,entry,east,1700,""")
         },
-        {
-            "counts": table("""period,id,volume,heavy_pct
-                07:00,west,3000,0
-                07:00,entry:on,100,
-                08:00,west,1000,30
-                08:00,entry:on,1700,""")
-        },
     ],
 )
-def test_a_ramp_that_takes_the_mainlines_share_keeps_its_trucks_in_the_mean(traffic, tmp_path):
+def test_a_mean_with_other_trucks_than_its_periods_gets_a_warning(traffic):
     result = corridor.evaluate(table(MERGE.replace(",20,", ",,")), average=True, **traffic)
-    result.write(tmp_path / "mean.csv")
 
-    for segments in (result.segments, corridor.evaluate(tmp_path / "mean.csv").segments):
-        assert list(segments["heavy_pct"]) == pytest.approx([1000 * 30 / 4000, *[2700 * 30 / 5800] * 2], abs=1e-3)
-        assert segments.loc["entry", "x_junction"] == pytest.approx(
-            (((900 + 255) / 1800) ** 1.5 + ((2000 + 150) / 4000) ** 1.5) ** (1 / 1.5), abs=1e-5
-        )
+    # The mainline has 1000 * 30 / 4000 = 7.5 %. Beyond the entry, the periods have 2700 * 30 / 5800 = 14.0 %.
+    assert list(result.segments["heavy_pct"]) == pytest.approx([7.5] * 3)
+    assert warned(result, "with 7.5 % heavy vehicles, but its periods have 14.0 %")
 
 
-@pytest.mark.parametrize("source", ["demand", "counts"])
-def test_an_exit_keeps_its_trucks_in_the_mean(source):
+def test_counts_keep_their_trucks_in_the_mean():
     road = """id,kind,lanes,length_m,heavy_pct,on_heavy_pct
         west,basic,2,1500,0,
         entry,merge,2,250,,40
         exit,diverge,2,250,,
         east,basic,2,2000,,"""
-    columns = "entry,exit" if source == "demand" else "entry:on,exit:off"
-    traffic = table(f"period,west,{columns}\nam,1000,1000,1500\npm,2000,0,100")
-    east = rate(road, average=True, **{source: traffic}).loc["east"]
+    counts = table("period,west,entry:on,exit:off\nam,1000,1000,1500\npm,2000,0,100")
+    east = rate(road, average=True, counts=counts).loc["east"]
 
     # In the morning 500 veh/h stay, a fifth of them heavy. In the evening 1900 do, and none is.
     assert east["heavy_pct"] == pytest.approx(100 * 100 / 2400, abs=1e-3)
