@@ -43,6 +43,16 @@ def test_links_lead_somewhere(page):
     assert all((page.parent / "".join(link)).exists() for link in links)
 
 
+def test_the_answer_printed_for_the_signal_is_todays(tmp_path):
+    page = ROOT / "docs" / "queues.md"
+    for kind, text in blocks(page):
+        if kind.startswith("csv"):
+            (tmp_path / kind.partition("=")[2]).write_text(text)
+
+    result = corridor.evaluate(tmp_path / "signal.csv", tmp_path / "signal.demand.csv", queues=True)
+    assert str(result).split("\n\n")[0] in page.read_text(encoding="utf-8")
+
+
 def test_the_column_page_follows_the_schema():
     page = runpy.run_path(str(ROOT / "docs" / "make_columns.py"))["page"]()
     assert page == (ROOT / "docs" / "columns.md").read_text(encoding="utf-8")
@@ -54,6 +64,7 @@ def test_the_column_page_follows_the_schema():
         ("assess_an_interchange", "The cause is S-entry"),
         ("export_to_gis", "Wrote trumpet.html"),
         ("find_the_bottleneck", "The weakest element is exit"),
+        ("follow_a_queue", "breaks down at 07:00"),
         ("what_to_build", "better"),
     ],
 )

@@ -31,6 +31,14 @@ class RoadChanges:
                     f"{demand_name}: the weave '{net.ids[weave]}' counts its weaving lane, so give it at least 2."
                 )
 
+        for segment in self.of("lanes"):
+            for name in ("capacity", "hbs_type"):
+                if is_stated(net.column(name))[segment]:
+                    log.warn(
+                        f"{demand_name}: '{net.ids[segment]}' states its {name}, which other lanes do not change. "
+                        f"Empty that cell, or give {net.ids[segment]}:caf."
+                    )
+
     def take(self, periods: Ints) -> "RoadChanges":
         return RoadChanges({cell: figures[periods] for cell, figures in self.series.items()})
 

@@ -150,6 +150,7 @@ class Clock:
     """That of the period."""
     step_hours: float
     nodes_to_settle: int
+    flows_may_only_fall: bool
     is_running: bool
     """The period before was simulated, so the nodes' state holds."""
     has_queue: bool

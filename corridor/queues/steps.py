@@ -19,7 +19,10 @@ from corridor.queues.storage import count_up_to, room
 SETTLED = 1e-9
 """A flow that changes by fewer vehicles a step has not changed."""
 
-MOST_SWEEPS = 300
+MOST_FREE_SWEEPS = 200
+"""Flows in a cycle can swing to and fro without settling. After so many sweeps they may only fall, which ends that."""
+
+MOST_SWEEPS = 400
 """A ring with hardly an exit settles slowly. What is then unsettled stays in the nodes' counts for the next step."""
 
 MOST_DROP_CHANGES = 4
@@ -36,7 +39,8 @@ def take_step(road: Road, due: Due) -> None:
             unsettle(road, number)
             node.room = room(node, road.history, clock.step)
 
-    for _ in range(MOST_SWEEPS):
+    for sweep in range(MOST_SWEEPS):
+        clock.flows_may_only_fall = sweep >= MOST_FREE_SWEEPS
         for number in range(node_count):
             if road.is_unsettled[number]:
                 settle(road, due, number)
@@ -112,6 +116,7 @@ def release(road: Road, due: Due, number: int) -> None:
     queue forms: so the step is tried at full capacity first, and again at the lower one if vehicles are left over."""
     node = road.nodes[number]
     present = max(node.held + node.mainline_inflow + node.ramp_inflow, 0.0)
+    ready = min(present, node.outflow) if road.clock[0].flows_may_only_fall else present
 
     # A meter lets its rate through, whatever queue stands at it.
     is_at_a_meter = node.joins_as_ramp and node.exit_to == NOBODY and road.nodes[node.to].ramp_meter < UNLIMITED
@@ -119,7 +124,7 @@ def release(road: Road, due: Due, number: int) -> None:
 
     is_dropped = can_drop and (node.held > LEAST_QUEUE or node.drop_changes >= MOST_DROP_CHANGES)
     while True:
-        pass_on(road, due, number, present, is_dropped)
+        pass_on(road, due, number, ready, is_dropped)
         is_held_back = present - node.outflow > LEAST_QUEUE
         if is_dropped or not is_held_back or not can_drop:
             break
@@ -136,11 +141,11 @@ def release(road: Road, due: Due, number: int) -> None:
         send(road, node.exit_to, node.exit_joins_as_ramp, node.exit_outflow, is_dropped)
 
 
-def pass_on(road: Road, due: Due, number: int, present: float, is_dropped: bool) -> None:
+def pass_on(road: Road, due: Due, number: int, ready: float, is_dropped: bool) -> None:
     """Set the node's outflow, and who limits it."""
     node = road.nodes[number]
     factor = node.after_drop if is_dropped else 1.0
-    wanted = min(present, node.capacity * factor, node.meter)
+    wanted = min(ready, node.capacity * factor, node.meter)
 
     if node.exit_to != NOBODY:
         pass_on_both_ways(road, due, number, wanted, is_dropped, factor)

@@ -110,6 +110,10 @@ def _notes_on_the_road(study: Study, snapshot: Snapshot) -> Notes:
     if study.settings.queues:
         return notes
 
+    if study.settings.method != "hcm":
+        has_a_series = np.isin(np.arange(len(net)), list(study.demand.road_changes.of("saf")))
+        notes["saf by period is not used by this method without --queues"] = has_a_series
+
     for column in QUEUES:
         is_stated_here = is_stated(net.numbers(column.name))
         is_stated_here[list(study.demand.road_changes.of(column.name))] = True

@@ -79,13 +79,19 @@ def _with_queues(tables: Tables, study: QueueStudy, path: Ints) -> Columns:
     """The travel time is that at the period's speeds. There is none where a segment stands still."""
     facility_parts = []
     queued_parts = []
+    worst_parts = []
     for block in study.blocks():
         met = study.met_in(np.arange(block.start, block.stop))
         facility_parts.append(_facility_as_met(met, path))
         queued_parts.append(_queued(met, path))
 
+        # Of segments with one letter, a head is the worst, and then the one with the highest x as it is served.
+        x = np.where(met.figures.breaks_down[path], np.inf, met.as_served.x[path])
+        worst_parts.append(badness(study.los[path, block], x).argmax(axis=0))
+
     facility = Facility(*np.hstack(facility_parts))
     queued: Columns = dict(Queued(*np.hstack(queued_parts))._asdict())
+    queued["worst"] = study.net.ids[path[np.concatenate(worst_parts)]]
     if not isinstance(study.method, Hcm):
         return {"speed_kmh": facility.speed_mph * MPH, "travel_time_min": facility.travel_time_min, **queued}
 

@@ -145,3 +145,28 @@ def test_an_overlap_keeps_its_own_letter_if_that_is_worse():
     result = corridor.evaluate(CASES / "hcm_facility.csv", CASES / "hcm_facility.demand.csv", "hcm")
     letters = result.periods.query("period == '16:15'").set_index("id")["los"]
     assert list(letters[["s8", "s9", "s10"]]) == ["D", "E", "D"]
+
+
+def test_a_stated_capacity_replaces_both_mainline_checks_of_a_diverge():
+    """By the manual, 4,900 veh/h would be too many for the two lanes beyond the exit."""
+    road = """id,kind,lanes,length_m,volume,off_volume,capacity,phf,ffs_mph
+        west,basic,3,900,5400,,,1,70
+        exit,diverge,3,450,,500,6000,1,70
+        east,basic,2,900,,,,1,70"""
+    segments = rate(road, method="hcm")
+
+    assert segments.loc["exit", "x_mainline"] == pytest.approx(5400 / 6000)
+    assert segments.loc["east", "x"] == pytest.approx(4900 / 4800)
+
+
+@pytest.mark.parametrize(("stated", "at_the_merge"), [(2500, 2500), (1500, 2000)])
+def test_only_a_higher_capacity_of_a_ramp_holds_at_its_junction(stated, at_the_merge):
+    """The manual gives a ramp of 35 mi/h 2,000 pc/h."""
+    road = f"""id,kind,lanes,length_m,to,volume,capacity,phf
+        west,basic,3,900,entry,1000,,1
+        ramp,ramp,1,300,entry,1400,{stated},1
+        entry,merge,3,450,,,,1"""
+    segments = rate(road, method="hcm")
+
+    assert segments.loc["ramp", "x"] == pytest.approx(1400 / stated)
+    assert segments.loc["entry", "x_junction"] == pytest.approx(1400 / at_the_merge)

@@ -177,3 +177,32 @@ def test_a_locked_cloverleaf_ends_with_its_report():
     still_there = cells[cells["period"] == "10:45"][["queue_veh", "waiting_veh"]].sum().sum()
     assert left_the_network + still_there == pytest.approx(4 * 6000)
     assert warned(result, f"ends with a queue: {still_there:,.0f} vehicles")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_extreme_shares_lengths_and_closures_lose_no_vehicle(seed):
+    """Most of these lock, and in some the flows in a cycle swing to and fro."""
+    random = np.random.default_rng(seed)
+    graph = network(seed)
+    for _, row in graph.nodes(data=True):
+        row["length_m"] = random.choice([5, 20, 300, 3000])
+        if row["kind"] in ("merge", "weave"):
+            row["ramp_share_pct"] = random.choice([0, 5, 50, 100])
+        if "off_pct" in row:
+            row["off_pct"] = random.choice([0, 20, 60, 75])
+
+    demand = demand_with_peak_x(graph, "hcm", seed, 3, empty_periods=4)
+    demand[f"{random.choice(list(graph))}:caf"] = random.choice([1, 0.05], len(demand))
+    result = follow_quarters(graph, demand, "hcm")
+
+    served = column(result, "served").sum() * HOURS
+    exited = column(result, "off_served").sum() * HOURS
+    left_the_network = 0
+    for node, off_ramp in graph.nodes(data="off_ramp"):
+        if off_ramp is None:
+            left_the_network += exited[node]
+        if set(graph.successors(node)) <= {off_ramp}:
+            left_the_network += served[node] - exited[node]
+
+    still_there = (column(result, "queue_veh") + column(result, "waiting_veh")).iloc[-1].sum()
+    assert left_the_network + still_there == pytest.approx(demand.filter(like="volume").sum().sum() * HOURS, abs=0.01)

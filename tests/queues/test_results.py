@@ -176,3 +176,8 @@ def test_an_export_gives_the_same_again_and_json_is_strict(method, tmp_path):
     assert list(again.periods["queue_m"]) == pytest.approx(list(result.periods["queue_m"]))
     assert list(again.segments.columns) == list(result.segments.columns)
     assert json.loads((tmp_path / "out.json").read_text())["weakest"]["end"] == "10:27"
+
+
+def test_other_lanes_beside_a_stated_capacity_get_a_warning():
+    result = follow(narrowing(), rush(**{"neck:lanes": [2, 1, 2, 2, 2, 2]}))
+    assert warned(result, "'neck' states its capacity, which other lanes do not change")

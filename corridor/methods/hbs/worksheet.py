@@ -46,7 +46,7 @@ class Worksheets:
             sections.append(Section(title, self._mainline(segment, period)))
         if self.impedance and self.queues:
             lines = self._queues(self.impedance, self.queues, segment, period)
-            sections.append(Section("Queues that reach it", lines))
+            sections.append(Section("Impedance: queues that reach it", lines))
 
         sections.append(Section("Level of service", self._letter(segment, period)))
         return sections

@@ -102,6 +102,8 @@ class Worksheets:
         is_lone_junction = has_influence_area and self.segments.stands_alone[segment]
         if not (net.is_ramp[segment] or self._is_weaving(segment, period) or is_lone_junction):
             lines = _filled_in(BASIC_STEPS, self.workings.curve, segment, period)
+            if is_over_capacity(self.workings.checks.mainline[segment])[period]:
+                lines[-1] = "the curve ends at capacity, and gives no speed beyond"
             sections.append(Section("Basic curve (chapter 12)", lines))
 
         sections.append(Section("Level of service", self._letter(segment, period)))
