@@ -13,7 +13,9 @@ from corridor.errors import CorridorError
 from corridor.network import routes
 from corridor.report import write
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
+from corridor.report.queue_route import along_the_worst_queue
 from corridor.report.write import Draw
+from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
 from corridor.sources import FilePath
 
@@ -83,7 +85,7 @@ class Result:
         return worksheet_text(self._tables, segment, int(when))
 
     def route(self, start: str | None = None, end: str | None = None) -> pd.DataFrame:
-        """A route in each period; by default the road through the weakest element.
+        """A route in each period; by default the road through the weakest element, or along its queue.
 
         Without `end` it runs on to the end of its road, and without `start` it begins where its road does.
         With the HCM it has the facility's speed, density, travel time and letter; otherwise the worst letter.
@@ -175,13 +177,20 @@ class Result:
     def _path(self, start: str | None = None, end: str | None = None) -> Ints:
         net = self._study.net
         if start is None and end is None:
-            return routes.through(net, self._study.ranked[0])
+            return self._default_path()
         if end is None:
             return routes.onwards(net, start)
         if start is None:
             return routes.up_to(net, end)
 
         return routes.between(net, start, end)
+
+    def _default_path(self) -> Ints:
+        study = self._study
+        if isinstance(study, QueueStudy) and study.heads.is_head.any():
+            return along_the_worst_queue(study)
+
+        return routes.through(study.net, study.ranked[0])
 
     def _drawing(self, kind: str, route: Route, period: object) -> Draw:
         from corridor.report.pictures import along, themes

@@ -63,26 +63,29 @@ def with_the_last_mix(net: Network, flows: Flows, before: Flows | None) -> Flows
     if all(stream.all() for stream in streams):
         return flows
 
-    def kept(name: str, has_traffic: Mask) -> Floats:
-        values: Floats = getattr(flows, name)
-        earlier: Floats = getattr(before, name) if before else values[:, :1]
-        values = np.hstack([earlier, np.broadcast_to(values, has_traffic.shape)])
-
-        columns = np.arange(1, has_traffic.shape[1] + 1)
-        last_with_traffic = np.maximum.accumulate(np.where(has_traffic, columns, 0), axis=1)
-        return np.take_along_axis(values, last_with_traffic, axis=1)
+    if before is None:
+        before = flows.in_periods(np.array([0]))
 
     has_traffic = flows.volume > 0
     return replace(
         flows,
-        volume=kept("volume", has_traffic),
-        on_volume=kept("on_volume", has_traffic[net.junctions]),
-        off_volume=kept("off_volume", has_traffic[net.junctions]),
-        ramp_to_ramp=kept("ramp_to_ramp", has_traffic[net.weaves]),
-        heavy_share=kept("heavy_share", has_traffic),
-        on_heavy_share=kept("on_heavy_share", flows.on_volume > 0),
-        off_heavy_share=kept("off_heavy_share", flows.off_volume > 0),
+        volume=_kept(flows.volume, before.volume, has_traffic),
+        on_volume=_kept(flows.on_volume, before.on_volume, has_traffic[net.junctions]),
+        off_volume=_kept(flows.off_volume, before.off_volume, has_traffic[net.junctions]),
+        ramp_to_ramp=_kept(flows.ramp_to_ramp, before.ramp_to_ramp, has_traffic[net.weaves]),
+        heavy_share=_kept(flows.heavy_share, before.heavy_share, has_traffic),
+        on_heavy_share=_kept(flows.on_heavy_share, before.on_heavy_share, flows.on_volume > 0),
+        off_heavy_share=_kept(flows.off_heavy_share, before.off_heavy_share, flows.off_volume > 0),
     )
+
+
+def _kept(values: Floats, before: Floats, has_traffic: Mask) -> Floats:
+    """Each cell without traffic takes the value of the last one in its row that had some, or else that from before."""
+    values = np.hstack([before, np.broadcast_to(values, has_traffic.shape)])
+
+    columns = np.arange(1, has_traffic.shape[1] + 1)
+    last_with_traffic = np.maximum.accumulate(np.where(has_traffic, columns, 0), axis=1)
+    return np.take_along_axis(values, last_with_traffic, axis=1)
 
 
 class BlockOfConditions:

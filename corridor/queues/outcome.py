@@ -170,21 +170,22 @@ def _put_queues(figures: QueueFigures, periods: Ints, block: BlockOutcome) -> No
 
 def _with_columns(flows: Flows, columns: Ints, other: Flows) -> Flows:
     """A copy with the volumes and heavy shares of `other` in some periods."""
-    changed = {}
-    for name in (
-        "volume",
-        "on_volume",
-        "off_volume",
-        "heavy_share",
-        "on_heavy_share",
-        "off_heavy_share",
-        "ramp_to_ramp",
-    ):
-        values = getattr(flows, name)
-        changed[name] = np.broadcast_to(values, (len(values), flows.volume.shape[1])).copy()
-        changed[name][:, columns] = getattr(other, name)
 
-    return replace(flows, **changed)
+    def changed(values: Floats, others: Floats) -> Floats:
+        values = np.broadcast_to(values, (len(values), flows.volume.shape[1])).copy()
+        values[:, columns] = others
+        return values
+
+    return replace(
+        flows,
+        volume=changed(flows.volume, other.volume),
+        on_volume=changed(flows.on_volume, other.on_volume),
+        off_volume=changed(flows.off_volume, other.off_volume),
+        heavy_share=changed(flows.heavy_share, other.heavy_share),
+        on_heavy_share=changed(flows.on_heavy_share, other.on_heavy_share),
+        off_heavy_share=changed(flows.off_heavy_share, other.off_heavy_share),
+        ramp_to_ramp=changed(flows.ramp_to_ramp, other.ramp_to_ramp),
+    )
 
 
 def _with_the_mix(net: Network, served: Flows, mix: Flows) -> Flows:

@@ -24,7 +24,7 @@ class Timeline:
         """Raises CorridorError, saying what is needed, unless the periods have an order and a length."""
         self.periods = periods
         self.minutes = _lengths(periods)
-        self._has_dates = periods.clock is not None and " " in periods.text(0)
+        self.has_dates = periods.clock is not None and " " in periods.text(0)
 
         self.starts_a_run: Mask = np.concatenate([[True], self._gaps()])
         """A gap starts a new run, with an empty road."""
@@ -36,12 +36,12 @@ class Timeline:
             return np.asarray(np.diff(periods.labels.astype(np.int64)) != 1)
 
         to_the_next = np.diff(periods.clock)
-        if not self._has_dates:
+        if not self.has_dates:
             to_the_next = np.where(to_the_next <= 0, to_the_next + MINUTES_IN_A_DAY, to_the_next)
         pause = to_the_next - self.minutes[:-1]
 
         at_night = periods.clock[1:] % MINUTES_IN_A_DAY < CLOCKS_GO_BACK_BEFORE
-        clocks_go_back = self._has_dates & at_night & (pause == -MINUTES_IN_AN_HOUR)
+        clocks_go_back = self.has_dates & at_night & (pause == -MINUTES_IN_AN_HOUR)
         overlaps = np.flatnonzero((pause < -ROUNDING_MINUTES) & ~clocks_go_back)
         if len(overlaps):
             first = int(overlaps[0])
@@ -76,7 +76,7 @@ class Timeline:
 
         time = np.datetime64(round(self.periods.clock[period] + minute), "m")
         date, _, time_of_day = str(time).partition("T")
-        return f"{date} {time_of_day}" if self._has_dates else time_of_day
+        return f"{date} {time_of_day}" if self.has_dates else time_of_day
 
 
 def _lengths(periods: Periods) -> Floats:

@@ -93,8 +93,7 @@ def _period_starts(timeline: Timeline) -> NDArray[np.datetime64]:
         to_the_next = np.diff(periods.labels.astype(np.int64)) * timeline.minutes[:-1]
         return DAY_WITHOUT_A_DATE + _as_duration(np.append(0, np.cumsum(to_the_next)))
 
-    has_dates = " " in periods.text(0)
-    if has_dates:
+    if timeline.has_dates:
         return EPOCH + _as_duration(periods.clock)
 
     midnights_passed = np.append(0, np.cumsum(np.diff(periods.clock) <= 0))
