@@ -1,10 +1,13 @@
 """Failures that an overload upstream hides: they appear once that is fixed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from corridor.arrays import Cells, Floats, Ints, Letters, Mask, object_array
 from corridor.design.served import Server
+from corridor.errors import Log
 from corridor.methods.letters import E, F
 from corridor.network.model import NO_SEGMENT, Network
 from corridor.result.columns import LETTER_NAMES
@@ -19,7 +22,8 @@ def hidden(study: Study, target: int) -> pd.DataFrame:
     capacity. It is hidden if it misses the target, or is F, at the full demand but in no period with that flow."""
     net = study.net
     server = Server(study)
-    worst_period = study.worst_period_by_demand
+    by_demand = _by_demand(study)
+    worst_period = by_demand.worst_period
 
     volume = np.zeros(len(net))
     arriving = np.zeros(len(net))
@@ -44,12 +48,12 @@ def hidden(study: Study, target: int) -> pd.DataFrame:
                 held_by[segment] = holders.nearest_id(segment, column)
 
     segments = np.arange(len(net))
-    los = study.los_by_demand[segments, worst_period]
+    los = by_demand.los[segments, worst_period]
 
     # What is F is hidden while it stays at E or better, and what only misses the target while it keeps to that.
     worst_unseen = np.where(los == F, E, target).astype(np.int8)
     is_spared = (los > worst_unseen) & (los_served <= worst_unseen) & (arriving < volume - NOTICEABLE_VPH)
-    shows_in = _period_that_shows_it(study, server, is_spared, worst_unseen)
+    shows_in = _period_that_shows_it(by_demand, server, is_spared, worst_unseen)
 
     columns: dict[str, Cells] = {"id": net.ids}
     if study.periods.named:
@@ -58,7 +62,7 @@ def hidden(study: Study, target: int) -> pd.DataFrame:
         "volume": volume,
         "arriving": arriving,
         "served": passed,
-        "x": study.x[segments, worst_period],
+        "x": by_demand.x[segments, worst_period],
         "los": LETTER_NAMES[los],
         "x_served": x_served,
         "los_served": LETTER_NAMES[los_served],
@@ -73,6 +77,14 @@ def hidden(study: Study, target: int) -> pd.DataFrame:
     return pd.DataFrame(columns, index=net.ids).iloc[net.order]
 
 
+def _by_demand(study: Study) -> Study:
+    """With queues over time, only a segment's own failure can be hidden: one by impedance goes with its cause."""
+    if not study.settings.queues:
+        return study
+
+    return Study(study.net, study.demand, replace(study.settings, queues=False, impedance=None), Log())
+
+
 def _period_that_shows_it(study: Study, server: Server, is_spared: Mask, worst_unseen: Letters) -> Ints:
     """For each segment that is spared in its worst period: another in which it fails with the flow that gets there."""
     shows_in = np.full(len(study.net), NO_PERIOD)
@@ -81,7 +93,7 @@ def _period_that_shows_it(study: Study, server: Server, is_spared: Mask, worst_u
 
     for block in study.blocks(NARROWEST_SNAPSHOT):
         segments = np.flatnonzero(is_spared & (shows_in == NO_PERIOD))
-        fails_by_demand = study.los_by_demand[segments, block] > worst_unseen[segments, None]
+        fails_by_demand = study.los[segments, block] > worst_unseen[segments, None]
         periods = block.start + np.flatnonzero(fails_by_demand.any(axis=0))
         if len(periods) == 0:
             continue

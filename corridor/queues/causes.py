@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from corridor.methods.letters import TOLERANCE
 from corridor.queues.records import LEAST_QUEUE, NEVER, NOBODY, Node
-from corridor.queues.storage import covered_share
 
 LOCKED_BELOW = 0.01
 """A cycle is locked once the blocking leads round it, and each of its segments serves under this share of C."""
@@ -33,8 +32,11 @@ def follow_the_blocking(nodes: Sequence[Node], number: int) -> None:
         node.cause = node.blocked_by
         node.is_caused_by_meter = True
     elif is_blocked_by_another and blocker.is_full and blocker.cause != NOBODY:
-        node.cause = blocker.cause
-        node.is_caused_by_meter = blocker.is_caused_by_meter
+        head = nodes[blocker.cause]
+        may_take_over = head.x > 1 + TOLERANCE or head.is_locked or blocker.is_caused_by_meter
+        if may_take_over or node.cause == NOBODY:
+            node.cause = blocker.cause
+            node.is_caused_by_meter = blocker.is_caused_by_meter
     elif blocker.x > 1 + TOLERANCE:
         node.cause = node.blocked_by
         node.is_caused_by_meter = False
@@ -46,10 +48,9 @@ def follow_the_blocking(nodes: Sequence[Node], number: int) -> None:
         node.is_caused_by_meter = False
 
 
-def charge_the_head(nodes: Sequence[Node], number: int, delay: float, step: int) -> None:
+def charge_the_head(nodes: Sequence[Node], number: int, delay: float, covered: float, step: int) -> None:
     """Add a step's delay and queue to the node's sums, and to those of its head. Nodes downstream come first."""
     node = nodes[number]
-    covered = covered_share(node)
     node.delay += delay
     node.covered += covered
     if node.queued_from == NEVER:
@@ -129,10 +130,33 @@ def lock_cycle(nodes: Sequence[Node], start: int) -> None:
     while not nodes[number].is_locked:
         node = nodes[number]
         node.is_locked = True
-        node.cause = culprit
+        if node.cause != culprit:
+            hand_over(nodes, node.cause, culprit)
         node.main_cause = culprit
-        node.is_caused_by_meter = False
         number = node.blocked_by
+
+
+def hand_over(nodes: Sequence[Node], old_head: int, new_head: int) -> None:
+    """Put all of a head's queue in this period, and its cost, down to another."""
+    for node in nodes:
+        if node.cause == old_head:
+            node.cause = new_head
+            node.is_caused_by_meter = False
+        if node.main_cause == old_head:
+            node.main_cause = new_head
+
+    old = nodes[old_head]
+    new = nodes[new_head]
+    new.caused_delay += old.caused_delay
+    new.heads_from = min(new.heads_from, old.heads_from)
+    new.heads_until = max(new.heads_until, old.heads_until)
+    new.breaks_down = True
+    if old.longest_queue_m > new.longest_queue_m:
+        new.longest_queue_m = old.longest_queue_m
+        new.longest_at = old.longest_at
+
+    old.caused_delay = 0.0
+    old.heads_from = NEVER
 
 
 def clear_the_sums(node: Node) -> None:
@@ -159,5 +183,6 @@ HELPERS = (
     is_stalled,
     find_locked_cycles,
     lock_cycle,
+    hand_over,
     clear_the_sums,
 )

@@ -14,7 +14,7 @@ from corridor.queues.junctions import (
     ramp_intake,
 )
 from corridor.queues.records import LEAST_QUEUE, NEVER, NOBODY, Due, Node, Road
-from corridor.queues.storage import count_up_to, room
+from corridor.queues.storage import count_up_to, covered_share, room
 
 SETTLED = 1e-9
 """A flow that changes by fewer vehicles a step has not changed."""
@@ -239,7 +239,8 @@ def finish_step(road: Road, due: Due, number: int) -> None:
         clock.has_queue = True
         follow_the_blocking(road.nodes, number)
     if has_queue or held_before > LEAST_QUEUE:
-        charge_the_head(road.nodes, number, (max(held_before, 0.0) + max(node.held, 0.0)) / 2, clock.step)
+        delay = (max(held_before, 0.0) + max(node.held, 0.0)) / 2
+        charge_the_head(road.nodes, number, delay, covered_share(node, road.history, clock.step + 1), clock.step)
     if not has_queue:
         node.cause = NOBODY
 

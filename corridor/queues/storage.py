@@ -4,6 +4,9 @@ from corridor.arrays import Floats
 from corridor.queues.junctions import UNLIMITED
 from corridor.queues.records import LEAST_QUEUE, Conditions, Node
 
+HALVINGS = 6
+"""They bracket a queue's tail to a sixty-fourth of its segment, within which a straight line finds it."""
+
 
 def place_in_history(node: Node, step: int) -> int:
     """Where D at the start of this step is kept. A ring's size is a power of two, so `&` gives the remainder."""
@@ -75,16 +78,42 @@ def recall_free_flow(
         steps_in_period = max(steps_in_period - 1, 0)
 
 
-def covered_share(node: Node) -> float:
-    """phi = U / (J (1 - q/C)), at most 1."""
+def held_if_covered(node: Node, history: Floats, step: int, share: float) -> float:
+    """U, if its queue covered this share of it: J phi, less those that left while a gap crossed that share."""
+    return node.storage * share - departed_lately(node, history, step, share * node.storage / node.capacity)
+
+
+def covered_share(node: Node, history: Floats, step: int) -> float:
+    """phi = U / (J (1 - q/C)), at most 1.
+
+    q is the mean outflow over the time that a gap takes to reach the queue's tail. With the last step's alone, a queue
+    would seem to leap back over all of a long segment just when it starts to drain.
+    """
     if node.is_source or node.held <= LEAST_QUEUE:
         return 0.0
 
-    when_covered = node.storage * (1 - node.outflow / node.capacity)
-    if node.held >= when_covered:
+    if node.held < node.storage * (1 - node.outflow / node.capacity):
+        at_a_steady_outflow = node.held / (node.storage * (1 - node.outflow / node.capacity))
+        if abs(held_if_covered(node, history, step, at_a_steady_outflow) - node.held) <= LEAST_QUEUE:
+            return at_a_steady_outflow
+
+    held_if_too_much = held_if_covered(node, history, step, 1.0)
+    if held_if_too_much <= node.held + LEAST_QUEUE:
         return 1.0
 
-    return node.held / when_covered
+    too_little = 0.0
+    too_much = 1.0
+    held_if_too_little = 0.0
+    for _ in range(HALVINGS):
+        share = (too_little + too_much) / 2
+        held = held_if_covered(node, history, step, share)
+        if held < node.held:
+            too_little, held_if_too_little = share, held
+        else:
+            too_much, held_if_too_much = share, held
+
+    between = (node.held - held_if_too_little) / (held_if_too_much - held_if_too_little)
+    return too_little + between * (too_much - too_little)
 
 
-HELPERS = (place_in_history, count_up_to, departed_lately, room, recall_free_flow, covered_share)
+HELPERS = (place_in_history, count_up_to, departed_lately, room, recall_free_flow, held_if_covered, covered_share)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from corridor.arrays import Floats, Ints, Mask
 from corridor.errors import CorridorError
@@ -16,7 +17,8 @@ SECONDS_IN_AN_HOUR = 3600
 SHORTEST_STEP_S = 3
 LONGEST_STEP_S = 15
 
-CLOCKS_GO_BACK_BEFORE = 4 * MINUTES_IN_AN_HOUR
+CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
+CLOCK_CHANGE_HOURS = (1, 2, 3, 4)
 
 
 class Timeline:
@@ -33,16 +35,20 @@ class Timeline:
     def _gaps(self) -> Mask:
         periods = self.periods
         if periods.clock is None:
-            return np.asarray(np.diff(periods.labels.astype(np.int64)) != 1)
+            steps = np.diff(periods.labels.astype(np.int64))
+            return np.asarray(steps != steps.min())
 
         to_the_next = np.diff(periods.clock)
         if not self.has_dates:
             to_the_next = np.where(to_the_next <= 0, to_the_next + MINUTES_IN_A_DAY, to_the_next)
         pause = to_the_next - self.minutes[:-1]
 
-        at_night = periods.clock[1:] % MINUTES_IN_A_DAY < CLOCKS_GO_BACK_BEFORE
-        clocks_go_back = self.has_dates & at_night & (pause == -MINUTES_IN_AN_HOUR)
-        overlaps = np.flatnonzero((pause < -ROUNDING_MINUTES) & ~clocks_go_back)
+        if self.has_dates:
+            by_an_hour = np.flatnonzero(np.abs(pause) == MINUTES_IN_AN_HOUR)
+            if len(by_an_hour):
+                pause[by_an_hour[_may_follow_a_clock_change(periods.clock[by_an_hour + 1])]] = 0
+
+        overlaps = np.flatnonzero(pause < -ROUNDING_MINUTES)
         if len(overlaps):
             first = int(overlaps[0])
             raise CorridorError(
@@ -77,6 +83,13 @@ class Timeline:
         time = np.datetime64(round(self.periods.clock[period] + minute), "m")
         date, _, time_of_day = str(time).partition("T")
         return f"{date} {time_of_day}" if self.has_dates else time_of_day
+
+
+def _may_follow_a_clock_change(clock: Floats) -> Mask:
+    """Clocks go forward or back by an hour in a Sunday night of spring or autumn."""
+    times = pd.DatetimeIndex(clock.astype("datetime64[m]"))
+    is_such_a_sunday = (times.day_name() == "Sunday") & times.month.isin(CLOCK_CHANGE_MONTHS)
+    return np.asarray(is_such_a_sunday & times.hour.isin(CLOCK_CHANGE_HOURS) & (times.minute == 0))
 
 
 def _lengths(periods: Periods) -> Floats:

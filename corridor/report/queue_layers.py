@@ -90,7 +90,8 @@ def _period_starts(timeline: Timeline) -> NDArray[np.datetime64]:
 
     if periods.clock is None:
         # A number that is left out is a gap of one period.
-        to_the_next = np.diff(periods.labels.astype(np.int64)) * timeline.minutes[:-1]
+        steps = np.diff(periods.labels.astype(np.int64))
+        to_the_next = steps / steps.min() * timeline.minutes[:-1]
         return DAY_WITHOUT_A_DATE + _as_duration(np.append(0, np.cumsum(to_the_next)))
 
     if timeline.has_dates:

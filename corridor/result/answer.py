@@ -108,12 +108,16 @@ def _queues(tables: Tables) -> list[str]:
     if not isinstance(study.method, Hbs) or study.method.impedance is None:
         return []
 
+    is_impeded = weakest["x"] - weakest["x_isolated"] >= VISIBLE_CHANGE
+    alone = f"{weakest['los_isolated']} at {ratio_text(weakest['x_isolated'], DIGITS)}"
+    if study.settings.queues:
+        return [f"Without impedance it would be {alone}."] if is_impeded else []
+
     sentences = []
-    if weakest["x"] - weakest["x_isolated"] >= VISIBLE_CHANGE:
+    if is_impeded:
         queues = (
             "the queues from downstream" if weakest["cause"] == weakest["id"] else f"the queue of {weakest['cause']}"
         )
-        alone = f"{weakest['los_isolated']} at {ratio_text(weakest['x_isolated'], DIGITS)}"
         sentences.append(f"Without {queues} it would be {alone}.")
 
     if reach.covers:

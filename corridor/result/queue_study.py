@@ -13,6 +13,7 @@ from corridor.demand.source import Demand
 from corridor.errors import Log
 from corridor.methods.base import Blame, Details, Rating, Section, Settings, on_all_segments
 from corridor.methods.hbs.method import WORSENED
+from corridor.methods.letters import F
 from corridor.network.model import Network
 from corridor.parallel import side_by_side
 from corridor.queues.conditions import DEFAULT_JAM_DENSITY, is_over_a_meter, meter_rates
@@ -21,12 +22,14 @@ from corridor.queues.layout import DEFAULT_DROP_PCT
 from corridor.queues.outcome import BlockOutcome, QueueFigures
 from corridor.queues.records import NOBODY
 from corridor.queues.simulation import Simulation
-from corridor.queues.speeds import Met, what_drivers_meet
+from corridor.queues.speeds import COVERED_FOR_F, Met, what_drivers_meet
 from corridor.queues.timeline import Timeline
 from corridor.result.queue_worksheet import QueueWorksheets
 from corridor.result.study import RANKING_DIGITS, Caused, Snapshot, Study
 from corridor.schema import MPH
 from corridor.sources import Progress
+
+PARTLY_COVERED = "a queue covers less than half of it, and is worse than the letter of the whole: see the speed"
 
 DENSITY_COLUMNS = ("density_pcmiln", "density_vehkm")
 
@@ -137,7 +140,7 @@ class QueueStudy(Study):
         def worksheet(segment: int, column: int) -> list[Section]:
             return [*by_demand.worksheet(segment, column), *queue_sheets.sections(segment, column)]
 
-        notes = by_demand.notes | _queue_notes(self.net, figures)
+        notes = by_demand.notes | _queue_notes(self.net, figures, rating.los)
         if WORSENED in notes:
             notes[WORSENED] = as_served.notes[WORSENED] & (rating.los == as_served.rating.los)
 
@@ -181,9 +184,10 @@ def _speed_columns(met: Met, as_served: Details) -> dict[str, Cells]:
     return columns | {"speed_mph": met.speed_kmh / MPH}
 
 
-def _queue_notes(net: Network, figures: QueueFigures) -> Notes:
+def _queue_notes(net: Network, figures: QueueFigures, los: Letters) -> Notes:
     return {
         "it heads a queue": figures.breaks_down,
+        PARTLY_COVERED: (figures.covered > 0) & (figures.covered < COVERED_FOR_F) & (los < F),
         "vehicles wait to enter the network here, in a queue of unknown length": figures.waiting_hours > 0,
         f"assumed capacity_drop_pct = {DEFAULT_DROP_PCT:g}": ~is_stated(net.numbers("capacity_drop_pct")),
         f"assumed jam_density_pckmln = {DEFAULT_JAM_DENSITY:g}": ~is_stated(net.numbers("jam_density_pckmln")),

@@ -19,6 +19,8 @@ from corridor.result.study import Study, badness
 from corridor.result.tables import Tables
 from corridor.schema import MILE, MINUTES_IN_AN_HOUR, MPH
 
+STANDSTILL_KMH = 0.1
+
 Columns = dict[str, Cells | str | float]
 
 
@@ -152,7 +154,8 @@ def _facility(method: Method, flows: Flows, path: Ints) -> Facility:
 def _facility_as_met(met: Met, path: Ints) -> Facility:
     net = met.method.net
     length_km = as_column(net.length_m[path] / 1000)
-    travel_hours = safe_divide(length_km, met.speed_kmh[path], if_empty=np.nan).sum(axis=0)
+    speed_if_moving = np.where(met.speed_kmh[path] >= STANDSTILL_KMH, met.speed_kmh[path], np.nan)
+    travel_hours = (length_km / speed_if_moving).sum(axis=0)
 
     vehicle_hours = (met.moving[path] + met.delayed[path]).sum(axis=0)
     speed_of_a_lone_driver = length_km.sum() / travel_hours

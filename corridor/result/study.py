@@ -169,10 +169,6 @@ class Study:
         """Each segment's worst period, by letter and then by x."""
         return self._worst_period_by(self.los)
 
-    @property
-    def worst_period_by_demand(self) -> Ints:
-        return self.worst_period if self.los_by_demand is self.los else self._worst_period_by(self.los_by_demand)
-
     def _worst_period_by(self, los: Letters) -> Ints:
         return np.concatenate([badness(los[rows], self.x[rows]).argmax(axis=1) for rows in self.chunks()])
 
@@ -181,7 +177,8 @@ class Study:
         if self.x.size <= most_cells:
             return np.arange(len(self.periods))
 
-        return np.unique(np.concatenate([self.x.argmax(axis=1), self.worst_period_by_demand, self.caused.peak_period]))
+        worst_by_demand = self._worst_period_by(self.los_by_demand)
+        return np.unique(np.concatenate([self.x.argmax(axis=1), worst_by_demand, self.caused.peak_period]))
 
 
 def _over_all_blocks(blocks: list[Caused]) -> Caused:

@@ -179,3 +179,27 @@ def test_those_who_leave_late_take_the_exits_that_they_were_due_at():
 
     # A fifth of the first 5,400 exit: 3,600 of those pass in their own hour, and 1,800 in the next.
     assert list(exits) == pytest.approx([0, 720, 360, 0])
+
+
+@pytest.mark.parametrize("lengths_m", [(20_000,), (10_000,), (250,) * 20])
+def test_a_queue_is_as_long_on_one_long_segment_as_on_its_pieces(lengths_m):
+    demand = by_hours({"a0": [3000] * 2}, minutes=15).assign(**{"neck:caf": [1, 1 / 3, 1, 1, 1, 1, 1, 1]})
+    road = narrowing(lengths_m).assign(capacity_drop_pct=0)
+    result = follow(road, demand)
+
+    # For a quarter hour 1,200 veh/h pass, and 450 gather. The 3,600 that then pass need more room for each that waits:
+    # the tail runs back at 1,800 / 283.2 km/h, until the wave of 6,000 / 354 km/h reaches it.
+    tail_kmh = 1800 / (354 * (1 - 1200 / 6000))
+    wave_kmh = 6000 / 354
+    assert result.weakest["longest_queue_m"] == pytest.approx(
+        1000 * tail_kmh * 0.25 * wave_kmh / (wave_kmh - tail_kmh), rel=0.03
+    )
+
+
+def test_a_narrowing_within_capacity_does_not_take_over_an_incidents_queue():
+    road = "id,kind,lanes,length_m,heavy_pct\na,basic,3,5000,0\ncrash,basic,3,200,\nnarrow,basic,2,500,"
+    demand = by_hours({"a": [3000] * 4}, minutes=15).assign(**{"crash:caf": [1, 0.2] + [1] * 14})
+    result = follow(road, demand)
+
+    assert result.weakest["id"] == "crash"
+    assert set(result.periods.query("id == 'a' and delay_h > 0")["cause"]) == {"crash"}

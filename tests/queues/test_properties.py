@@ -206,3 +206,20 @@ def test_extreme_shares_lengths_and_closures_lose_no_vehicle(seed):
 
     still_there = (column(result, "queue_veh") + column(result, "waiting_veh")).iloc[-1].sum()
     assert left_the_network + still_there == pytest.approx(demand.filter(like="volume").sum().sum() * HOURS, abs=0.01)
+
+
+def test_a_locked_ring_is_blamed_on_one_segment_in_both_tables():
+    ring = """id,kind,lanes,length_m,to,off_pct,ramp_share_pct
+        m1,merge,2,300,b1,,60
+        b1,basic,2,500,d1,,
+        d1,diverge,2,300,m2,20,
+        m2,merge,2,300,b2,,60
+        b2,basic,2,500,d2,,
+        d2,diverge,2,300,m1,20,"""
+    result = follow(ring, by_hours({"m1": [300, 1300, 1300, 300, 300], "m2": [300, 1500, 1500, 300, 300]}))
+
+    assert warned(result, "Gridlock from period 08:00")
+    assert result.weakest["start"] <= "08:00"
+    by_cause = result.periods.groupby("cause")["delay_h"].sum()
+    assert result.weakest["delay_h"] == pytest.approx(by_cause[result.weakest["id"]], rel=0.01)
+    assert np.isnan(result.route()["travel_time_min"].iloc[-1])

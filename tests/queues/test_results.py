@@ -181,3 +181,35 @@ def test_an_export_gives_the_same_again_and_json_is_strict(method, tmp_path):
 def test_other_lanes_beside_a_stated_capacity_get_a_warning():
     result = follow(narrowing(), rush(**{"neck:lanes": [2, 1, 2, 2, 2, 2]}))
     assert warned(result, "'neck' states its capacity, which other lanes do not change")
+
+
+@pytest.mark.parametrize(
+    "periods",
+    [
+        pd.date_range("2024-03-31", periods=6, freq="h", tz="Europe/Berlin"),
+        pd.date_range("2024-10-27", periods=6, freq="h", tz="Europe/Berlin"),
+        pd.date_range("2024-03-10", periods=6, freq="h", tz="America/New_York"),
+        pd.Index([600, 700, 800, 900, 1000, 1100]),
+    ],
+)
+def test_periods_follow_one_another_through_a_clock_change_or_by_any_step(periods):
+    demand = rush().drop(columns="period").set_axis(periods.rename("period"))
+    assert delay(follow(narrowing(), demand, period_minutes=60)) == pytest.approx(1469, abs=0.5)
+
+
+def test_a_failure_by_impedance_alone_is_not_hidden():
+    result = follow(corridor.sample("cloverleaf"), corridor.sample("cloverleaf.morning"))
+    hidden = result.hidden()
+
+    assert result.periods.query("id == 'N-weave'")["x"].max() > 1
+    assert not hidden.loc["N-weave", "hidden"]
+
+
+def test_a_short_queue_on_a_long_segment_gets_a_note():
+    cells = follow(narrowing((20_000,)), rush(), defaults=NO_DROP).periods.set_index(["period", "id"])
+    assert "a queue covers less than half of it" in cells.loc[("07:00", "a0"), "notes"]
+
+
+def test_movements_say_that_they_take_no_changes_to_the_road():
+    demand = rush().rename(columns={"a0": "volume"}).assign(origin="a0", destination="beyond", **{"neck:caf": 0.5})
+    assert warned(follow(narrowing(), demand), "neck:caf is not used")

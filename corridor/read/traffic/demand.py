@@ -131,6 +131,14 @@ class _Reader:
 
     def by_movement(self) -> DemandTable:
         columns = self._convert(required=["volume"], naming=["origin", "destination"])
+
+        road_changes = [header for header in self.table.headers if ROAD.knows(header.rpartition(":")[2])]
+        if road_changes:
+            self.log.warn(
+                f"{self.table.name}: {listing(road_changes)} is not used, as movements cannot change the road. "
+                "Give the demand by segment or by period."
+            )
+
         figures: dict[str, Floats] = {
             name: columns.numbers(name) for name in ("volume", "heavy_pct") if name in columns.known
         }
