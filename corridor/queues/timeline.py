@@ -101,8 +101,9 @@ def _lengths(periods: Periods) -> Floats:
 
     if periods.clock is None and periods.labels.dtype.kind not in "iu":
         raise CorridorError(
-            f"--queues needs periods that follow one another, but '{periods.text(0)}' and '{periods.text(1)}' are "
-            "plain labels. Name them by their times, such as 07:00, 07:15, or number them and give --period-minutes."
+            f"--queues needs periods that follow one another, but those from '{periods.text(0)}' to "
+            f"'{periods.text(-1)}' are taken as plain labels. Name them all by their times, such as 07:00, 07:15, or "
+            "number them and give --period-minutes."
         )
 
     if periods.lengths is None:
