@@ -17,6 +17,9 @@ from corridor.parallel import usable_cores
 DAYS = 7
 QUARTER_HOURS = 96 * DAYS
 PEAK_VPH = 6000
+FAR_MORE_TRAFFIC = 7 / 6
+"""Queues then stand in 15 % of the cells. The peer takes as long as before."""
+
 ROUNDS = 7
 OUR_RUNS_IN_A_ROUND = 3
 
@@ -24,6 +27,7 @@ OUR_RUNS_IN_A_ROUND = 3
 def main() -> None:
     graph = straight(SEGMENTS)
     demand = year(graph, QUARTER_HOURS, peak=PEAK_VPH, minutes=15)
+    far_worse = demand * FAR_MORE_TRAFFIC
     peer_text = peer_input(graph, demand)
 
     # This run also loads the compiled code.
@@ -37,6 +41,7 @@ def main() -> None:
 
     our_runs = {
         "HCM": lambda: corridor.evaluate(graph, demand, "hcm", queues=True).weakest,
+        "HCM, with far worse jams": lambda: corridor.evaluate(graph, far_worse, "hcm", queues=True).weakest,
         "HBS": lambda: corridor.evaluate(graph, demand * 0.8, "hbs", queues=True).weakest,
         "HCM, the whole table `result.periods`": lambda: corridor.evaluate(graph, demand, "hcm", queues=True).periods,
     }

@@ -91,17 +91,20 @@ def _kept(values: Floats, before: Floats, has_traffic: Mask) -> Floats:
 class BlockOfConditions:
     """Gathers the conditions of some consecutive periods."""
 
-    def __init__(self, states: RoadStates, demand: Demand, block: slice, mix_before: Flows | None) -> None:
+    def __init__(
+        self, states: RoadStates, demand: Demand, block: slice, flows: Flows, mix_before: Flows | None
+    ) -> None:
         self._net = states.as_in_the_table.net
         self._states = states
         self._demand = demand
         self._block = block
         self._periods = np.arange(block.start, block.stop)
 
-        self.flows = demand.flows(block)
+        self.flows = flows
         self.mix = with_the_last_mix(self._net, self.flows, mix_before)
 
-    def conditions(self, timeline: Timeline, steps: Ints, is_overloaded: Mask) -> Conditions:
+    def conditions(self, timeline: Timeline, is_overloaded: Mask) -> Conditions:
+        """Without their `steps`, since the length of a step follows from them."""
         in_each_state = []
         for method, columns in self._states.split(self._periods):
             mix = self.mix if len(columns) == len(self._periods) else self.mix.in_periods(columns)
@@ -118,7 +121,7 @@ class BlockOfConditions:
 
         return Conditions(
             first_period=self._block.start,
-            steps=steps[self._block],
+            steps=np.zeros(0, np.int64),
             starts_a_run=timeline.starts_a_run[self._block],
             is_overloaded=is_overloaded[self._block],
             volume=_for_the_kernel(self.flows.volume),

@@ -15,12 +15,13 @@ from corridor.schema import MINUTES_IN_AN_HOUR
 NO_SHARE = -1.0
 
 
-def simulate(road: Road, conditions: Conditions, due: Due, reports: Reports) -> None:
+def simulate(road: Road, conditions: Conditions, due: Due, reports: Reports, first: int, stop: int) -> None:
+    """The conditions' columns from `first` up to `stop`."""
     clock = road.clock[0]
     clock.queue_count = 0
     clock.head_count = 0
 
-    for column in range(len(conditions.steps)):
+    for column in range(first, stop):
         if conditions.starts_a_run[column]:
             clock.is_running = False
             clock.has_queue = False

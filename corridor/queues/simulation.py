@@ -2,8 +2,11 @@
 
 The periods are cut into blocks at quiet times. Each block is simulated from an empty road, beside the others.
 Only where a queue does stand at a cut is the next block simulated again, from there.
+
+A large study gathers its conditions block by block, to save memory. A small one does so once, for all its blocks.
 """
 
+import math
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
@@ -13,7 +16,7 @@ from corridor.arrays import Floats, Ints, Mask
 from corridor.demand.flows import Flows
 from corridor.demand.source import Demand
 from corridor.methods.road_states import RoadStates
-from corridor.parallel import period_blocks, side_by_side
+from corridor.parallel import NARROWEST_BLOCK, period_blocks, side_by_side
 from corridor.queues.conditions import BlockOfConditions, storage
 from corridor.queues.kernel import SIMULATE
 from corridor.queues.layout import Layout
@@ -21,6 +24,7 @@ from corridor.queues.outcome import BlockOutcome, Outcome
 from corridor.queues.records import (
     NOBODY,
     RECORD_TYPES,
+    Conditions,
     Due,
     HeadReport,
     QueueReport,
@@ -40,6 +44,9 @@ LOADING_SECONDS = 2.0
 MOST_CELLS_IN_FULL_PRECISION = 10_000_000
 """A larger study keeps its served flows to seven digits, in half the memory."""
 
+BLOCKS_OF_A_SMALL_STUDY = 4
+"""So that several threads have work."""
+
 HISTORY_MARGIN = 1.25
 """J/C is known only for the overloaded periods, and may be longer in those after them."""
 
@@ -58,19 +65,44 @@ class Simulated(NamedTuple):
     """None if its last period was skipped."""
 
 
+class Gathered(NamedTuple):
+    """What the kernel takes, for some periods."""
+
+    conditions: Conditions
+    due: Due
+    mix: Flows
+
+
 class Simulation:
-    def __init__(self, states: RoadStates, demand: Demand, timeline: Timeline, is_overloaded: Mask) -> None:
-        """`is_overloaded` marks the periods in which some x is over 1, or more is due at a meter than it lets on."""
+    def __init__(
+        self, states: RoadStates, demand: Demand, timeline: Timeline, is_overloaded: Mask, all_flows: Flows | None
+    ) -> None:
+        """`is_overloaded` marks the periods in which some x is over 1, or more is due at a meter than it lets on.
+
+        `all_flows` are those of a small study, in all its periods.
+        """
         self._net = states.as_in_the_table.net
         self._states = states
         self._demand = demand
         self._timeline = timeline
         self._is_overloaded = is_overloaded
 
+        self._whole_study = None
+        if all_flows is not None and is_overloaded.any():
+            self._whole_study = self._gather(slice(0, len(is_overloaded)), all_flows, None)
+
         least_s, longest_s = self._filling_times()
         self.step_s = timeline.step_seconds(least_s)
         self._steps = timeline.steps(self.step_s)
         self._layout = Layout(self._net, HISTORY_MARGIN * longest_s / self.step_s)
+
+    def _gather(self, block: slice, flows: Flows, left_off: LeftOff | None) -> Gathered:
+        of_the_block = BlockOfConditions(self._states, self._demand, block, flows, left_off.mix if left_off else None)
+        return Gathered(
+            conditions=of_the_block.conditions(self._timeline, self._is_overloaded),
+            due=of_the_block.due(self._timeline, _overdue(left_off) if left_off else None),
+            mix=of_the_block.mix,
+        )
 
     def _filling_times(self) -> tuple[float, Floats]:
         """J/C in seconds, over the overloaded periods: the least of all, and each segment's longest."""
@@ -87,6 +119,11 @@ class Simulation:
 
         if len(overloaded) == 0:
             return LONGEST_STEP_S, np.zeros(len(self._net))
+
+        if self._whole_study is not None:
+            conditions = self._whole_study.conditions
+            seconds = (conditions.storage / conditions.capacity)[:, overloaded] * SECONDS_IN_AN_HOUR
+            return float(seconds.min()), seconds.max(axis=1)
 
         extremes = np.concatenate(list(side_by_side(in_block, period_blocks(len(self._net), len(overloaded)))))
         return float(extremes.min()), extremes.max(axis=0)
@@ -128,8 +165,13 @@ class Simulation:
         since_an_overload = periods - np.maximum.accumulate(np.where(self._is_overloaded, periods, -period_count))
         quietness = np.where(self._timeline.starts_a_run, 2 * period_count, since_an_overload)
 
+        even_blocks = period_blocks(len(self._net), period_count)
+        if len(even_blocks) == 1 and period_count >= BLOCKS_OF_A_SMALL_STUDY * NARROWEST_BLOCK:
+            width = math.ceil(period_count / BLOCKS_OF_A_SMALL_STUDY)
+            even_blocks = [slice(start, start + width) for start in range(0, period_count, width)]
+
         cuts = [0]
-        for even_block in period_blocks(len(self._net), period_count)[:-1]:
+        for even_block in even_blocks[:-1]:
             latest_first = np.arange(even_block.stop, (even_block.start + even_block.stop) // 2, -1)
             cuts.append(int(latest_first[quietness[latest_first].argmax()]))
 
@@ -150,23 +192,27 @@ class Simulation:
         return bool(as_table(left_off.road.clock)["has_queue"][0] or self._is_overloaded[block.start])
 
     def _simulate(self, block: slice, left_off: LeftOff | None) -> Simulated:
-        gathered = BlockOfConditions(self._states, self._demand, block, left_off.mix if left_off else None)
-        conditions = gathered.conditions(self._timeline, self._steps, self._is_overloaded)
-        due = gathered.due(self._timeline, _overdue(left_off) if left_off else None)
-        road = left_off.road if left_off else self._layout.empty_road(self.step_s / SECONDS_IN_AN_HOUR)
+        gathered = self._whole_study or self._gather(block, self._demand.flows(block), left_off)
+        first_period = gathered.conditions.first_period
+        period_count = len(gathered.conditions.is_overloaded)
+        conditions = gathered.conditions._replace(steps=self._steps[first_period : first_period + period_count])
 
-        reports = self._empty_reports(len(road.nodes), block.stop - block.start)
-        SIMULATE.compiled()(road, conditions, due, reports)
+        road = left_off.road if left_off else self._layout.empty_road(self.step_s / SECONDS_IN_AN_HOUR)
+        reports = self._empty_reports(period_count, most_reports=len(road.nodes) * (block.stop - block.start))
+        SIMULATE.compiled()(
+            road, conditions, gathered.due, reports, block.start - first_period, block.stop - first_period
+        )
 
         clock = as_table(road.clock)[0]
         columns: Ints = np.flatnonzero(reports.is_simulated)
         is_large = len(self._net) * len(self._steps) > MOST_CELLS_IN_FULL_PRECISION
         precision = np.float32 if is_large else np.float64
 
-        passes_without_demand = bool(((reports.served > 0) & (conditions.volume == 0)).any())
+        served = reports.served[:, columns]
+        passes_without_demand = bool(((served > 0) & (conditions.volume[:, columns] == 0)).any())
         outcome = BlockOutcome(
-            periods=block.start + columns,
-            served=reports.served[:, columns].astype(precision, copy=False),
+            periods=first_period + columns,
+            served=served.astype(precision, copy=False),
             on_served=reports.on_served[:, columns].astype(precision, copy=False),
             off_served=reports.off_served[:, columns].astype(precision, copy=False),
             queues=as_table(reports.queues)[: clock["queue_count"]].copy(),
@@ -176,17 +222,17 @@ class Simulation:
         if not clock["is_running"]:
             return Simulated(outcome, None)
 
-        return Simulated(outcome, LeftOff(road, due, gathered.mix.in_periods(np.array([-1]))))
+        return Simulated(outcome, LeftOff(road, gathered.due, gathered.mix.in_periods(np.array([-1]))))
 
-    def _empty_reports(self, node_count: int, period_count: int) -> Reports:
+    def _empty_reports(self, period_count: int, most_reports: int) -> Reports:
         junction_count = self._net.junctions.stop
         return Reports(
             is_simulated=np.zeros(period_count, bool),
             served=np.zeros((len(self._net), period_count)),
             on_served=np.zeros((junction_count, period_count)),
             off_served=np.zeros((junction_count, period_count)),
-            queues=as_records(np.empty(node_count * period_count, RECORD_TYPES[QueueReport]), QueueReport),
-            heads=as_records(np.empty(node_count * period_count, RECORD_TYPES[HeadReport]), HeadReport),
+            queues=as_records(np.empty(most_reports, RECORD_TYPES[QueueReport]), QueueReport),
+            heads=as_records(np.empty(most_reports, RECORD_TYPES[HeadReport]), HeadReport),
         )
 
 

@@ -91,6 +91,8 @@ def covered_share(node: Node, history: Floats, step: int) -> float:
     """
     if node.is_source or node.held <= LEAST_QUEUE:
         return 0.0
+    if node.is_full:
+        return 1.0
 
     if node.held < node.storage * (1 - node.outflow / node.capacity):
         at_a_steady_outflow = node.held / (node.storage * (1 - node.outflow / node.capacity))

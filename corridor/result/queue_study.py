@@ -9,23 +9,24 @@ from functools import cached_property
 import numpy as np
 
 from corridor.arrays import Cells, Floats, Ints, Letters, Mask, Notes, cells_where, is_stated
+from corridor.demand.flows import Flows
 from corridor.demand.source import Demand
 from corridor.errors import Log
 from corridor.methods.base import Blame, Details, Rating, Section, Settings, on_all_segments
 from corridor.methods.hbs.method import WORSENED
 from corridor.methods.letters import F
 from corridor.network.model import Network
-from corridor.parallel import side_by_side
+from corridor.parallel import period_blocks, side_by_side
 from corridor.queues.conditions import DEFAULT_JAM_DENSITY, is_over_a_meter, meter_rates
 from corridor.queues.heads import Heads
 from corridor.queues.layout import DEFAULT_DROP_PCT
-from corridor.queues.outcome import BlockOutcome, QueueFigures
+from corridor.queues.outcome import QueueFigures
 from corridor.queues.records import NOBODY
 from corridor.queues.simulation import Simulation
 from corridor.queues.speeds import COVERED_FOR_F, Met, what_drivers_meet
 from corridor.queues.timeline import Timeline
 from corridor.result.queue_worksheet import QueueWorksheets
-from corridor.result.study import RANKING_DIGITS, Caused, Snapshot, Study
+from corridor.result.study import NARROWEST_SNAPSHOT, RANKING_DIGITS, Caused, Snapshot, Study
 from corridor.schema import MPH
 from corridor.sources import Progress
 
@@ -43,16 +44,33 @@ class QueueStudy(Study):
     def __init__(self, net: Network, demand: Demand, settings: Settings, log: Log, progress: Progress | None = None):
         log.check()
         self.timeline = Timeline(demand.periods)
+        self._all_flows: Flows | None = None
         super().__init__(net, demand, settings, log, progress)
 
-        self.can_form_a_queue = self.is_overloaded | self._is_over_a_meter()
-        simulation = Simulation(self.states, demand, self.timeline, self.can_form_a_queue)
+        can_form_a_queue = self.is_overloaded | self._is_over_a_meter()
+        simulation = Simulation(self.states, demand, self.timeline, can_form_a_queue, self._all_flows)
+        self._all_flows = None
         self.step_s = simulation.step_s
         self.outcome = simulation.run(progress)
         self.heads = Heads(net, self.timeline, self.outcome)
 
         self.los = self.los_by_demand.copy()
-        letters_caused = list(side_by_side(self._rate_what_is_served, self.outcome.blocks, progress, "Speeds"))
+        if self.outcome.is_simulated.any():
+            self._rate_what_is_served_and_rank()
+
+    def _flows_to_rate(self, block: slice) -> Flows:
+        """A small study has a single block. Its flows are kept for the simulation, with what the method worked out."""
+        flows = self.demand.flows(block)
+        if block.stop - block.start == len(self.periods):
+            self._all_flows = flows
+
+        return flows
+
+    def _rate_what_is_served_and_rank(self) -> None:
+        simulated = np.flatnonzero(self.outcome.is_simulated)
+        parts = [simulated[block] for block in period_blocks(len(self.net), len(simulated), NARROWEST_SNAPSHOT)]
+        letters_caused = list(side_by_side(self._rate_what_is_served, parts, self.progress, "Speeds"))
+
         if self.heads.is_head.any():
             self._rank_heads_first(np.max(letters_caused, axis=0))
 
@@ -67,12 +85,12 @@ class QueueStudy(Study):
 
         return is_over
 
-    def _rate_what_is_served(self, block: BlockOutcome) -> Letters:
+    def _rate_what_is_served(self, simulated: Ints) -> Letters:
         """Put in the letters that drivers meet. Gives the worst letter in the queues of each head."""
         letter_caused = np.zeros(len(self.net), np.int8)
 
-        for method, columns in self.states.split(block.periods):
-            periods = block.periods[columns]
+        for method, columns in self.states.split(simulated):
+            periods = simulated[columns]
             figures = self.outcome.figures(periods, self.demand.flows(periods))
             los = what_drivers_meet(method, figures).los
             self.los[:, periods] = los

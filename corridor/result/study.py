@@ -106,8 +106,11 @@ class Study:
         """Runs of periods to work on at once. The lanes do not change within one."""
         return self.states.cut_at_changes(period_blocks(len(self.net), len(self.periods), narrowest))
 
+    def _flows_to_rate(self, block: slice) -> Flows:
+        return self.demand.flows(block)
+
     def _rate(self, block: slice) -> RatedBlock:
-        flows = self.demand.flows(block)
+        flows = self._flows_to_rate(block)
         rating = self.states.method_in(block.start).rate(flows)
 
         self.x[:, block] = rating.x

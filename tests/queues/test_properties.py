@@ -140,8 +140,9 @@ def test_the_order_of_rows_and_the_blocks_of_periods_change_nothing(seed, monkey
         assert np.array(both[f"{name}_y"]) == pytest.approx(np.array(both[f"{name}_x"]), abs=0.01)
 
 
-def test_a_queue_that_never_clears_is_carried_through_every_block(monkeypatch):
-    monkeypatch.setattr(parallel, "CELLS_IN_A_BLOCK", 1)
+@pytest.mark.parametrize("cells_in_a_block", [1, parallel.CELLS_IN_A_BLOCK])
+def test_a_queue_that_never_clears_is_carried_through_every_block(cells_in_a_block, monkeypatch):
+    monkeypatch.setattr(parallel, "CELLS_IN_A_BLOCK", cells_in_a_block)
     road = narrowing((2000,)).assign(kind=["basic", "basic", "diverge"])
     demand = pd.DataFrame({"a0": 4185, "beyond": np.linspace(0, 1000, 400)}).rename_axis("period")
     result = follow_quarters(road, demand, "hbs")
