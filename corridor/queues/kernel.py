@@ -1,8 +1,8 @@
 """Compiled: a block of periods. A period without overload, on a road without queues, is skipped: all that is due in it
 passes."""
 
-from corridor.arrays import Floats
 from corridor.compiled import Loop
+from corridor.methods.base import figure_at
 from corridor.methods.capacities import Curve
 from corridor.queues import causes, junctions, steps, storage
 from corridor.queues.causes import clear_the_sums, find_locked_cycles
@@ -107,37 +107,31 @@ def take_demand(node: Node, conditions: Conditions, column: int, step_hours: flo
 def take_capacities(node: Node, conditions: Conditions, column: int, step_hours: float) -> None:
     segment = node.segment
     node.capacity = conditions.capacity[segment, column] * step_hours
-    node.storage = figure(conditions.storage, segment, column)
+    node.storage = figure_at(conditions.storage, segment, column)
     node.x = conditions.x[segment, column]
     node.highest_x = max(node.highest_x, node.x)
 
-    meter = figure(conditions.meter, segment, column) * step_hours
+    meter = figure_at(conditions.meter, segment, column) * step_hours
     if node.ramp_feeder == NOBODY:
         node.meter = meter
     else:
         node.ramp_meter = meter
         take_curve(node.entry, conditions.entry, segment, column, step_hours)
-        total_at_share(node.entry, figure(conditions.ramp_share, segment, column))
+        total_at_share(node.entry, figure_at(conditions.ramp_share, segment, column))
 
     if node.exit_to != NOBODY:
         take_curve(node.exit, conditions.exit, segment, column, step_hours)
-        node.beyond_exit = figure(conditions.beyond_exit, segment, column) * step_hours
+        node.beyond_exit = figure_at(conditions.beyond_exit, segment, column) * step_hours
 
 
 def take_curve(curve: JunctionCurve, curves: Curve, junction: int, column: int, step_hours: float) -> None:
-    curve.c_ramp = figure(curves.c_ramp, junction, column) * step_hours
-    curve.c_main = figure(curves.c_main, junction, column) * step_hours
-    curve.ramp_limit = figure(curves.ramp_limit, junction, column) * step_hours
-    curve.a = figure(curves.a, junction, column)
-    curve.b = figure(curves.b, junction, column)
+    curve.c_ramp = figure_at(curves.c_ramp, junction, column) * step_hours
+    curve.c_main = figure_at(curves.c_main, junction, column) * step_hours
+    curve.ramp_limit = figure_at(curves.ramp_limit, junction, column) * step_hours
+    curve.a = figure_at(curves.a, junction, column)
+    curve.b = figure_at(curves.b, junction, column)
     curve.share = NO_SHARE
     curve.total_at_share = UNLIMITED
-
-
-def figure(values: Floats, row: int, column: int) -> float:
-    """From an array that may have a single column for all periods."""
-    value: float = values[row, column if values.shape[1] > 1 else 0]
-    return value
 
 
 def end_period(road: Road, reports: Reports, column: int) -> None:
@@ -209,7 +203,7 @@ HELPERS = (
     take_demand,
     take_capacities,
     take_curve,
-    figure,
+    figure_at,
     end_period,
     minute_of,
     report_queue,

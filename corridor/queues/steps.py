@@ -76,7 +76,6 @@ def settle(road: Road, due: Due, number: int) -> None:
 
     if mainline_must_adjust(road, node):
         wake(road, node.feeder)
-        node.has_news_for_mainline = False
         release(road, due, node.feeder)
     node.has_news_for_mainline = False
 

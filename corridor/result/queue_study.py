@@ -89,10 +89,11 @@ class QueueStudy(Study):
         """Put in the letters that drivers meet. Gives the worst letter in the queues of each head."""
         letter_caused = np.zeros(len(self.net), np.int8)
 
-        for method, columns in self.states.split(simulated):
+        for _, columns in self.states.split(simulated):
             periods = simulated[columns]
-            figures = self.outcome.figures(periods, self.demand.flows(periods))
-            los = what_drivers_meet(method, figures).los
+            met = self.met_in(periods)
+            figures = met.figures
+            los = met.los
             self.los[:, periods] = los
 
             queued = cells_where(figures.cause != NOBODY)
