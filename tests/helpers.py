@@ -22,6 +22,15 @@ exit,diverge,2,250,,,,500
 east,basic,2,2000,,,,
 """
 
+METHODS = {
+    "hbs": {},
+    "hcm": {},
+    "tp236": {},
+    "linear": {"linear_a": 300, "linear_b": 0.3},
+    "rural": {"main_speed_kmh": 90, "ramp_speed_kmh": 50},
+}
+"""Each method, with made-up figures for the columns that it needs."""
+
 EMPTY_VPH = 0.01
 FLOW_COLUMNS = ["volume", "heavy_pct", "in_volume", "in_hv_pct", "on_volume", "on_heavy_pct"]
 EXIT_COLUMNS = ["off_volume", "off_pct", "off_heavy_pct"]

@@ -6,16 +6,9 @@ import pandas as pd
 import pytest
 
 import corridor
-from tests.helpers import assert_same, refusal
+from tests.helpers import METHODS, assert_same, refusal
 from tests.random_networks import random_network
 
-METHODS = {
-    "hbs": {},
-    "hcm": {},
-    "tp236": {},
-    "linear": {"linear_a": 300, "linear_b": 0.3},
-    "rural": {"main_speed_kmh": 90, "ramp_speed_kmh": 50},
-}
 TRAFFIC = ("volume", "heavy_pct", "on_volume", "on_heavy_pct", "off_volume", "off_pct", "ramp_to_ramp")
 FLOWS = ["volume", "on_volume", "off_volume", "ramp_to_ramp"]
 

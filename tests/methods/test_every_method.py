@@ -5,15 +5,8 @@ import pytest
 import corridor
 from corridor.methods.letters import RATIO_LIMITS
 from corridor.read.parameters import built_in
-from tests.helpers import chain, rate
+from tests.helpers import METHODS, chain, rate
 
-METHODS = {
-    "hbs": {},
-    "hcm": {},
-    "tp236": {},
-    "linear": {"linear_a": 300, "linear_b": 0.3},
-    "rural": {"main_speed_kmh": 90, "ramp_speed_kmh": 50},
-}
 SEGMENTS = {
     "basic": {"lanes": 2, "volume": 1800},
     "ramp": {"lanes": 2, "volume": 1800},

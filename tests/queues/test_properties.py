@@ -7,15 +7,11 @@ import pytest
 
 import corridor
 from corridor import parallel
-from tests.helpers import warned
+from tests.helpers import METHODS, warned
 from tests.queues.roads import by_hours, column, delay, follow, narrowing
 from tests.random_networks import random_network, random_periods
 
-METHODS = ["hbs", "hcm", "linear", "tp236", "rural"]
-DEFAULTS = {
-    "linear": {"linear_a": 300, "linear_b": 0.3},
-    "rural": {"main_speed_kmh": 80, "ramp_speed_kmh": 50},
-}
+METHODS_IN_TURN = ["hbs", "hcm", "linear", "tp236", "rural"]
 BUSY_PERIODS = 6
 EMPTY_PERIODS = 40
 HOURS = 0.25
@@ -55,7 +51,7 @@ def demand_with_peak_x(graph, method, seed, peak_x, empty_periods=0):
 
 
 def rate_quarters(graph, demand, method, queues=False):
-    return corridor.evaluate(graph, demand, method, queues=queues, period_minutes=15, defaults=DEFAULTS.get(method))
+    return corridor.evaluate(graph, demand, method, queues=queues, period_minutes=15, defaults=METHODS[method])
 
 
 def follow_quarters(graph, demand, method):
@@ -64,7 +60,7 @@ def follow_quarters(graph, demand, method):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_no_vehicle_is_lost_and_every_exit_gets_its_demand(seed):
-    method = METHODS[seed % len(METHODS)]
+    method = METHODS_IN_TURN[seed % len(METHODS_IN_TURN)]
     graph = network(seed)
     demand = demand_with_peak_x(graph, method, seed, 1.6, EMPTY_PERIODS)
     result = follow_quarters(graph, demand, method)
@@ -97,7 +93,7 @@ def test_no_vehicle_is_lost_and_every_exit_gets_its_demand(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_there_is_no_delay_unless_some_x_is_over_1(seed):
     """An overloaded road beside the network keeps the model running, with all of the network just at capacity."""
-    method = METHODS[seed % len(METHODS)]
+    method = METHODS_IN_TURN[seed % len(METHODS_IN_TURN)]
     graph = network(seed)
     demand = demand_with_peak_x(graph, method, seed, 1.0)
     without_queues = rate_quarters(graph, demand, method).periods
@@ -114,7 +110,7 @@ def test_there_is_no_delay_unless_some_x_is_over_1(seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_any_x_over_1_makes_a_queue(seed):
-    method = METHODS[seed % len(METHODS)]
+    method = METHODS_IN_TURN[seed % len(METHODS_IN_TURN)]
     graph = network(seed)
     result = follow_quarters(graph, demand_with_peak_x(graph, method, seed, 1.001), method)
 
