@@ -12,6 +12,9 @@ FilePath: TypeAlias = str | os.PathLike[str]
 TableSource: TypeAlias = FilePath | pd.DataFrame
 """A file, FILE#LAYER, or a DataFrame."""
 
+TableSources: TypeAlias = TableSource | Sequence[TableSource]
+"""One table or several. For counts and speeds, a path may also be a folder or an archive."""
+
 ParameterSources: TypeAlias = TableSource | Sequence[TableSource] | None
 """The user's own tables of junction types or basic capacities: none, one or several."""
 

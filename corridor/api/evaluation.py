@@ -13,6 +13,7 @@ from corridor.methods.base import Settings
 from corridor.methods.overlay import Overlay
 from corridor.methods.registry import METHODS
 from corridor.network.compile import checked, to_arrays
+from corridor.read.counts.options import CountOptions
 from corridor.read.roads.links import Selection
 from corridor.read.tables.table import FileOptions
 from corridor.read.traffic.period_rules import PeriodOptions, length_text
@@ -21,7 +22,7 @@ from corridor.result.queue_answer import queue_statements, warn_of_cut_off_queue
 from corridor.result.queue_study import QueueStudy, study_of
 from corridor.result.study import Study
 from corridor.result.tables import Tables
-from corridor.sources import NetworkSource, ParameterSources, Progress, SegmentGraph, TableSource
+from corridor.sources import NetworkSource, ParameterSources, Progress, SegmentGraph, TableSource, TableSources
 
 COLUMNS_OF_AN_IMPORT = ("road", "km")
 """An import writes these for the user, so there is no need to say that they are not used."""
@@ -33,6 +34,9 @@ def evaluate(
     method: str = "hbs",
     *,
     counts: TableSource | None = None,
+    stations: TableSources | None = None,
+    counts_at: str | Mapping[str, str] | None = None,
+    keep_suspect: bool = False,
     queues: bool = False,
     impedance: bool = True,
     queue_hours: float = 1.0,
@@ -46,6 +50,7 @@ def evaluate(
     between: tuple[str, str] | None = None,
     average: bool = False,
     design_hour_factor: float | None = None,
+    direction_factor: float | None = None,
     nth_hour: int = 50,
     options: FileOptions | None = None,
     progress: Progress | None = None,
@@ -57,6 +62,9 @@ def evaluate(
         demand: A file or DataFrame by segment, by period or by movement. It overrides the network's volumes.
         method: "hbs", "hcm", "tp236", "linear" or "rural".
         counts: Instead of `demand`: measurements that need not add up.
+        stations: An agency's list of stations, or your own table of station and segment: one source or a list.
+        counts_at: The segment that a file of one station is of, or segments by station.
+        keep_suspect: Use the figures of detectors that look dead, stuck, spiking or at odds with their neighbours.
         queues: Follow queues from period to period: their length, the speeds in them, and the delay.
         impedance: HBS: let queues worsen the junctions that they reach.
         queue_hours: The time that a queue has to grow. Infinity gives Wu and Lemke's term.
@@ -70,6 +78,7 @@ def evaluate(
         between: Rate only the periods from one time up to another, such as ("06:00", "09:00").
         average: Rate the mean of the periods.
         design_hour_factor: The volumes are daily, and this share of them is rated.
+        direction_factor: The daily volumes are of both directions, and each direction is rated with this share.
         nth_hour: Which highest hour to report.
         options: Settles what a file leaves ambiguous.
         progress: Called with a task's name and the share of it that is done.
@@ -82,7 +91,10 @@ def evaluate(
 
     settings = EvaluationSettings(
         file_options=options or FileOptions(),
-        period_options=PeriodOptions(per_period, period_minutes, between, average, design_hour_factor),
+        period_options=PeriodOptions(
+            per_period, period_minutes, between, average, design_hour_factor, direction_factor
+        ),
+        count_options=CountOptions(several(stations), counts_at, bool(keep_suspect)),
         defaults=defaults or {},
         method=method,
         parameters=parameters,
@@ -119,7 +131,7 @@ def _evaluate(
         warn_of_cut_off_queues(study)
     _warn_of_implausible_input(study, graph, settings, has_demand=demand is not None or counts is not None)
 
-    files = paths(demand, counts, *several(settings.parameters))
+    files = paths(demand, counts, *settings.count_options.stations, *several(settings.parameters))
     tables = Tables(
         study=study,
         statements=[
@@ -143,7 +155,9 @@ def _load_traffic(
     defaults = precedence.read_defaults(settings.defaults, log)
     net = checked(precedence.with_road_defaults(net, defaults), log)
 
-    traffic = TrafficInput(demand, counts, defaults, settings.period_options, settings.file_options)
+    traffic = TrafficInput(
+        demand, counts, settings.count_options, defaults, settings.period_options, settings.file_options
+    )
     return load_demand(net, traffic, log)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from corridor.api.arguments import positive
 from corridor.errors import CorridorError
 from corridor.methods.base import ImpedanceSettings
+from corridor.read.counts.options import CountOptions
 from corridor.read.tables.table import FileOptions
 from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.result.tables import RecordedSetting
@@ -26,6 +27,7 @@ class EvaluationSettings:
     # How the input is read.
     file_options: FileOptions
     period_options: PeriodOptions
+    count_options: CountOptions
     defaults: Mapping[str, object]
 
     # How it is rated.
@@ -43,6 +45,7 @@ class EvaluationSettings:
         positive("--nth-hour", self.nth_hour, MOST_HOURS)
         positive("--period-minutes", options.period_minutes, MOST_MINUTES, optional=True)
         positive("--design-hour-factor", options.design_hour_factor, 1, optional=True)
+        positive("--direction-factor", options.direction_factor, 1, optional=True)
 
         between = options.between
         if between is not None and (isinstance(between, str) or len(between) != 2):
@@ -64,6 +67,10 @@ class EvaluationSettings:
             record["queue_density"] = self.impedance.density
         if files:
             record["files"] = ", ".join(Path(file).name for file in files)
+        if self.count_options.counts_at:
+            record["counts_at"] = str(self.count_options.counts_at)
+        if self.count_options.keep_suspect:
+            record["keep_suspect"] = True
         if self.defaults:
             record["defaults"] = ", ".join(f"{name}={value}" for name, value in self.defaults.items())
         if self.method == "hcm":

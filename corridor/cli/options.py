@@ -20,6 +20,13 @@ Outputs = Annotated[
 Json = Annotated[bool, Option("--json", help="Print strict JSON, unrounded.")]
 Demand = Annotated[str | None, Option(metavar="FILE", help="Volumes by segment, by period or by movement.")]
 Counts = Annotated[str | None, Option(metavar="FILE", help="Measurements anywhere, which need not add up.")]
+Stations = Annotated[
+    list[str] | None, Option(metavar="FILE", help="An agency's stations, or your table of station and segment.")
+]
+CountsAt = Annotated[
+    list[str] | None, Option(metavar="[STATION=]ID", help="Tie a station, or a file's only one, to this segment.")
+]
+KeepSuspect = Annotated[bool, Option("--keep-suspect", help="Use the figures of detectors that look faulty.")]
 Method = Annotated[str, Option(metavar="NAME", help="hbs, hcm, tp236, linear or rural.")]
 Impedance = Annotated[
     bool, Option("--impedance/--no-impedance", help="HBS: let queues worsen the junctions that they reach.")
@@ -37,6 +44,9 @@ PeriodMinutes = Annotated[float | None, Option(metavar="M", help="The periods' l
 Between = Annotated[Pair, Option(metavar="FROM TO", help="Rate only these times, such as 06:00 09:00.")]
 Average = Annotated[bool, Option("--average", help="Rate the mean of the periods.")]
 DesignHour = Annotated[float | None, Option(metavar="K", help="Volumes are daily; rate this share, such as 0.1.")]
+DirectionFactor = Annotated[
+    float | None, Option(metavar="D", help="Daily volumes are two-way; rate this share each way, such as 0.55.")
+]
 
 Bbox = Annotated[str | None, Option(metavar="W,S,E,N", help="Import only this area, in degrees.")]
 Ref = Annotated[list[str] | None, Option(metavar="ROAD", help="Import only this road, such as 'A 2'. Repeatable.")]
@@ -71,6 +81,16 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
         values[name.strip()] = value.strip()
 
     return values
+
+
+def counts_at(texts: list[str] | None) -> str | dict[str, str] | None:
+    """--counts-at ID, or any number of --counts-at STATION=ID."""
+    if not texts:
+        return None
+    if len(texts) == 1 and "=" not in texts[0]:
+        return texts[0]
+
+    return assignments("counts-at", texts)
 
 
 def file_options(

@@ -13,6 +13,7 @@ from corridor.demand.road_changes import TABLE_COLUMN, RoadChanges
 from corridor.demand.source import Demand
 from corridor.errors import CorridorError, Log
 from corridor.network.model import Network
+from corridor.read.counts.options import CountOptions
 from corridor.read.tables.table import FileOptions
 from corridor.read.traffic import period_rules
 from corridor.read.traffic.demand import read_demand
@@ -28,6 +29,7 @@ class TrafficInput:
 
     demand: TableSource | None
     counts: TableSource | None
+    count_options: CountOptions
     defaults: precedence.Defaults
     period_options: PeriodOptions
     file_options: FileOptions

@@ -31,6 +31,7 @@ class PeriodOptions:
     between: tuple[str, str] | None = None
     average: bool = False
     design_hour_factor: float | None = None
+    direction_factor: float | None = None
 
 
 # The length

@@ -1,9 +1,10 @@
 """What every form of demand and counts is read into: one series over the periods for each figure."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from corridor.arrays import Floats, Ints
+from corridor.read.counts.station import Station
 from corridor.read.traffic.periods import Periods
 
 FLOW_COLUMNS = ("", "volume", "on_volume", "off_volume", "ramp_to_ramp")
@@ -28,10 +29,15 @@ class DemandTable:
     periods: Periods
     series: dict[Key, Floats]
     has_movements: bool = False
+    speeds: dict[str, Floats] = field(default_factory=dict)
+    """Measured km/h by station, with NaN where there is none."""
+    stations: dict[str, Station] = field(default_factory=dict)
+    """What the files say of the ids of counts and speeds."""
 
     def take(self, chosen: Ints) -> "DemandTable":
         series = {key: figures[chosen] for key, figures in self.series.items()}
-        return replace(self, periods=self.periods.take(chosen), series=series)
+        speeds = {station: figures[chosen] for station, figures in self.speeds.items()}
+        return replace(self, periods=self.periods.take(chosen), series=series, speeds=speeds)
 
     def scaled(self, factor: Floats) -> "DemandTable":
         """With every volume multiplied, by one factor or by one for each period. The other series stay."""
