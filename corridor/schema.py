@@ -115,7 +115,7 @@ def choices(**other_spellings: str) -> dict[str, str]:
 
 
 KIND_WORDS = choices(
-    basic="basicfreeway basicsegment strecke freiestrecke",
+    basic="basicfreeway basicsegment overlap overlappingramp rampoverlap strecke freiestrecke",
     merge="onramp einfahrt einfadelung",
     diverge="offramp ausfahrt ausfadelung",
     weave="weaving verflechtung verflechtungsstrecke",
@@ -158,6 +158,23 @@ LAYOUT = (
             "fahrstreifenanzahl",
             "spuren",
         ),
+    ),
+    Column(
+        "reserved_lanes",
+        "whole",
+        "Bus, HOV and other managed lanes. `lanes` leaves them out and they are not rated, so leave their traffic out "
+        "of the volumes.",
+        default="0",
+        limits=(0, 16),
+        short="reserved",
+    ),
+    Column(
+        "closed_lanes",
+        "whole",
+        "Lanes that are closed to traffic. `lanes` leaves them out.",
+        default="0",
+        limits=(0, 16),
+        short="closed_lns",
     ),
     Column(
         "length_m",
@@ -221,6 +238,14 @@ LAYOUT = (
     ),
     Column("source_ids", "text", "The ways or links that the segment came from, joined by `;`."),
     Column("notes", "text", "Assumptions behind the row, joined by `; `. The result repeats them."),
+    Column("doubt", "text", "What an import guessed about the segment's lanes or kind.", default="nothing"),
+    Column(
+        "other_reading",
+        "text",
+        "The other likely reading, such as `lanes 2 -> 3`; see [doubts](import.md#doubts).",
+        default="none",
+        short="other_read",
+    ),
 )
 VOLUMES = (
     flow(

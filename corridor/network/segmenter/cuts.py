@@ -197,6 +197,7 @@ class CrossSection(NamedTuple):
     kind: str
     lanes: int
     cells: dict[str, float]
+    lane_capacity: float | None
 
 
 def rule_8_plain_segments(stretch: Stretch, plain: PlainPart) -> list[Segment]:
@@ -243,10 +244,11 @@ def _links_between(road: Road, start_m: float, end_m: float) -> range:
 
 
 def _cross_section(road: Road, link: int) -> CrossSection:
+    lane_capacity = road.links[link].lane_capacity
     if road.links[link].is_ramp:
-        return CrossSection("ramp", road.lanes[link], cells={})
+        return CrossSection("ramp", road.lanes[link], {}, lane_capacity)
 
-    return CrossSection("basic", road.lanes[link], road.links[link].cells)
+    return CrossSection("basic", road.lanes[link], road.links[link].cells, lane_capacity)
 
 
 def _is_needless_cut(before: Segment, after: Segment) -> bool:

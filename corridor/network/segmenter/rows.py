@@ -58,6 +58,9 @@ def _row(road: Road, segment: Segment, default_name: str, road_notes: list[str],
     }
 
     row.update(main_link.cells)
+    if main_link.lane_capacity is not None:
+        row["capacity"] = main_link.lane_capacity * segment.lanes
+
     for junction in segment.junctions:
         row.update(junction.cells)
 

@@ -58,14 +58,16 @@ class Link:
     length_m: float = nan
     """NaN if it is yet to be measured from the line."""
     lanes: int | None = None
-    """As the source states them."""
+    """The general lanes, as the source states them: without reserved and closed ones."""
     ending_lanes: int = 0
     """How many of its lanes are marked as about to end."""
     ref: str = ""
     """The road's numbers, such as "A 7;E 45"."""
     name: str = ""
     cells: dict[str, float] = field(default_factory=dict)
-    """Values for columns of the segment table."""
+    """Values for columns of the segment table, such as `grade_pct`."""
+    lane_capacity: float | None = None
+    """In veh/h, if the source states it. A segment's `capacity` is this times the lanes that count there."""
     notes: tuple[str, ...] = ()
 
     @property
@@ -78,6 +80,16 @@ class Link:
 
     def add_note(self, text: str) -> None:
         self.notes += (text,)
+
+    def set_lanes_aside(self, reserved: int = 0, closed: int = 0) -> None:
+        """Record the bus, HOV and closed lanes that the link has besides its `lanes`."""
+        if reserved:
+            self.cells["reserved_lanes"] = reserved
+            self.add_note("bus or HOV lanes are not counted or rated: leave their traffic out of the volumes")
+
+        if closed:
+            self.cells["closed_lanes"] = closed
+            self.add_note("closed lanes are not counted")
 
 
 @dataclass
