@@ -113,7 +113,7 @@ class Comparison:
 
     def _changed_rows(self) -> pd.DataFrame:
         """Changed letters first, and then the largest changes in x."""
-        keeps_its_letter = (self.table["verdict"] == "same").to_numpy()
+        keeps_its_letter = self.table["verdict"].isin(["same", palette.NOT_RATED]).to_numpy()
         change_in_x = self.table["x_change"].abs().fillna(0).to_numpy()
 
         order = np.lexsort((-change_in_x, keeps_its_letter))  # The last key counts most.

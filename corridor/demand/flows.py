@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from corridor.arrays import Floats, Ints, safe_divide, with_default
+from corridor.arrays import Floats, Ints, Mask, safe_divide, with_default
 from corridor.network.model import Network
 
 ChosenPeriods = slice | Ints
@@ -35,6 +35,8 @@ class Flows:
     period_caf: Floats | None = None
     period_saf: Floats | None = None
     """Each segment's factors of the period, where the demand gives any."""
+    is_unrated: Mask | None = None
+    """Where no count bears on a segment. Its flow there only keeps the network in balance, and is never shown."""
     worked_out: dict[object, object] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Where a method may keep what it has worked out from these flows, for as long as they last."""
 
@@ -55,6 +57,7 @@ class Flows:
             period_minutes=taken(self.period_minutes),
             period_caf=None if self.period_caf is None else taken(self.period_caf),
             period_saf=None if self.period_saf is None else taken(self.period_saf),
+            is_unrated=None if self.is_unrated is None else self.is_unrated.take(columns, axis=1),
         )
 
     def scaled(self, factor: Floats | float) -> "Flows":

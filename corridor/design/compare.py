@@ -37,8 +37,9 @@ def differences(first: Tables, second: Tables) -> pd.DataFrame:
     table["verdict"] = "same"
     table.loc[change > 0, "verdict"] = "worse"
     table.loc[change < 0, "verdict"] = "better"
-    table.loc[a["los"].isna(), "verdict"] = "only in b"
-    table.loc[b["los"].isna(), "verdict"] = "only in a"
+    table.loc[change.isna(), "verdict"] = "not rated"
+    table.loc[a["id"].isna(), "verdict"] = "only in b"
+    table.loc[b["id"].isna(), "verdict"] = "only in a"
     return table
 
 

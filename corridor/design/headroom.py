@@ -47,7 +47,7 @@ def headroom(study: Study, target: int, yearly_growth_pct: float | None, base_ye
         with_queues["growth_queue_pct"] = 100 * growth.to_a_queue
 
     segments = np.arange(len(net))
-    x = study.x[segments, study.worst_period]
+    x = study.x_or_nan(segments, study.worst_period)
     table = pd.DataFrame(
         {
             "id": net.ids,
@@ -64,7 +64,7 @@ def headroom(study: Study, target: int, yearly_growth_pct: float | None, base_ye
         table["year_capacity"] = pd.Series(base_year + _years(to_capacity_pct, yearly_growth_pct)).astype("Int64")
 
     first_to_fail_first = np.lexsort((-x, to_capacity_pct, to_target_pct))  # The last key counts most.
-    table = table.iloc[first_to_fail_first].reset_index(drop=True)
+    table = table.iloc[first_to_fail_first].dropna(subset="los").reset_index(drop=True)
     table.insert(0, "order", np.arange(1, len(table) + 1))
     return table
 
@@ -115,7 +115,9 @@ class Ladder:
     def first_failing_rung(self, known_rung: Ints) -> Ints:
         """The rung from which each check fails, or NEVER. `known_rung` is that from other periods."""
         # An empty road never fails, and should not make the queues be followed up to the top of the ladder.
-        has_traffic = np.broadcast_to(self._flows.volume.any(axis=1), known_rung.shape)
+        flows = self._flows
+        rated_volume = flows.volume if flows.is_unrated is None else flows.volume * ~flows.is_unrated
+        has_traffic = np.broadcast_to(rated_volume.any(axis=1), known_rung.shape)
 
         fails_today = self._fails_at(0, has_traffic)
         first_rung = np.where(fails_today, 0, NEVER)
@@ -128,7 +130,8 @@ class Ladder:
     def _fails_at(self, rung: int, is_asked: Mask) -> Mask:
         asked_segments = np.asarray(is_asked.any(axis=CHECK_AXIS))
         rating = self._method.rate(self._flows.scaled(1 + rung * RUNG), wanted=asked_segments)
-        return failures(rating.x, rating.los, self._target)
+        fails = failures(rating.x, rating.los, self._target)
+        return fails if self._flows.is_unrated is None else fails & ~self._flows.is_unrated
 
     def _descend(self, first_rung: Ints, still_fails: Mask) -> None:
         """Follow what fails today down the ladder, until it passes."""

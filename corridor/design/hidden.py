@@ -74,7 +74,7 @@ def hidden(study: Study, target: int) -> pd.DataFrame:
             None if period == NO_PERIOD else study.periods.text(period) for period in shows_in
         )
 
-    return pd.DataFrame(columns, index=net.ids).iloc[net.order]
+    return pd.DataFrame(columns, index=net.ids).iloc[net.order].dropna(subset="los")
 
 
 def _by_demand(study: Study) -> Study:

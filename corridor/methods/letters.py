@@ -10,6 +10,9 @@ from corridor.schema import LETTERS
 E = LETTERS.index("E")
 F = LETTERS.index("F")
 
+UNRATED = -1
+"""Stands for the letter of a segment on which no count bears. It is below A, so it is never the worst."""
+
 TOLERANCE = 1e-9
 """A value this close above a limit is on it, and keeps the better letter."""
 

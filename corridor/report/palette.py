@@ -3,10 +3,23 @@
 LOS = {"A": "#2166ac", "B": "#67a9cf", "C": "#c7e9e0", "D": "#fdd55c", "E": "#ec7014", "F": "#8e0133"}
 """The letters run from blue through pale to dark red, which stay apart for colour-blind readers."""
 
+NOT_RATED = "not rated"
+NOT_RATED_GREY = "#9aa0a6"
+"""For a segment on which no count bears."""
+
+LOS_OR_NOT_RATED = {NOT_RATED: NOT_RATED_GREY, **LOS}
+
 KIND = {"basic": "#8c96a0", "ramp": "#c9ced4", "merge": "#1b7837", "diverge": "#762a83", "weave": "#f08cc0"}
 """Junctions stand out from the grey roads between them."""
 
-VERDICT = {"better": "#2166ac", "same": "#d5d8dc", "worse": "#8e0133", "only in a": "#fdd55c", "only in b": "#67a9cf"}
+VERDICT = {
+    NOT_RATED: NOT_RATED_GREY,
+    "better": "#2166ac",
+    "same": "#d5d8dc",
+    "worse": "#8e0133",
+    "only in a": "#fdd55c",
+    "only in b": "#67a9cf",
+}
 """How a segment's letter changes from one result to another."""
 
 INK = "#1d2329"

@@ -40,6 +40,11 @@ def _segments_by_letter(tables: Tables) -> str:
 
     count_by_letter = tables.segments["los"].value_counts().sort_index()
     spread = ", ".join(f"{count} at {letter}" for letter, count in count_by_letter.items())
+
+    unrated_count = tables.segments["los"].isna().sum()
+    if unrated_count:
+        spread += f", {unrated_count} not rated"
+
     return f"{subject}: {spread}."
 
 

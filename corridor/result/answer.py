@@ -5,11 +5,12 @@ import pandas as pd
 
 from corridor.errors import listing
 from corridor.methods.hbs.method import Hbs
-from corridor.methods.letters import ratio_text
+from corridor.methods.letters import UNRATED, ratio_text
 from corridor.queues.timeline import has_consecutive_periods
 from corridor.read.traffic.periods import period_text
 from corridor.result.queue_answer import element_name, queue_story, the_other_queues, vehicle_hours
 from corridor.result.queue_study import QueueStudy
+from corridor.result.study import Study
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS
 
@@ -36,6 +37,15 @@ VISIBLE_CHANGE = 0.005
 
 def answer(tables: Tables) -> list[str]:
     """The sentences that a result begins with."""
+    unrated_count = int((tables.study.los.max(axis=1) == UNRATED).sum())
+    if unrated_count == 0:
+        return _of_the_rated(tables)
+
+    left_out = f"This leaves out {unrated_count} of {len(tables.study.net)} segments, on which no count bears."
+    return [*_of_the_rated(tables), left_out]
+
+
+def _of_the_rated(tables: Tables) -> list[str]:
     study = tables.study
     if not isinstance(study, QueueStudy):
         could_follow_queues = study.is_overloaded.any() and has_consecutive_periods(study.periods)
@@ -69,7 +79,16 @@ def _by_the_manual(tables: Tables) -> list[str]:
     if weakest.get("estimated"):
         sentences.append(ESTIMATED)
 
-    return sentences
+    return sentences + _worse_by_estimate(tables.study)
+
+
+def _worse_by_estimate(study: Study) -> list[str]:
+    if len(study.worse_by_estimate) == 0:
+        return []
+
+    ids = listing(study.net.ids[study.worse_by_estimate], 4)
+    letter = LETTERS[study.caused.worst_letter[study.worse_by_estimate[0]]]
+    return [f"On flows that are only estimated, {ids} would rank before it, with LOS {letter} at worst: count there."]
 
 
 def _headline(tables: Tables) -> str:

@@ -5,14 +5,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from corridor.arrays import Cells, Element, Ints, Notes, Objects, is_stated, object_array, where_true
+from corridor.arrays import Cells, Element, Ints, Mask, Notes, Objects, is_stated, object_array, where_true
 from corridor.parallel import side_by_side
 from corridor.result.study import Batch, Snapshot, Study
 from corridor.schema import KINDS, LETTERS, MPH, QUEUES, RESULT_COLUMNS
 
-LETTER_NAMES = object_array(LETTERS)
+LETTER_NAMES = object_array([*LETTERS, None])
+"""UNRATED, which is -1, picks the last."""
+
 KIND_NAMES = object_array(KINDS)
 ESTIMATED = "rests on a flow that the counts do not determine"
+NO_COUNT = "not rated: no count bears on it"
+
+OF_THE_ROAD_ALONE = ("lanes", "method", "hbs_type", "estimated")
+"""A segment that is not rated keeps these columns."""
 
 RATIOS_OF_EVERY_METHOD = ("x_junction", "x_mainline", "x_exit", "queue_prob")
 """These columns are always there, if only empty."""
@@ -100,8 +106,24 @@ def columns_of_snapshot(study: Study, snapshot: Snapshot, picked: Picked) -> dic
         columns["estimated"] = picked.of(is_estimated)
         notes = {ESTIMATED: is_estimated, **notes}
 
+    is_unrated = snapshot.flows.is_unrated
+    if is_unrated is not None:
+        columns = _emptied(columns, picked.of(is_unrated))
+        notes = {text: applies.reshape(len(study.net), -1) & ~is_unrated for text, applies in notes.items()}
+        notes[NO_COUNT] = is_unrated
+
     columns["notes"] = _note_texts(notes, study.net.texts("notes"), picked)
     return columns
+
+
+def _emptied(columns: dict[str, Cells], is_unrated: Mask) -> dict[str, Cells]:
+    emptied = dict(columns)
+    for name, cells in columns.items():
+        if name not in OF_THE_ROAD_ALONE:
+            nothing = np.array(None if cells.dtype == object else np.nan)
+            emptied[name] = np.where(is_unrated, nothing, cells)
+
+    return emptied
 
 
 def _notes_on_the_road(study: Study, snapshot: Snapshot) -> Notes:

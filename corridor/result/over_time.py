@@ -34,7 +34,7 @@ def nth_highest_hour(study: Study, n: int) -> dict[str, Cells]:
     ]
     period = np.concatenate(parts)
     return {
-        "x_nth": study.x[segments, period],
+        "x_nth": study.x_or_nan(segments, period),
         "los_nth": LETTER_NAMES[study.los[segments, period]],
         "period_nth": study.periods.labels[period],
     }

@@ -10,7 +10,7 @@ from corridor.arrays import Cells, Floats, Ints, Mask, safe_divide
 from corridor.demand.flows import Flows
 from corridor.methods.base import Method, as_column
 from corridor.methods.hcm.method import Hcm
-from corridor.methods.letters import F, is_over_capacity, letters
+from corridor.methods.letters import UNRATED, F, is_over_capacity, letters
 from corridor.network.model import Network
 from corridor.queues.speeds import Met
 from corridor.result.columns import LETTER_NAMES
@@ -60,7 +60,19 @@ def summarise(tables: Tables, path: Ints) -> pd.DataFrame:
     elif isinstance(study.method, Hcm):
         columns |= _without_queues(tables, path)
 
-    return pd.DataFrame(columns)
+    return _emptied_where_unrated(pd.DataFrame(columns), (los == UNRATED).any(axis=0))
+
+
+def _emptied_where_unrated(table: pd.DataFrame, has_an_unrated_segment: Mask) -> pd.DataFrame:
+    """A route is only as good as its worst segment, so it has no rating in a period in which one has none."""
+    if not has_an_unrated_segment.any():
+        return table
+
+    for name in table.columns.difference(["period", "start", "end", "length_m"]):
+        table[name] = table[name].mask(has_an_unrated_segment)
+
+    table.loc[has_an_unrated_segment, "notes"] = "not rated: no count bears on a part of the route"
+    return table
 
 
 def _without_queues(tables: Tables, path: Ints) -> Columns:

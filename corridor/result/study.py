@@ -1,6 +1,7 @@
 """Rates every period once, keeping only what ranks the segments; all else is worked out again when asked for."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,8 +11,8 @@ from corridor.arrays import Floats, Ints, Letters, Mask
 from corridor.demand.flows import Flows
 from corridor.demand.source import Demand
 from corridor.errors import Log
-from corridor.methods.base import Details, Rating, Settings
-from corridor.methods.letters import is_over_capacity
+from corridor.methods.base import Blame, Details, Rating, Settings
+from corridor.methods.letters import UNRATED, is_over_capacity
 from corridor.methods.road_states import RoadStates
 from corridor.network.model import Network
 from corridor.parallel import NARROWEST_BLOCK, period_blocks, side_by_side
@@ -73,7 +74,10 @@ def badness(los: Letters, x: Floats) -> Floats:
 
 
 class Study:
-    """`x` and `los` are segments by periods. `ranked` lists the causes, the weakest element first."""
+    """`x` and `los` are segments by periods. `ranked` lists the causes, the weakest element first.
+
+    Where no count bears on a segment, its `los` is UNRATED and its `x` is 0.
+    """
 
     def __init__(self, net: Network, demand: Demand, settings: Settings, log: Log, progress: Progress | None = None):
         self.net = net
@@ -101,6 +105,26 @@ class Study:
         self.caused = _over_all_blocks([block.caused for block in rated_blocks])
         self.highest_volume: Floats = np.max([block.highest_volume for block in rated_blocks], axis=0)
         self.ranked = _ranked(self.caused)
+        self.worse_by_estimate: Ints = self.ranked[:0]
+        """The causes that would rank before the weakest element, if their flows were more than estimates."""
+        self._put_a_counted_cause_first()
+
+    def _put_a_counted_cause_first(self) -> None:
+        """The weakest element is the first cause that also has its letter in a period in which it is no estimate."""
+        is_estimated = self.demand.is_estimated(slice(None))
+        if is_estimated is None:
+            return
+
+        for place, cause in enumerate(self.ranked.tolist()):
+            has_its_letter = self.los[cause] >= self.los[cause, self.caused.peak_period[cause]]
+            if (has_its_letter & ~is_estimated[cause]).any():
+                self.worse_by_estimate = self.ranked[:place]
+                self.ranked = np.concatenate([[cause], self.ranked[:place], self.ranked[place + 1 :]])
+                return
+
+    def x_or_nan(self, segments: Ints, periods: Ints) -> Floats:
+        """As a table shows it: NaN where the segment is not rated."""
+        return np.where(self.los[segments, periods] == UNRATED, np.nan, self.x[segments, periods])
 
     def blocks(self, narrowest: int = NARROWEST_BLOCK) -> list[slice]:
         """Runs of periods to work on at once. The lanes do not change within one."""
@@ -111,7 +135,7 @@ class Study:
 
     def _rate(self, block: slice) -> RatedBlock:
         flows = self._flows_to_rate(block)
-        rating = self.states.method_in(block.start).rate(flows)
+        rating = _without_the_unrated(self.states.method_in(block.start).rate(flows), flows)
 
         self.x[:, block] = rating.x
         self.los[:, block] = rating.los
@@ -149,7 +173,7 @@ class Study:
         method = self.states.method_in(when[0])
         flows = self.demand.flows(when)
         details = method.describe(flows)
-        return Snapshot(when, method.net, flows, details.rating, details)
+        return Snapshot(when, method.net, flows, _without_the_unrated(details.rating, flows), details)
 
     def batches(self, periods: Ints) -> Iterator[Batch]:
         """Split a list of periods, which may repeat, into parts that are small enough for one snapshot."""
@@ -182,6 +206,31 @@ class Study:
 
         worst_by_demand = self._worst_period_by(self.los_by_demand)
         return np.unique(np.concatenate([self.x.argmax(axis=1), worst_by_demand, self.caused.peak_period]))
+
+
+def _without_the_unrated(rating: Rating, flows: Flows) -> Rating:
+    """A segment on which no count bears has no letter, and neither takes nor passes on any blame."""
+    is_unrated = flows.is_unrated
+    if is_unrated is None:
+        return rating
+
+    blame = rating.blame
+    holds = ~is_unrated[blame.segment, blame.period] & ~is_unrated[blame.cause, blame.period]
+    return replace(
+        rating,
+        x=np.where(is_unrated, 0, rating.x),
+        los=letters_where_rated(rating.los, flows),
+        x_isolated=np.where(is_unrated, 0, rating.x_isolated),
+        los_isolated=letters_where_rated(rating.los_isolated, flows),
+        blame=Blame(blame.segment[holds], blame.period[holds], blame.cause[holds]),
+    )
+
+
+def letters_where_rated(los: Letters, demand: Flows) -> Letters:
+    if demand.is_unrated is None:
+        return los
+
+    return np.where(demand.is_unrated, UNRATED, los).astype(np.int8)
 
 
 def _over_all_blocks(blocks: list[Caused]) -> Caused:

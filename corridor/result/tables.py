@@ -10,7 +10,7 @@ import pandas as pd
 
 from corridor.arrays import Cells, Ints
 from corridor.errors import CorridorError
-from corridor.methods.letters import E
+from corridor.methods.letters import UNRATED, E
 from corridor.network.model import with_note
 from corridor.read.roads.exported_results import result_names
 from corridor.result.columns import ESTIMATED, LETTER_NAMES, result_columns
@@ -140,6 +140,10 @@ class Tables:
         cells: dict[str, Cells] = {}
         if not study.demand.is_the_tables_own:
             cells |= study.demand.volume_columns()
+
+            # A segment that is not rated has no volume to give, so reading the export back asks for one.
+            is_unrated = study.los[:, 0] == UNRATED
+            cells = {name: np.where(is_unrated, np.nan, volumes) for name, volumes in cells.items()}
 
         if "design_hour_factor" in self.options or "per_period" in self.options:
             cells["is_hourly"] = np.ones(len(net))

@@ -7,15 +7,15 @@ import numpy as np
 from corridor.arrays import Ints
 from corridor.demand.flows import Flows
 from corridor.methods.base import Section, figure_at
-from corridor.methods.letters import ratio_text
+from corridor.methods.letters import UNRATED, ratio_text
 from corridor.network.model import Network
 from corridor.read.roads.segment_table import is_given
-from corridor.result.columns import Picked, columns_of_snapshot
+from corridor.result.columns import NO_COUNT, Picked, columns_of_snapshot
 from corridor.result.study import Study
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS, VOLUMES
 
-SHOWN_ELSEWHERE = {"name", "lanes", "length_m", "notes", "source_ids"} | {column.name for column in VOLUMES}
+SHOWN_ELSEWHERE = {"name", "lanes", "length_m", "notes", "source_ids", "imported"} | {column.name for column in VOLUMES}
 
 
 def worksheets(tables: Tables, segments: Ints, periods: Ints) -> Iterator[tuple[int, list[Section]]]:
@@ -32,6 +32,10 @@ def worksheets(tables: Tables, segments: Ints, periods: Ints) -> Iterator[tuple[
             column = int(batch.columns[row])
 
             inputs = _layout_lines(study, snapshot.net, segment, int(periods[position]))
+            if study.los[segment, periods[position]] == UNRATED:
+                yield position, [Section("Inputs", inputs), Section("Assumptions", [NO_COUNT])]
+                continue
+
             inputs += _flow_lines(net, snapshot.flows, segment, column)
             sections = [Section("Inputs", inputs), *snapshot.details.worksheet(segment, column)]
 
@@ -89,7 +93,10 @@ def worksheet_text(tables: Tables, segment: int, period: int) -> str:
     if name:
         title += f" ({name})"
 
-    lines = [f"{title}: LOS {LETTERS[study.los[segment, period]]}, x = {ratio_text(study.x[segment, period], 3)}"]
+    los = study.los[segment, period]
+    rating = "not rated" if los == UNRATED else f"LOS {LETTERS[los]}, x = {ratio_text(study.x[segment, period], 3)}"
+
+    lines = [f"{title}: {rating}"]
     for section in sections:
         lines += ["", section.title]
         lines += [f"  {line}" for line in section.lines]

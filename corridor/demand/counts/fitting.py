@@ -40,8 +40,9 @@ class CountFitter:
         self.arcs = arcs
         self.arc_of_count = arc_of_count
         self.balance = Balance(arcs)
-        self._lanes = _lanes(arcs)
-        self._is_ramp = _is_ramp(arcs)
+        self.lanes = _lanes(arcs)
+        self.fewest_lanes = _fewest_lanes(arcs, self.lanes)
+        self.is_ramp = _is_ramp(arcs)
 
         count_numbers = np.arange(len(arc_of_count))
         self._sum_by_arc: Matrix = csr_array(
@@ -54,20 +55,20 @@ class CountFitter:
 
     def typical_flows(self, counts: Floats) -> Floats:
         """Each arc's lanes times the mean counted flow a lane, on ramps or on mainlines."""
-        per_lane = counts / self._lanes[self.arc_of_count, None]
-        is_on_a_ramp = self._is_ramp[self.arc_of_count]
+        per_lane = counts / self.lanes[self.arc_of_count, None]
+        is_on_a_ramp = self.is_ramp[self.arc_of_count]
 
         counted_on_ramps = _mean_of_stated(per_lane[is_on_a_ramp])
         counted_on_mainlines = _mean_of_stated(per_lane[~is_on_a_ramp])
         on_ramps = with_default(counted_on_ramps, counted_on_mainlines * RAMP_TO_MAINLINE)
         on_mainlines = with_default(counted_on_mainlines, counted_on_ramps / RAMP_TO_MAINLINE)
 
-        typical_per_lane = np.where(self._is_ramp[:, None], on_ramps, on_mainlines)
-        return with_default(self._lanes[:, None] * typical_per_lane, 0)
+        typical_per_lane = np.where(self.is_ramp[:, None], on_ramps, on_mainlines)
+        return with_default(self.lanes[:, None] * typical_per_lane, 0)
 
     def _target_and_weight(self, counts: Floats, prior: Floats, prior_weight: Floats | float) -> tuple[Floats, Floats]:
         """Each arc's counts and its prior, taken together."""
-        weight_of_prior = prior_weight / self._lanes[:, None]
+        weight_of_prior = prior_weight / self.lanes[:, None]
         weight = self._sum_by_arc @ (~np.isnan(counts)).astype(float) + weight_of_prior
         target = (self._sum_by_arc @ with_default(counts, 0) + weight_of_prior * prior) / weight
         return target, weight
@@ -107,6 +108,12 @@ def _lanes(arcs: Arcs) -> Floats:
     lanes[arcs.of_on_ramp[net.has_on_ramp]] = net.on_lanes[net.has_on_ramp]
     lanes[arcs.of_exit[net.has_exit]] = net.off_lanes[net.has_exit]
     np.maximum.at(lanes, arcs.of_segment, net.carriageway_lanes)
+    return lanes
+
+
+def _fewest_lanes(arcs: Arcs, most_lanes: Floats) -> Floats:
+    lanes = most_lanes.copy()
+    np.minimum.at(lanes, arcs.of_segment, arcs.net.carriageway_lanes)
     return lanes
 
 

@@ -1,5 +1,6 @@
 """The flows that fit a table of counts, period by period."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from corridor.arrays import Cells, Floats, Ints, Mask, Notes, any_in_row, is_stated, safe_divide, where_true
 from corridor.demand import stray_counts
 from corridor.demand.counts.arcs import Arcs
+from corridor.demand.counts.bearing import Bearing
 from corridor.demand.counts.faulty import FAULTY_GEH, SUSPECTS, faulty_counts
 from corridor.demand.counts.fitting import CountFitter, geh
+from corridor.demand.counts.guesses import emptied_out_of_reach, held_below_capacity
 from corridor.demand.counts.open_shares import OpenShares
 from corridor.demand.counts.placing import PlacedCounts, place_counts
 from corridor.demand.flows import ChosenPeriods, Flows, ramp_to_ramp_range
@@ -17,7 +20,7 @@ from corridor.demand.impossible_flows import Messages, check_flows
 from corridor.demand.source import Demand
 from corridor.demand.streams import HeavyShares, Stream, carry, link_solver, to_flows
 from corridor.demand.traffic_columns import TrafficColumns
-from corridor.errors import Log, listing
+from corridor.errors import CorridorError, Log, listing
 from corridor.network.model import Network
 from corridor.parallel import period_blocks
 from corridor.read.traffic.series import DemandTable
@@ -41,12 +44,22 @@ class FromCounts(Demand):
     """In a period in which any count has a heavy share, heavy vehicles are fitted to those, and `OpenShares` settles
     what they leave open. In the others, the heavy shares are the segment table's."""
 
-    def __init__(self, net: Network, table: DemandTable, from_table: TrafficColumns, average: bool, log: Log) -> None:
+    def __init__(
+        self,
+        net: Network,
+        table: DemandTable,
+        from_table: TrafficColumns,
+        average: bool,
+        log: Log,
+        keep_suspect: bool = False,
+    ) -> None:
         log.check()
+        self._keep_suspect = keep_suspect
         self._arcs = Arcs(net)
         placed = place_counts(self._arcs, table, log)
 
         self._fitter = CountFitter(self._arcs, placed.arc)
+        self._bearing = Bearing(self._arcs)
         self._solver = link_solver(net)
         self._table_shares = HeavyShareCarrier(net, from_table, self._solver)
         self._open_shares = OpenShares(self._fitter, self._table_shares)
@@ -61,6 +74,10 @@ class FromCounts(Demand):
 
         self._has_heavy_counts = any_in_row(is_stated(placed.heavy_share).T)
         self._is_undetermined = self._undetermined(placed.volume)
+        self._is_out_of_reach = self._bearing.is_out_of_reach(self._is_undetermined)
+        self._is_unrated = self._at_segments(self._is_out_of_reach)
+        self._require_a_rated_segment()
+
         self._heavy_is_undetermined = self._undetermined(placed.heavy_share)
         self._fit = self._fit_all_periods()
         self.counts = self._table_of_counts()
@@ -70,6 +87,7 @@ class FromCounts(Demand):
         if self._fitter.balance.has_stopped_short:
             log.warn(f"{table.name}: in some periods the fit did not reach its optimum. Check the GEH of the counts.")
         self._warn_of_faulty_counts()
+        self._warn_of_unrated_roads()
         self._warn_of_undetermined_flows()
         self._warn_of_periods_without_heavy_counts()
 
@@ -106,6 +124,8 @@ class FromCounts(Demand):
         counts = self._placed.volume[:, block]
         total = self._fitter.fit(counts)
         is_faulty = faulty_counts(self._fitter, counts, total)
+        total = held_below_capacity(self._fitter, self._bearing, counts, total, self._is_undetermined[:, block])
+        total = emptied_out_of_reach(self._fitter, counts, total, self._is_out_of_reach[:, block])
 
         heavy = np.zeros(total.shape)
         classified = np.flatnonzero(self._has_heavy_counts[block])
@@ -167,7 +187,9 @@ class FromCounts(Demand):
         flows = to_flows(total, shares, self._ramp_to_ramp(total), self.periods.minutes_row(chosen))
         check_flows(self.net, flows, messages)
         messages.log.check()
-        return flows
+
+        is_unrated = self._is_unrated[:, chosen]
+        return replace(flows, is_unrated=is_unrated) if is_unrated.any() else flows
 
     def _put_in_table_shares(self, shares: HeavyShares, total: Stream, columns: Ints, messages: Messages) -> None:
         if len(columns) == 0:
@@ -187,9 +209,12 @@ class FromCounts(Demand):
         return np.minimum(np.maximum(self._stated_ramp_to_ramp, least), most)
 
     def is_estimated(self, chosen: ChosenPeriods) -> Mask:
+        return self._at_segments(self._is_undetermined[:, chosen]) & ~self._is_unrated[:, chosen]
+
+    def _at_segments(self, holds_on_arc: Mask) -> Mask:
+        """Where it holds for a segment's whole flow, or for one of its ramps."""
         arcs = self._arcs
-        is_undetermined = self._is_undetermined[:, chosen]
-        return is_undetermined[arcs.of_segment] | is_undetermined[arcs.of_on_ramp] | is_undetermined[arcs.of_exit]
+        return holds_on_arc[arcs.of_segment] | holds_on_arc[arcs.of_on_ramp] | holds_on_arc[arcs.of_exit]
 
     def notes(self, chosen: ChosenPeriods) -> Notes:
         net = self.net
@@ -247,10 +272,49 @@ class FromCounts(Demand):
             "more against what the others imply. They are still in the fit: check or remove them."
         )
 
+    def _require_a_rated_segment(self) -> None:
+        if self._is_unrated.all():
+            raise CorridorError(
+                f"{self.name}: no segment of {self.net.name} can be rated, as the counts are on ramps only. "
+                "Add a count on the mainline."
+            )
+
+    def _warn_of_unrated_roads(self) -> None:
+        is_always_unrated = ~any_in_row(~self._is_unrated)
+        if is_always_unrated.any():
+            self._log.warn(
+                f"{self.name}: no count bears on {self._roads(is_always_unrated)}. There is no volume, letter or rank "
+                f"for {is_always_unrated.sum()} of {len(self.net)} segments. Count there to rate them."
+            )
+
+        is_in_a_gap = self._is_unrated & ~is_always_unrated[:, None]
+        if is_in_a_gap.any():
+            periods = listing(map(self.periods.text, where_true(any_in_row(is_in_a_gap.T))), 4)
+            self._log.warn(
+                f"{self.name}: no count bears on {self._roads(any_in_row(is_in_a_gap))} in {periods}. "
+                "These segments are not rated then, and their worst period may be among those."
+            )
+
+    def _roads(self, is_meant: Mask) -> str:
+        """Names each run of such segments by its first one. Mainlines come first."""
+        net = self.net
+        continues_a_run = (net.feeder >= 0) & is_meant[net.feeder]
+        is_first = is_meant & ~continues_a_run
+        if not is_first.any():
+            is_first = is_meant
+
+        names = []
+        for is_kind in (~net.is_collector, net.is_collector):
+            for segment in net.in_users_order(is_first & is_kind):
+                goes_on = net.to[segment] >= 0 and is_meant[net.to[segment]]
+                names.append(f"the road from {net.ids[segment]}" if goes_on else net.ids[segment])
+
+        return listing(names)
+
     def _warn_of_undetermined_flows(self) -> None:
         net = self.net
         arcs = self._arcs
-        is_ever_undetermined = any_in_row(self._is_undetermined)
+        is_ever_undetermined = any_in_row(self._is_undetermined & ~self._is_out_of_reach)
         if not is_ever_undetermined.any():
             return
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import networkx as nx
 import pandas as pd
 
+from corridor.report import palette
 from corridor.report.export import COORDINATE_DECIMALS, Export, Row, records, uniform
 
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ def write_kml(export: Export, path: Path) -> None:
     root = ET.Element("kml", xmlns=KML_NAMESPACE)
     document = ET.SubElement(root, "Document")
     _add_text(document, "name", export.layer)
-    _add_styles(document, export.colours)
+    _add_styles(document, {**export.colours, palette.NOT_RATED: palette.NOT_RATED_GREY})
 
     for row, line in zip(records(uniform(export.table)), export.lon_lat(path.name), strict=True):
         _add_placemark(document, row, line, export.coloured_by)
@@ -147,7 +148,7 @@ def _add_placemark(document: ET.Element, row: Row, line: "LineString | None", co
     placemark = ET.SubElement(document, "Placemark")
     _add_text(placemark, "name", row["id"])
     _add_text(placemark, "description", _balloon_html(row, coloured_by))
-    _add_text(placemark, "styleUrl", f"#{_style_id(row[coloured_by])}")
+    _add_text(placemark, "styleUrl", f"#{_style_id(row[coloured_by] or palette.NOT_RATED)}")
 
     cells = ET.SubElement(placemark, "ExtendedData")
     for name, value in row.items():

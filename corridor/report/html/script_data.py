@@ -10,18 +10,20 @@ import numpy as np
 
 from corridor.arrays import Floats, Ints, where_true
 from corridor.methods.base import Section
-from corridor.methods.letters import RATIO_LIMITS, ratio_text
+from corridor.methods.letters import RATIO_LIMITS, UNRATED, ratio_text
 from corridor.network.model import Network
+from corridor.report import palette
 from corridor.report.html.grid import Grid, grid_of
 from corridor.report.html.playback import Playback, playback, played_periods
 from corridor.report.layout import Layout, lay_out, vertices_of
-from corridor.report.readable import OPTIONAL_COLUMNS, RATIO_DECIMALS, filled_columns, headings_of
+from corridor.report.readable import EMPTY_CELL, OPTIONAL_COLUMNS, RATIO_DECIMALS, filled_columns, headings_of
 from corridor.report.standing_queues import numbered_count
 from corridor.result.queue_study import QueueStudy
 from corridor.result.reach import QUEUE_SHOWN
 from corridor.result.study import Study
 from corridor.result.tables import Tables
 from corridor.result.worksheets import worksheets
+from corridor.schema import LETTERS
 
 TABLE_COLUMNS = [
     "rank",
@@ -108,6 +110,7 @@ class Segment(TypedDict):
     id: str
     lanes: int
     los: str
+    """A dash if it is not rated, as are its ratios."""
     x: str
     worksheet_x: str
     rank: int
@@ -142,6 +145,8 @@ class ScriptData(TypedDict):
     """The lines are latitudes and longitudes, so that a background map fits them."""
     is_schematic: bool
     driving_side: int
+    not_rated_colour: str | None
+    """None if every segment is rated in every period."""
 
 
 class _ListedRatios(NamedTuple):
@@ -177,6 +182,7 @@ def script_data(tables: Tables) -> ScriptData:
         is_in_degrees=net.lines is not None and net.crs is not None,
         is_schematic=layout.is_schematic,
         driving_side=layout.driving_side,
+        not_rated_colour=palette.NOT_RATED_GREY if study.los.min() == UNRATED else None,
     )
 
 
@@ -210,14 +216,15 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
     segments = []
     for row, result in enumerate(results):
         segment = order[row]
+        is_rated = isinstance(result["los"], str)
         worksheet = [_worksheet_section(section) for section in worksheet_by_row[row]]
         segments.append(
             Segment(
                 id=result["id"],
                 lanes=result["lanes"],
-                los=result["los"],
-                x=ratio_text(result["x"], RATIO_DECIMALS),
-                worksheet_x=ratio_text(result["x"], WORKSHEET_DECIMALS),
+                los=result["los"] if is_rated else EMPTY_CELL,
+                x=ratio_text(result["x"], RATIO_DECIMALS) if is_rated else EMPTY_CELL,
+                worksheet_x=ratio_text(result["x"], WORKSHEET_DECIMALS) if is_rated else EMPTY_CELL,
                 rank=int(tables.rank[segment]),
                 is_queued=not study.settings.queues and result.get("queue_prob", 0) >= QUEUE_SHOWN,
                 is_estimated=bool(result.get("estimated")),
@@ -240,6 +247,9 @@ def _slider(study: Study, periods: Ints) -> Slider:
     letters = study.los[segments_by_periods].ravel().astype(np.int64)
     ratios = _listed_ratios(study.x[segments_by_periods].ravel())
     cells = letters * LETTER_STEP + ratios.positions
+
+    # The script has the mark of a segment that is not rated after its letters, and that of its ratio comes last too.
+    cells[letters == UNRATED] = len(LETTERS) * LETTER_STEP + len(ratios.texts)
     low_byte_first = cells.astype("<u2").tobytes()
 
     return Slider(
@@ -247,7 +257,7 @@ def _slider(study: Study, periods: Ints) -> Slider:
         period_count=len(study.periods),
         cells=base64.b64encode(low_byte_first).decode(),
         letter_step=LETTER_STEP,
-        ratios=ratios.texts,
+        ratios=[*ratios.texts, EMPTY_CELL],
     )
 
 

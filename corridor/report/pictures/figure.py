@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from corridor.arrays import Letters
+from corridor.methods.letters import UNRATED
 from corridor.report import palette
 from corridor.schema import LETTERS
 
@@ -63,7 +64,9 @@ def draw_heading(ax: Axes, title: str, subtitle: str) -> None:
 
 
 def letter_colours(letters: Letters) -> list[str]:
-    return [palette.LOS[LETTERS[letter]] for letter in letters.tolist()]
+    return [
+        palette.NOT_RATED_GREY if letter == UNRATED else palette.LOS[LETTERS[letter]] for letter in letters.tolist()
+    ]
 
 
 def colour_keys(colours: Mapping[str, str]) -> list[Patch]:

@@ -49,7 +49,7 @@ def draw_result(tables: Tables, ax: Axes, may_resize: bool) -> None:
     """Each segment in the colour of its letter, and the first bottlenecks numbered."""
     study = tables.study
     segments = tables.segments.loc[study.net.ids.tolist()]
-    letters = segments["los"].to_numpy(object)
+    is_unrated = segments["los"].isna()
     numbered = tables.top.head(numbered_count(tables))
     labels = [_bottleneck_label(tables, bottleneck) for _, bottleneck in numbered.iterrows()]
 
@@ -58,9 +58,9 @@ def draw_result(tables: Tables, ax: Axes, may_resize: bool) -> None:
         title=_result_title(tables),
         subtitle=joined_remarks([study.net.name, tables.title, periods, "numbers rank the bottlenecks"]),
         legend_title="Level of service",
-        categories=letters,
-        colours=palette.LOS,
-        letters=letters,
+        categories=segments["los"].fillna(palette.NOT_RATED).to_numpy(object),
+        colours=palette.LOS_OR_NOT_RATED if is_unrated.any() else palette.LOS,
+        letters=segments["los"].fillna("").to_numpy(object),
         labels=labels,
         overlays=_result_overlays(tables, segments),
         focus=labels[0].segment,
@@ -214,6 +214,8 @@ def draw_differences(net: Network, table: pd.DataFrame, sides: str, ax: Axes, ma
 
     colours = dict(palette.VERDICT)
     del colours["only in a"]
+    if palette.NOT_RATED not in counts:
+        del colours[palette.NOT_RATED]
 
     theme = Theme(
         title=f"Segments: {tally}",
@@ -221,7 +223,7 @@ def draw_differences(net: Network, table: pd.DataFrame, sides: str, ax: Axes, ma
         legend_title="From a to b",
         categories=segments["verdict"].to_numpy(object),
         colours=colours,
-        letters=segments["los_b"].to_numpy(object),
+        letters=segments["los_b"].fillna("").to_numpy(object),
         labels=_largest_change_labels(net, segments),
     )
     draw_map(net, theme, ax, may_resize)

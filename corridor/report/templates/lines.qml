@@ -39,6 +39,10 @@
   {% for value in colours %}
     <category value="{{ value }}" label="{{ value }}" symbol="{{ loop.index0 }}" render="true"/>
   {% endfor %}
+  {% if column == "los" %}
+    {# The empty value stands for all others, and so for a segment without a letter. #}
+    <category value="" label="{{ palette.NOT_RATED }}" symbol="{{ colours | length }}" render="true"/>
+  {% endif %}
   </categories>
   <symbols>
   {% for colour in colours.values() %}
@@ -47,6 +51,12 @@
     {{ stroke(colour, colour_width, loop.index) }}
     </symbol>
   {% endfor %}
+  {% if column == "los" %}
+    <symbol type="line" name="{{ colours | length }}" alpha="1" clip_to_extent="1">
+    {{ stroke(palette.INK, casing_width, 0) }}
+    {{ stroke(palette.NOT_RATED_GREY, colour_width, 1) }}
+    </symbol>
+  {% endif %}
   </symbols>
 </renderer-v2>
 <labeling type="simple">

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
 from corridor.arrays import Ints
+from corridor.methods.letters import UNRATED
 from corridor.report import palette
 from corridor.report.pictures.along.route_axis import RouteAxis
 from corridor.report.pictures.along.speed_map import draw_speed_map
@@ -59,7 +60,7 @@ def _draw_letter_map(tables: Tables, path: Ints, ax: Axes, may_resize: bool) -> 
     ax.tick_params(labelsize=TICK_FONT_SIZE)
 
     _name_bottlenecks(ax, route)
-    _draw_letter_legend(ax)
+    _draw_letter_legend(ax, palette.LOS_OR_NOT_RATED if (study.los[path] == UNRATED).any() else palette.LOS)
 
 
 def _paint_letters(ax: Axes, route: RouteAxis, time: TimeAxis) -> None:
@@ -67,16 +68,22 @@ def _paint_letters(ax: Axes, route: RouteAxis, time: TimeAxis) -> None:
     worst_letters = np.maximum.reduceat(route.tables.study.los[route.path], time.first_periods, axis=1)
 
     # Each letter's number lies in the middle of its colour's range.
-    colours = ListedColormap(list(palette.LOS.values()))
+    colours = ListedColormap(list(palette.LOS_OR_NOT_RATED.values()))
     ax.pcolormesh(
-        time.edges, route.edges, worst_letters, cmap=colours, vmin=-0.5, vmax=len(LETTERS) - 0.5, rasterized=True
+        time.edges,
+        route.edges,
+        worst_letters,
+        cmap=colours,
+        vmin=UNRATED - 0.5,
+        vmax=len(LETTERS) - 0.5,
+        rasterized=True,
     )
 
 
-def _draw_letter_legend(ax: Axes) -> None:
+def _draw_letter_legend(ax: Axes, colours: dict[str, str]) -> None:
     ax.legend(
-        handles=colour_keys(palette.LOS),
-        ncols=len(LETTERS),
+        handles=colour_keys(colours),
+        ncols=len(colours),
         fontsize=LEGEND_FONT_SIZE,
         loc="lower right",
         bbox_to_anchor=(1, 1),

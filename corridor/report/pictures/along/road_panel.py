@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from corridor.arrays import Floats, Letters, Mask
+from corridor.methods.letters import UNRATED
 from corridor.report import palette
 from corridor.report.pictures.along.route_axis import RouteAxis
 from corridor.report.pictures.figure import AXIS_FONT_SIZE, NOTE_FONT_SIZE, letter_colours
@@ -73,8 +74,9 @@ def draw_road_panel(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
     elif "queue_prob" in columns:
         panel.draw_likely_queues(np.asarray(columns["queue_prob"][route.path, 0], float) >= QUEUE_SHOWN)
 
-    panel.draw_ramps(ON_RAMPS, net.has_on_ramp, snapshot.flows.on_volume[:, 0])
-    panel.draw_ramps(EXITS, net.has_exit, snapshot.flows.off_volume[:, 0])
+    is_rated = snapshot.rating.los[:, 0] != UNRATED
+    panel.draw_ramps(ON_RAMPS, net.has_on_ramp & is_rated, snapshot.flows.on_volume[:, 0])
+    panel.draw_ramps(EXITS, net.has_exit & is_rated, snapshot.flows.off_volume[:, 0])
     panel.frame()
 
 
@@ -105,7 +107,9 @@ class _RoadPanel:
     def draw_letters(self, letters: Letters) -> None:
         """Where they do not all fit, the worst are shown."""
         route = self.route
-        worst_first = np.argsort(-letters, kind="stable").tolist()
+        worst_first = [
+            position for position in np.argsort(-letters, kind="stable").tolist() if letters[position] != UNRATED
+        ]
 
         for position in route.spaced_out(worst_first, route.middles, ROOM_FOR_LETTERS):
             self.ax.text(

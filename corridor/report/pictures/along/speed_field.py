@@ -7,6 +7,7 @@ import numpy as np
 
 from corridor.arrays import Floats, Ints, safe_divide
 from corridor.methods.base import as_column
+from corridor.methods.letters import UNRATED
 from corridor.parallel import side_by_side
 from corridor.queues.speeds import Met
 from corridor.report.pictures.along.route_axis import RouteAxis
@@ -21,7 +22,8 @@ class SpeedField(NamedTuple):
     edges: Floats
     """Where each row starts along the route, and where the last one ends."""
     speed_kmh: Floats
-    """By rows and columns. A column of several periods has the lowest of them, so that no queue is lost."""
+    """By rows and columns. A column of several periods has the lowest of them, so that no queue is lost.
+    It is infinite where the segment is not rated."""
     waiting: Floats
     """By columns: the most vehicles that wait outside the network to enter at the route's start."""
 
@@ -89,6 +91,7 @@ def _work_out(study: QueueStudy, path: Ints, rows: _Rows, block: slice) -> _Bloc
     in_two_parts = np.where(is_in_the_queue, _speed_in_the_queue(met, segments), met.driving.speed_kmh[segments])
     speed_kmh = np.where(has_a_queue_behind[rows.position], met.speed_kmh[segments], in_two_parts)
 
+    speed_kmh = np.where(study.los_by_demand[segments, block] == UNRATED, np.inf, speed_kmh)
     return _Block(periods, speed_kmh, waiting=figures.waiting[path[0]] * starts_at_an_entry)
 
 

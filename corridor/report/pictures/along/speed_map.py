@@ -18,6 +18,7 @@ from corridor.report.pictures.figure import (
     NOTE_FONT_SIZE,
     TICK_FONT_SIZE,
     Paper,
+    colour_keys,
     draw_heading,
     joined_remarks,
     literal,
@@ -89,12 +90,18 @@ def draw_speed_map(tables: Tables, study: QueueStudy, path: Ints, ax: Axes, may_
 
 def _paint_speeds(ax: Axes, field: SpeedField, route: RouteAxis, time: TimeAxis) -> None:
     kmh_per_unit = MPH if route.in_miles else 1
-    speeds = field.speed_kmh / kmh_per_unit
-    top_speed = TICK_STEP * max(math.ceil(round(speeds.max()) / TICK_STEP), 1)
+    speeds = np.ma.masked_invalid(field.speed_kmh / kmh_per_unit)
+    top_speed = TICK_STEP * max(math.ceil(round(speeds.filled(0).max()) / TICK_STEP), 1)
 
     middles_of_steps = np.arange(SPEED_STEP / 2, top_speed, SPEED_STEP)
     colours = _colours_of(middles_of_steps * kmh_per_unit)
     mesh = ax.pcolormesh(time.edges, field.edges, speeds, cmap=colours, vmin=0, vmax=top_speed, rasterized=True)
+
+    if np.ma.is_masked(speeds):
+        ax.set_facecolor(palette.NOT_RATED_GREY)
+        ax.legend(
+            handles=colour_keys({palette.NOT_RATED: palette.NOT_RATED_GREY}), fontsize=TICK_FONT_SIZE, loc="upper left"
+        )
 
     ticks = list(range(0, top_speed + 1, TICK_STEP))
     bar = ax.figure.colorbar(mesh, cax=ax.inset_axes(BAR_BOX), orientation="horizontal", ticks=ticks)

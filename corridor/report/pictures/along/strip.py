@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from corridor.arrays import Floats, Ints, Letters
+from corridor.arrays import Floats, Ints, Letters, Mask
+from corridor.methods.letters import UNRATED
 from corridor.report import palette
 from corridor.report.pictures.along.road_panel import draw_road_panel
 from corridor.report.pictures.along.route_axis import RouteAxis
@@ -90,14 +91,26 @@ def _add_panel(ax: Axes, panel: _Panel, route: RouteAxis) -> Axes:
     return panel_ax
 
 
+def _where_rated(figures: Floats, route: RouteAxis, snapshot: Snapshot) -> Floats:
+    """Along the route, with NaN where a segment is not rated."""
+    return np.where(snapshot.rating.los[route.path, 0] == UNRATED, np.nan, figures[route.path, 0])
+
+
+def _grey_out(ax: Axes, route: RouteAxis, is_unrated: Mask, top: float) -> None:
+    if is_unrated.any():
+        heights = np.where(is_unrated, top, 0)
+        ax.stairs(heights, route.edges, fill=True, color=palette.NOT_RATED_GREY, label=palette.NOT_RATED)
+        ax.legend(fontsize=LEGEND_FONT_SIZE, loc="lower left", ncols=3)
+
+
 def _draw_volumes(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
     """The demand, and with queues over time also the flow that leaves each segment."""
-    demand = snapshot.flows.volume[route.path, 0]
+    demand = _where_rated(snapshot.flows.volume, route, snapshot)
     ax.stairs(demand, route.edges, fill=True, facecolor="#dfe3e7", edgecolor=palette.MUTED, linewidth=1, label="demand")
     ax.set_ylabel("veh/h", fontsize=AXIS_FONT_SIZE)
 
     if "served" in snapshot.details.columns:
-        served = np.asarray(snapshot.details.columns["served"][route.path, 0], float)
+        served = _where_rated(np.asarray(snapshot.details.columns["served"], float), route, snapshot)
         ax.stairs(served, route.edges, baseline=None, color=palette.INK, linewidth=1.6, label="served")
         ax.legend(
             fontsize=NOTE_FONT_SIZE, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0
@@ -106,9 +119,9 @@ def _draw_volumes(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
 
 def _draw_ratios(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
     settings = route.tables.study.settings
-    x = snapshot.rating.x[route.path, 0]
-    x_isolated = snapshot.rating.x_isolated[route.path, 0]
-    top = max(LEAST_TOP_RATIO, x.max() * ROOM_FOR_NAMES_ABOVE)
+    x = _where_rated(snapshot.rating.x, route, snapshot)
+    x_isolated = _where_rated(snapshot.rating.x_isolated, route, snapshot)
+    top = max(LEAST_TOP_RATIO, np.nanmax(x, initial=0) * ROOM_FOR_NAMES_ABOVE)
 
     if settings.method in METHODS_BY_DENSITY:
         _draw_letter_bars(ax, route, x, snapshot.rating.los[route.path, 0])
@@ -121,7 +134,8 @@ def _draw_ratios(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
         ax.stairs(x_isolated, route.edges, baseline=None, color=palette.INK, linestyle=":", label=meaning)
         ax.legend(fontsize=LEGEND_FONT_SIZE, loc="lower left", ncols=2)
 
-    _mark_bottlenecks(ax, route, x)
+    _mark_bottlenecks(ax, route, np.nan_to_num(x))
+    _grey_out(ax, route, np.isnan(x), top)
 
     ax.set_ylim(0, top)
     ax.set_ylabel("x, demand over capacity", fontsize=AXIS_FONT_SIZE)

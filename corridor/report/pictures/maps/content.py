@@ -66,7 +66,7 @@ class Theme:
     colours: Mapping[str, str]
     """Later categories are painted over earlier ones."""
     letters: Objects | None = None
-    """Each segment's level of service, which is written on it where there is room."""
+    """Each segment's level of service, which is written on it where there is room. Empty if it has none."""
     labels: list[Label] = field(default_factory=list)
     overlays: dict[Overlay, Mask] = field(default_factory=dict)
     """Each overlay, and the segments that carry it."""

@@ -97,7 +97,7 @@ def _draw_letters(roads: Roads, theme: Theme, letters: Objects, longest_first: l
     worst_first = sorted(longest_first, key=theme.category_of, reverse=True)
 
     for segment in worst_first:
-        if roads.length(segment) < canvas.zoom.shortest_with_letter:
+        if not letters[segment] or roads.length(segment) < canvas.zoom.shortest_with_letter:
             continue
 
         for share in LETTER_PLACES:

@@ -1,7 +1,11 @@
 // What the reader has chosen, and each segment's rating under that choice.
 // corridor/report/html/script_data.py describes DATA.
 
-const LETTERS = "ABCDEF";
+// A segment on which no count bears has a dash for its letter.
+const NOT_RATED = "-";
+const LETTERS = `ABCDEF${NOT_RATED}`;
+LETTER_COLOURS[NOT_RATED] = DATA.not_rated_colour;
+LETTER_INKS[NOT_RATED] = INK;
 
 // The slider's first position, which shows each segment in its own worst period.
 const WORST_PERIOD = -1;
