@@ -73,7 +73,7 @@ def test_other_programs_see_the_letters(result, suffix, tmp_path):
     [
         {"demand": corridor.sample("cloverleaf.movements")},
         {"design_hour_factor": 0.5},
-        {"counts": table("id,volume\nN-in,2000\nN-main,900")},
+        {"counts": table("id,volume\nN-in,2000\nN-main,900\nE-in,2000\nS-in,2000\nW-in,2000\nN-weave,800\nE-weave,800\nS-weave,800\nW-weave,800")},
     ],
 )
 def test_an_export_holds_the_volumes_that_were_rated(options, tmp_path):
@@ -210,7 +210,7 @@ def test_qgis_finds_the_style_of_a_rewritten_file(result, tmp_path):
         "count": TRUMPET_SEGMENTS,
         "renderer": "categorizedSymbol",
         "column": "los",
-        "colours": palette.LOS,
+        "colours": {**palette.LOS, "": palette.NOT_RATED_GREY},
         "labelled": True,
     }
     assert geopackage == expected

@@ -88,7 +88,9 @@ def _draw_letter_legend(ax: Axes, colours: dict[str, str]) -> None:
         loc="lower right",
         bbox_to_anchor=(1, 1),
         frameon=False,
-        columnspacing=1,
+        handlelength=1.2,
+        handletextpad=0.4,
+        columnspacing=0.8,
         borderaxespad=0.1,
     )
 
