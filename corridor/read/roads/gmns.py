@@ -1,5 +1,6 @@
 """A GMNS folder: link.csv, with node.csv, geometry.csv and config.csv where they are there."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,14 +11,14 @@ from corridor.arrays import object_array
 from corridor.errors import CorridorError, Log
 from corridor.read.roads.link_columns import ANY_COORDINATE, LINKS, LinkTable, read_link_columns
 from corridor.read.roads.link_table import read_links
-from corridor.read.roads.links import OSM_CREDIT, RawRoads, Selection
+from corridor.read.roads.links import RawRoads, Selection
 from corridor.read.tables.cells import key
 from corridor.read.tables.columns import convert
 from corridor.read.tables.converter import Columns
 from corridor.read.tables.files import read_table
 from corridor.read.tables.headers import Vocabulary
 from corridor.read.tables.table import Expected, FileOptions
-from corridor.schema import MPH, Column, choices
+from corridor.schema import Column, choices
 
 SIDE_COLUMNS = Vocabulary(
     [
@@ -37,15 +38,15 @@ SIDE_COLUMNS = Vocabulary(
 
 LENGTH_UNIT_WORDS = choices(
     m="meter metre meters metres",
-    km="kilometer kilometre kilometers",
+    km="kilometer kilometre kilometers kilometres",
     ft="foot feet",
     mi="mile miles",
 )
-SPEED_UNITS_PER_MPH = {"mph": 1.0, "kph": MPH, "kmh": MPH}
-
-LOWEST_FREE_SPEED_MPH = 10
-HIGHEST_FREE_SPEED_MPH = 100
-"""A free_speed outside these two is a placeholder, and is not used."""
+SPEED_UNIT_SPELLINGS = {
+    "kmh": re.compile(r"kph|(km|kilomet(er|re)s?)(p|per)?(h|hr|hour)"),
+    "mph": re.compile(r"mph|(mi|miles?)(p|per)?(h|hr|hour)"),
+}
+"""The specification does not fix the spelling."""
 
 
 def read_gmns(folder: Path, selection: Selection, options: FileOptions, log: Log) -> RawRoads:
@@ -56,19 +57,17 @@ def read_gmns(folder: Path, selection: Selection, options: FileOptions, log: Log
     table = read_table(folder / "link.csv", Expected("links", LINKS.knows, limits.LINKS), options, log)
     table.name = f"{folder.resolve().name}/link.csv"
     link_table = read_link_columns(table, options, log)
+    link_table.is_gmns = True
 
     _add_end_coordinates(link_table, _read_side_table(folder / "node.csv", options, log))
     _add_shared_geometry(link_table, _read_side_table(folder / "geometry.csv", options, log))
 
     config = _read_config(folder / "config.csv", options, log)
-    _add_free_flow_speed(link_table, config.get("speed", ""), log)
+    link_table.speed_unit = _speed_unit(config, folder, log)
     if not link_table.length_unit:
         link_table.length_unit = LENGTH_UNIT_WORDS.get(key(config.get("long_length", "")))
 
     raw = read_links(link_table, selection, options.crs or _stated_crs(config), log)
-    if "osm_way_id" in link_table.columns.other:
-        raw.credit = OSM_CREDIT
-
     return raw
 
 
@@ -86,6 +85,18 @@ def _read_config(path: Path, options: FileOptions, log: Log) -> dict[str, str]:
     """The settings, which stand in the first row."""
     columns = _read_side_table(path, options, log)
     return {name: str(cells[0]) for name, cells in columns.known.items()}
+
+
+def _speed_unit(config: dict[str, str], folder: Path, log: Log) -> str | None:
+    stated = config.get("speed", "")
+    for unit, spelling in SPEED_UNIT_SPELLINGS.items():
+        if spelling.fullmatch(key(stated)):
+            return unit
+
+    if stated:
+        log.warn(f"{folder.resolve().name}/config.csv: the unit of speed '{stated}' is not known. Write kph or mph.")
+
+    return None
 
 
 def _stated_crs(config: dict[str, str]) -> str | None:
@@ -124,20 +135,3 @@ def _add_shared_geometry(link_table: LinkTable, shapes: Columns) -> None:
         lines.append(stated_line or line_of.get(geometry_id))
 
     link_table.columns.known["geometry"] = object_array(lines)
-
-
-def _add_free_flow_speed(link_table: LinkTable, speed_unit: str, log: Log) -> None:
-    """free_speed becomes ffs_mph, if config.csv states its unit."""
-    if not link_table.has("free_speed") or link_table.has("ffs_mph"):
-        return
-
-    units_per_mph = SPEED_UNITS_PER_MPH.get(key(speed_unit))
-    if units_per_mph is None:
-        log.warn(
-            f"{link_table.table.name}: free_speed has no stated unit and is not used. See --column ffs_mph=free_speed."
-        )
-        return
-
-    speed_mph = link_table.columns.numbers("free_speed") / units_per_mph
-    is_believable = (speed_mph >= LOWEST_FREE_SPEED_MPH) & (speed_mph <= HIGHEST_FREE_SPEED_MPH)
-    link_table.columns.known["ffs_mph"] = np.where(is_believable, speed_mph, np.nan)

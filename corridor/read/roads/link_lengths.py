@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from pyproj import CRS
 
 from corridor import geo
 from corridor.arrays import Floats, Mask, Objects
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.roads.link_columns import LinkTable
+from corridor.read.roads.link_geometry import Geometry
 from corridor.schema import LENGTH_UNITS
 
 UNIT_NAMES = {"m": "metres", "km": "kilometres", "ft": "feet", "mi": "miles"}
@@ -22,6 +22,9 @@ TOLERANCE_M = 50
 TOLERANCE_FACTOR = 1.5
 """A declared length contradicts its line if the two differ by more than both of these."""
 
+EARTH_GIRTH_M = 40_000_000
+"""No grid has coordinates beyond this."""
+
 
 class Lengths(NamedTuple):
     metres: Floats
@@ -29,12 +32,46 @@ class Lengths(NamedTuple):
     """What was assumed for all of them."""
 
 
-def link_lengths(link_table: LinkTable, lines: Objects | None, crs: CRS | None, log: Log) -> Lengths:
+def on_unknown_grid(link_table: LinkTable, geometry: Geometry, log: Log) -> Geometry:
+    """Where the lengths have a unit and the coordinates have no system, the lengths say what the coordinates are.
+
+    Gives the lines in metres. They stay as they are if they fit as degrees or as metres.
+    """
+    if geometry.lines is None or link_table.length_unit is None or not link_table.has("length"):
+        return geometry
+
+    declared = link_table.columns.numbers("length")
+    drawn = shapely.length(geometry.lines)
+    has_both = (declared > 0) & (drawn > 0)
+    if not has_both.any():
+        return geometry
+
+    measured_m = geo.lengths_m(geometry.lines, geometry.crs)
+    fitting_unit = _fitting_unit(declared[has_both], measured_m[has_both])
+    fits_as_degrees = fitting_unit is not None and geometry.crs is not None
+    if fits_as_degrees or fitting_unit == link_table.length_unit:
+        return geometry
+
+    metres_per_step = float(np.median(declared[has_both] / drawn[has_both])) * LENGTH_UNITS[link_table.length_unit]
+    lines = shapely.transform(geometry.lines, lambda xy: xy * metres_per_step)
+    if fitting_unit is not None and np.abs(shapely.get_coordinates(lines)).max() > EARTH_GIRTH_M:
+        return geometry
+
+    log.warn(
+        f"{link_table.table.name}: the coordinates fit the lengths neither as degrees nor as metres. The lengths are "
+        f"trusted, in {UNIT_NAMES[link_table.length_unit]}, which makes a unit of the coordinates "
+        f"{metres_per_step:.4g} m. If the lengths are wrong, name the coordinate system with --crs."
+    )
+    return Geometry(lines, crs=None, is_to_scale=False)
+
+
+def link_lengths(link_table: LinkTable, geometry: Geometry, log: Log) -> Lengths:
     """Declared lengths are used in the unit that agrees with the geometry. Without any, the lines are measured."""
+    lines = geometry.lines
     if lines is None:
         return _lengths_without_geometry(link_table)
 
-    measured_m = geo.lengths_m(lines, crs)
+    measured_m = geo.lengths_m(lines, geometry.crs)
     if not link_table.has("length"):
         return Lengths(measured_m)
 
@@ -42,6 +79,9 @@ def link_lengths(link_table: LinkTable, lines: Objects | None, crs: CRS | None, 
     has_both = (declared > 0) & (measured_m > 0)
     if not has_both.any():
         return Lengths(measured_m)
+
+    if not geometry.is_to_scale:
+        return Lengths(np.where(declared > 0, _lengths_without_geometry(link_table).metres, measured_m))
 
     table = link_table.table
     unit = _fitting_unit(declared[has_both], measured_m[has_both])

@@ -1,53 +1,46 @@
 """A model's link table or a line layer, read into links."""
 
-from collections import Counter
-from dataclasses import replace
-from typing import NamedTuple
-
 import numpy as np
-import pandas as pd
 import shapely
-from pyproj import CRS
 
-from corridor.arrays import Mask, Objects
+from corridor.arrays import Mask, Objects, object_array
 from corridor.errors import CorridorError, Log, listing
 from corridor.geo import CrsSource
 from corridor.read.roads import osm_tags
-from corridor.read.roads.link_columns import END_COORDINATES, PASSED_ON, LinkTable
-from corridor.read.roads.link_lengths import link_lengths
-from corridor.read.roads.links import Link, RawRoads, RoadClass, Selection
-from corridor.read.tables.cells import key
-from corridor.read.tables.lines import read_lines
-from corridor.schema import choices
-
-CLASS_WORDS = choices(
-    motorway="freeway autobahn bab interstate mainline main hauptfahrbahn",
-    trunk="highway expressway schnellstrasse kraftfahrstrasse",
-    ramp="motorwaylink onramp offramp ramps rampe sliproad slip freewayramp systemramp entranceramp exitramp "
-    "collectordistributor cd verteilerfahrbahn einfahrt ausfahrt",
-    trunklink="",
+from corridor.read.roads.link_classes import road_classes
+from corridor.read.roads.link_columns import CAPACITIES, LINKS, PASSED_ON, LinkTable
+from corridor.read.roads.link_directions import link_directions
+from corridor.read.roads.link_figures import (
+    AB,
+    BA,
+    ZERO,
+    check_chosen_speed_unit,
+    read_figures,
+    sources_by_direction,
 )
+from corridor.read.roads.link_geometry import Geometry, link_geometry
+from corridor.read.roads.link_leftovers import warn_of_unused_columns
+from corridor.read.roads.link_lengths import link_lengths, on_unknown_grid
+from corridor.read.roads.link_repeats import without_repeats
+from corridor.read.roads.links import OSM_CREDIT, Link, RawRoads, RoadClass, Selection
+from corridor.read.tables.cells import text_of
+from corridor.read.tables.converter import Columns
 
-TWO_WAY_WORDS = ("no", "0", "false", "nein", "b")
-"""What `oneway` holds for a link that is driven both ways."""
-
-READ_AS_OSM_TAGS = ("lanes", "ref", "name", "maxspeed")
-"""The columns that are read by the same rules as OpenStreetMap's tags."""
-
-
-class Geometry(NamedTuple):
-    lines: Objects | None = None
-    """A line or None for each row; None if no row has one."""
-    crs: CRS | None = None
+READ_AS_OSM_TAGS = ("ref", "name", "maxspeed")
+"""The columns that, with `lanes`, are read by the same rules as OpenStreetMap's tags."""
 
 
 def read_links(link_table: LinkTable, selection: Selection, crs: CrsSource | None, log: Log) -> RawRoads:
     """Links are joined by their node columns if they have them, and else by the ends of their lines."""
     table = link_table.table
-    classes = _road_classes(link_table, selection, log)
+    check_chosen_speed_unit(link_table)
+    classes = road_classes(link_table, selection, log)
     is_road = np.array([road_class != RoadClass.STREET for road_class in classes])
 
-    geometry = _geometry(link_table, is_road, crs, log)
+    geometry = link_geometry(link_table, is_road, crs, log)
+    if not crs and not table.crs:
+        geometry = on_unknown_grid(link_table, geometry, log)
+
     has_nodes = link_table.has("from_node", "to_node")
     if not has_nodes and geometry.lines is None:
         raise CorridorError(
@@ -55,7 +48,7 @@ def read_links(link_table: LinkTable, selection: Selection, crs: CrsSource | Non
             "Name them with --column from_node=HEADER --column to_node=HEADER."
         )
 
-    rows = LinkRows(link_table, classes, geometry, log)
+    rows = LinkRows(link_table, classes, is_road, geometry, log)
     raw = RawRoads(table.name, [], geometry.crs)
     for row in range(len(table)):
         if not is_road[row]:
@@ -64,7 +57,14 @@ def read_links(link_table: LinkTable, selection: Selection, crs: CrsSource | Non
             log.error(f"{table.place(row)}: the link lacks its {lacking}. Fill that in, or delete the row.")
         else:
             raw.links += rows.links(row)
+
+    raw.links = without_repeats(raw.links, table.name, log)
     log.check()
+
+    rows.report_lanes(any_is_open=bool(raw.links), log=log)
+    warn_of_unused_columns(link_table, is_road, log)
+    if link_table.is_from_osm2gmns:
+        raw.credit = OSM_CREDIT
 
     if not has_nodes:
         from corridor.read.roads.line_ends import join_by_ends
@@ -74,115 +74,40 @@ def read_links(link_table: LinkTable, selection: Selection, crs: CrsSource | Non
     return raw
 
 
-# Classes of road
-
-
-def _road_classes(link_table: LinkTable, selection: Selection, log: Log) -> list[RoadClass]:
-    """Each row's class. One that is not known is a street, and is left out."""
-    table = link_table.table
-    if not link_table.has("class"):
-        log.warn(f"{table.name} has no class of road: all links are taken as motorway. See --column class=HEADER.")
-        return [RoadClass.MOTORWAY] * len(table)
-
-    class_of_word = _class_of_each_word(selection)
-    classes = []
-    left_out: Counter[str] = Counter()
-    for text in link_table.columns.texts("class"):
-        road_class = class_of_word.get(key(text), RoadClass.STREET)
-        classes.append(road_class)
-        if road_class == RoadClass.STREET:
-            left_out[text] += 1
-
-    counted = [f"'{text}' ({count})" for text, count in left_out.most_common()]
-    if RoadClass.MOTORWAY not in classes and RoadClass.TRUNK not in classes:
-        raise CorridorError(
-            f"{table.name}: none of the classes {listing(counted, 10)} is known as a freeway. "
-            "Name them with --mainline CLASS and --ramps CLASS, or give --trunk."
-        )
-
-    if left_out:
-        log.warn(f"{table.name}: links of class {listing(counted)} are left out. See --trunk, --mainline and --ramps.")
-
-    return classes
-
-
-def _class_of_each_word(selection: Selection) -> dict[str, RoadClass]:
-    """The usual words for the classes that are imported, and over them the user's own."""
-    imported = {"motorway": RoadClass.MOTORWAY, "ramp": RoadClass.RAMP}
-    if selection.trunk:
-        imported |= {"trunk": RoadClass.TRUNK, "trunklink": RoadClass.RAMP}
-
-    class_of_word = {word: imported[meaning] for word, meaning in CLASS_WORDS.items() if meaning in imported}
-    for word in selection.mainline:
-        class_of_word[key(word)] = RoadClass.MOTORWAY
-    for word in selection.ramps:
-        class_of_word[key(word)] = RoadClass.RAMP
-
-    return class_of_word
-
-
-# Lines
-
-
-def _geometry(link_table: LinkTable, is_road: Mask, crs: CrsSource | None, log: Log) -> Geometry:
-    """The roads' own lines, turned to run from their first node; else straight ones between their nodes."""
-    table = link_table.table
-
-    cells = np.full(len(table), None, object)
-    if link_table.has("geometry"):
-        cells[is_road] = link_table.columns.known["geometry"][is_road]
-
-    if not link_table.has(*END_COORDINATES):
-        return Geometry(*read_lines(table, cells, crs, log))
-
-    from_xy = np.column_stack([link_table.columns.numbers("from_x"), link_table.columns.numbers("from_y")])
-    to_xy = np.column_stack([link_table.columns.numbers("to_x"), link_table.columns.numbers("to_y")])
-    has_ends = is_road & ~np.isnan(from_xy).any(axis=1) & ~np.isnan(to_xy).any(axis=1)
-
-    needs_line = has_ends & pd.isna(cells)
-    if needs_line.any():
-        cells[needs_line] = shapely.linestrings(np.stack([from_xy[needs_line], to_xy[needs_line]], axis=1))
-
-    lines, known_crs = read_lines(table, cells, crs, log)
-    if lines is not None:
-        lines[has_ends] = _turned_to_start_at(lines[has_ends], np.asarray(shapely.points(from_xy[has_ends])))
-
-    return Geometry(lines, known_crs)
-
-
-def _turned_to_start_at(lines: Objects, from_nodes: Objects) -> Objects:
-    gap_at_start = shapely.distance(shapely.get_point(lines, 0), from_nodes)
-    gap_at_end = shapely.distance(shapely.get_point(lines, -1), from_nodes)
-
-    return np.where(gap_at_end < gap_at_start, shapely.reverse(lines), lines)
-
-
-# Rows
-
-
 class LinkRows:
     """Makes links of a table's rows."""
 
-    def __init__(self, link_table: LinkTable, classes: list[RoadClass], geometry: Geometry, log: Log) -> None:
-        columns = link_table.columns
-
-        self.row_numbers = link_table.table.rows
-        self.ids = _texts_or_empty(link_table, "link_id")
+    def __init__(
+        self, link_table: LinkTable, classes: list[RoadClass], is_road: Mask, geometry: Geometry, log: Log
+    ) -> None:
+        self.link_table = link_table
+        self.ids = link_table.texts("link_id")
         self.classes = classes
 
         self.has_nodes = link_table.has("from_node", "to_node")
-        self.from_nodes = _texts_or_empty(link_table, "from_node")
-        self.to_nodes = _texts_or_empty(link_table, "to_node")
+        self.from_nodes = link_table.texts("from_node")
+        self.to_nodes = link_table.texts("to_node")
 
         self.lines = np.full(len(classes), None, object) if geometry.lines is None else geometry.lines
-        self.lengths = link_lengths(link_table, geometry.lines, geometry.crs, log)
+        self.lengths = link_lengths(link_table, geometry, log)
+        self.tags = _tag_columns(link_table)
 
-        self.oneway = _texts_or_empty(link_table, "oneway")
-        self.uses_b_f_t = "B" in self.oneway
-        """`oneway` holds B for both ways, F for from the first node, and T for towards it. Elsewhere T means true."""
+        self.lanes_ba = _lanes_ba(link_table)
+        self.has_lanes_by_direction = self.lanes_ba is not None
+        self.directions = link_directions(link_table, is_road, log)
+        may_run_backward = self.directions.backward
+        if self.lanes_ba is not None:
+            may_run_backward = may_run_backward | (is_road & ~self.directions.is_stated & (self.lanes_ba != ""))
 
-        self.tags = {name: columns.texts(name) for name in READ_AS_OSM_TAGS if link_table.has(name)}
-        self.figures = {name: columns.numbers(name) for name in PASSED_ON if link_table.has(name)}
+        self.figures = {
+            AB: read_figures(link_table, AB, self.directions.forward, log),
+            BA: read_figures(link_table, BA, may_run_backward, log),
+        }
+
+        self.closed: list[str] = []
+        """The links that are left out, as they have no lanes."""
+        self.with_unread_lanes: list[str] = []
+        """Those whose `lanes` is no number of lanes."""
 
     def what_is_lacking(self, row: int) -> str:
         """What keeps the row from being a link, or nothing."""
@@ -198,22 +123,64 @@ class LinkRows:
 
     def links(self, row: int) -> list[Link]:
         """A link for each direction in which the row is driven."""
-        oneway = key(self.oneway[row])
+        driven = self._driven_directions(row)
 
-        is_minus_one = oneway == "1" and "-" in self.oneway[row]
-        if is_minus_one or (oneway == "t" and self.uses_b_f_t):
-            return [_reversed(self._link(row))]
+        links = []
+        for direction in driven:
+            if self._is_closed(row, direction):
+                self.closed.append(f"{self._id(row)} ({direction.upper()})" if len(driven) > 1 else self._id(row))
+            else:
+                links.append(self._link(row, direction, two_way=len(driven) > 1))
 
-        if oneway in TWO_WAY_WORDS:
-            return [self._link(row, two_way=True), _reversed(self._link(row, two_way=True))]
+        return links
 
-        return [self._link(row)]
+    def report_lanes(self, any_is_open: bool, log: Log) -> None:
+        name = self.link_table.table.name
+        if not any_is_open:
+            raise CorridorError(f"{name}: link {listing(self.closed)} has 0 lanes, and no other is open. Give lanes.")
 
-    def _link(self, row: int, two_way: bool = False) -> Link:
-        """The row as a link from its first node to its second."""
+        if self.closed:
+            log.warn(f"{name}: link {listing(self.closed)} has 0 lanes open to motor vehicles, and is left out.")
+
+        if self.with_unread_lanes:
+            links = listing(dict.fromkeys(self.with_unread_lanes))
+            log.warn(f"{name}: the lanes of link {links} are no number of lanes, and are taken as not given.")
+
+    def _id(self, row: int) -> str:
+        return str(self.ids[row] or f"row{self.link_table.table.rows[row]}")
+
+    def _lanes(self, row: int, direction: str) -> str:
+        figures = self.figures[direction]
+        return str(figures.texts("lanes")[row]) if "lanes" in figures.known else ""
+
+    def _has_lanes(self, row: int, direction: str) -> bool:
+        lanes = self._lanes(row, direction)
+        return lanes[:1].isdecimal() and not ZERO.fullmatch(lanes)
+
+    def _driven_directions(self, row: int) -> list[str]:
+        """As the table states them; else those for which it has lanes of their own; else forward."""
+        if self.has_lanes_by_direction and not self.directions.is_stated[row]:
+            return [direction for direction in (AB, BA) if self._has_lanes(row, direction)] or [AB]
+
+        driven = []
+        if self.directions.forward[row]:
+            driven.append(AB)
+        if self.directions.backward[row]:
+            driven.append(BA)
+
+        return driven
+
+    def _is_closed(self, row: int, direction: str) -> bool:
+        """0 lanes are none in GMNS, and beside lanes the other way. Elsewhere 0 often stands for an empty cell."""
+        if not ZERO.fullmatch(self._lanes(row, direction)):
+            return False
+
+        return self.link_table.is_gmns or self._has_lanes(row, BA if direction == AB else AB)
+
+    def _link(self, row: int, direction: str, two_way: bool) -> Link:
         line = self.lines[row]
         link = Link(
-            source_id=self.ids[row] or f"row{self.row_numbers[row]}",
+            source_id=self._id(row),
             from_node=self.from_nodes[row],
             to_node=self.to_nodes[row],
             road_class=self.classes[row],
@@ -221,33 +188,71 @@ class LinkRows:
             length_m=self.lengths.metres[row],
         )
 
+        if direction == BA:
+            link.from_node, link.to_node = link.to_node, link.from_node
+            link.xy = None if link.xy is None else link.xy[::-1]
+
         if self.lengths.note:
             link.add_note(self.lengths.note)
-        if two_way:
-            link.add_note("two-way link: its lanes are taken for each direction")
 
-        tags = {name: texts[row] for name, texts in self.tags.items()}
-        osm_tags.apply_tags(link, tags, osm_tags.Travel(forwards=True))
-
-        for name, figures in self.figures.items():
-            if not np.isnan(figures[row]):
-                link.cells[name] = figures[row]
-
+        self._apply_tags(link, row, direction, two_way)
+        _apply_figures(link, self.figures[direction], row)
         return link
 
+    def _apply_tags(self, link: Link, row: int, direction: str, two_way: bool) -> None:
+        """OpenStreetMap's `lanes` counts both directions, and a model's counts one."""
+        tags = {name: texts[row] for name, texts in self.tags.items() if texts[row]}
+        lanes = self._lanes(row, direction)
+        if lanes:
+            tags["lanes"] = lanes
 
-def _texts_or_empty(link_table: LinkTable, name: str) -> Objects:
-    if link_table.has(name):
-        return link_table.columns.texts(name)
+        lanes_count_both = two_way and self.link_table.is_osm_layer and not self.has_lanes_by_direction
+        if two_way and not lanes_count_both and not self.has_lanes_by_direction:
+            link.add_note("two-way link: its lanes are taken for each direction")
 
-    return np.full(len(link_table.table), "", object)
+        osm_tags.apply_tags(link, tags, osm_tags.Travel(forwards=direction == AB, two_way=lanes_count_both))
+        if lanes and link.lanes is None:
+            self.with_unread_lanes.append(f"{link.source_id} ('{lanes}')")
 
 
-def _reversed(link: Link) -> Link:
-    """The same link driven the other way, on which an upgrade is a downgrade."""
-    cells = dict(link.cells)
-    if "grade_pct" in cells:
-        cells["grade_pct"] = -cells["grade_pct"]
+def _lanes_ba(link_table: LinkTable) -> Objects | None:
+    """The column of lanes from the second node to the first, if there is one."""
+    for source in sources_by_direction(link_table, BA):
+        match = LINKS.match(source.name)
+        if match and match.column.name == "lanes":
+            return link_table.texts_under(link_table.table.headers[source.position])
 
-    xy = None if link.xy is None else link.xy[::-1]
-    return replace(link, from_node=link.to_node, to_node=link.from_node, xy=xy, cells=cells)
+    return None
+
+
+def _tag_columns(link_table: LinkTable) -> dict[str, Objects]:
+    """In a layer from OpenStreetMap, every column that has no other meaning is a tag."""
+    tags = {}
+    if link_table.is_osm_layer:
+        tags["highway"] = link_table.texts("class")
+        for position, header in enumerate(link_table.table.headers):
+            if position not in link_table.headers:
+                tags[header] = object_array(text_of(cell) for cell in link_table.table.cells[position].tolist())
+
+    for name in READ_AS_OSM_TAGS:
+        tags[name] = link_table.texts(name)
+
+    return tags
+
+
+def _apply_figures(link: Link, figures: Columns, row: int) -> None:
+    stated = {}
+    for name in (*PASSED_ON, *CAPACITIES):
+        if name in figures.known and not np.isnan(figures.known[name][row]):
+            stated[name] = float(figures.known[name][row])
+
+    for name in PASSED_ON:
+        if name in stated:
+            link.cells[name] = stated[name]
+
+    if "lane_capacity" in stated:
+        link.lane_capacity = stated["lane_capacity"]
+    elif "capacity" in stated and link.lanes:
+        link.lane_capacity = stated["capacity"] / link.lanes
+    elif "capacity" in stated:
+        link.cells["capacity"] = stated["capacity"]
