@@ -30,3 +30,7 @@ class Station:
     """Its figures are of both carriageways together."""
     segment: str = ""
     """The id that the user ties it to: a segment's, `id:on` or `id:off`."""
+    aliases: tuple[str, ...] = ()
+    """Other ids that the agency has for it, such as the site's number without the direction."""
+    may_be_one_lane: bool = False
+    """Its layout has a detector for each lane, so that those which lie on one segment are added."""

@@ -1,0 +1,1 @@
+"""The files that road agencies publish: one small reader for each layout."""

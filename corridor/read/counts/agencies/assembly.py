@@ -1,0 +1,110 @@
+"""From a reader's figures to the common table, with the rules that hold for every agency."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from corridor.arrays import Floats, Ints, Mask
+from corridor.errors import listing
+from corridor.read.counts.agencies.layout import AgencyFile, groups
+from corridor.read.counts.readings import ALL_LANES, Quality, Readings
+from corridor.read.counts.station import Station
+
+KMH_IN_A_MPH = 1.609344
+
+Qualities = NDArray[np.int8]
+
+
+def all_measured(row_count: int) -> Qualities:
+    return np.full(row_count, Quality.MEASURED, dtype=np.int8)
+
+
+def assemble(
+    file: AgencyFile,
+    source: str,
+    stations: list[Station],
+    *,
+    station: Ints,
+    start: Floats | float,
+    minutes: Floats | float,
+    vehicles: Floats | None,
+    heavy_vehicles: Floats | float = np.nan,
+    speed_kmh: Floats | float = np.nan,
+    lane: Ints | int = ALL_LANES,
+    quality: Qualities | None = None,
+    design_hour_factor: Floats | None = None,
+    direction_factor: Floats | None = None,
+    has_dates: bool = True,
+) -> Readings:
+    """The table. `vehicles` is None for a layout of speeds alone. A row that is not measured keeps no figure."""
+    row_count = len(station)
+
+    def each_row(values: Floats | float) -> Floats:
+        return np.full(row_count, values, dtype=float)
+
+    counts = each_row(np.nan if vehicles is None else vehicles)
+    heavy = each_row(heavy_vehicles)
+    speeds = each_row(speed_kmh)
+
+    # Agencies write a speed of 0 or -1 where no vehicle passed.
+    speeds[speeds <= 0] = np.nan
+    heavy[heavy > counts] = np.nan
+
+    quality = all_measured(row_count) if quality is None else quality.copy()
+    quality[np.isnan(speeds if vehicles is None else counts)] = Quality.MISSING
+    for figures in (counts, heavy, speeds):
+        figures[quality != Quality.MEASURED] = np.nan
+
+    readings = Readings(
+        name=file.name,
+        source=source,
+        stations=stations,
+        station=station,
+        lane=np.full(row_count, lane, dtype=np.int64),
+        start=each_row(start),
+        minutes=each_row(minutes),
+        vehicles=counts,
+        heavy_vehicles=heavy,
+        speed_kmh=speeds,
+        quality=quality,
+        has_dates=has_dates,
+        design_hour_factor=design_hour_factor,
+        direction_factor=direction_factor,
+    )
+    readings = _without_repeats(file, readings)
+    return replace(readings, statements=[f"{source}: {statement}" for statement in dict.fromkeys(file.statements)])
+
+
+def _without_repeats(file: AgencyFile, readings: Readings) -> Readings:
+    """One row for each station, lane and period. Of measured rows that disagree, none can be trusted."""
+    period, first_rows = groups(readings.station, readings.lane, readings.start)
+    if len(first_rows) == len(period):
+        return readings
+
+    chosen = np.array(first_rows)
+    measured_rows = np.flatnonzero(readings.quality == Quality.MEASURED)
+    chosen[period[measured_rows]] = measured_rows
+
+    figures = np.where(np.isnan(readings.vehicles), readings.speed_kmh, readings.vehicles)
+    differs: Mask = figures[measured_rows] != figures[chosen[period[measured_rows]]]
+    in_doubt = np.unique(period[measured_rows[differs]])
+
+    readings = _rows(readings, chosen)
+    if len(in_doubt):
+        readings.quality[in_doubt] = Quality.FAULTY
+        for values in (readings.vehicles, readings.heavy_vehicles, readings.speed_kmh):
+            values[in_doubt] = np.nan
+
+        ids = [readings.stations[station].id for station in np.unique(readings.station[in_doubt])]
+        file.state(
+            f"A period that is given twice with different figures, as when the clocks go back, is left out: at "
+            f"{listing(ids)}."
+        )
+
+    return readings
+
+
+def _rows(readings: Readings, rows: Ints) -> Readings:
+    arrays = {name: value[rows] for name, value in vars(readings).items() if isinstance(value, np.ndarray)}
+    return replace(readings, **arrays)  # type: ignore[arg-type]

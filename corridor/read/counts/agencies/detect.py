@@ -1,0 +1,87 @@
+"""Knows an agency's file by what it holds, and hands it to that agency's reader."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from corridor.errors import CorridorError, Log
+from corridor.read.counts.agencies import bast
+from corridor.read.counts.agencies.archives import InputFile
+from corridor.read.counts.agencies.layout import AgencyFile, header_row
+from corridor.read.counts.agencies.sheets import Sheet, TextSheet, is_workbook, workbook_sheets
+from corridor.read.counts.readings import Readings
+from corridor.read.counts.station import Station
+from corridor.read.tables.files import explaining
+from corridor.read.tables.table import FileOptions
+from corridor.sources import Progress
+
+Content = TypeVar("Content")
+
+Signature = Sequence[str] | Callable[[Sheet], tuple[int, list[str]] | None]
+"""The headers that mark a layout. For one without a header, a function that gives its first row and column names."""
+
+COUNT_LAYOUTS: list[tuple[Signature, Callable[[AgencyFile], Readings]]] = [
+    (bast.HEADERS, bast.read),
+]
+
+STATION_LAYOUTS: list[tuple[Signature, Callable[[AgencyFile], list[Station]]]] = [
+    (bast.STATION_HEADERS, bast.read_stations),
+]
+
+
+def read_agency_file(
+    file: InputFile, options: FileOptions, log: Log, progress: Progress | None = None
+) -> Readings | None:
+    """The counts or speeds of a file; None if it is in no agency's layout."""
+    return _read(file, COUNT_LAYOUTS, options, log, progress)
+
+
+def read_agency_stations(file: InputFile, options: FileOptions, log: Log) -> list[Station] | None:
+    """The stations of an agency's list; None if the file is no such list."""
+    return _read(file, STATION_LAYOUTS, options, log, None)
+
+
+def _read(
+    file: InputFile,
+    layouts: Sequence[tuple[Signature, Callable[[AgencyFile], Content]]],
+    options: FileOptions,
+    log: Log,
+    progress: Progress | None,
+) -> Content | None:
+    with explaining(file.path):
+        found = []
+        for sheet in _sheets(file, options):
+            for signature, reader in layouts:
+                head = _head(sheet, signature)
+                if head:
+                    found.append((reader, AgencyFile(sheet, options, log, progress, *head)))
+                    break
+
+        if not found:
+            return None
+
+        if len(found) > 1:
+            raise CorridorError(
+                f"{file.name}: {len(found)} sheets hold an agency's table. Name each, as in {file.path.name}#SHEET."
+            )
+
+        reader, agency_file = found[0]
+        return reader(agency_file)
+
+
+def _sheets(file: InputFile, options: FileOptions) -> list[Sheet]:
+    if is_workbook(file.path):
+        return workbook_sheets(file.path, file.name, file.layer or options.layer)
+
+    return [TextSheet(file.path, file.name, options)]
+
+
+def _head(sheet: Sheet, signature: Signature) -> tuple[int, list[str]] | None:
+    """The position of the first row of figures, and the columns' names."""
+    if callable(signature):
+        return signature(sheet)
+
+    position = header_row(sheet, signature)
+    if position is None:
+        return None
+
+    return position + 1, sheet.top_rows[position]

@@ -1,0 +1,101 @@
+"""The dates and times of an agency's file, in minutes."""
+
+import datetime as dt
+import re
+
+import numpy as np
+
+from corridor.arrays import Floats
+from corridor.errors import CorridorError
+from corridor.read.counts.agencies.layout import AgencyFile
+from corridor.read.traffic.times import EPOCH, Moment, parse_moments
+from corridor.schema import MINUTES_IN_A_DAY
+
+PACKED_DATE = re.compile(r"\d{5,6}|\d{8}")
+"""Such as 230101 or 20230101. A spreadsheet drops the first zero of 090101."""
+
+
+def dates(file: AgencyFile, header: str, agency_order: str | None = None) -> Floats:
+    """Dates, with or without a time, in minutes since 1970.
+
+    `agency_order` is for dates that are still spelled as the agency writes them.
+    """
+    column = file[header]
+    moments = _moments(column.texts, file.options.date_order or agency_order, file.name)
+    if any(moment and moment.offset == 0 for moment in moments):
+        file.state("Times are in UTC, as the file has them, and not in local time.")
+
+    minutes: list[float | None] = []
+    for moment in moments:
+        if moment is None or moment.day is None:
+            minutes.append(None)
+        else:
+            minutes.append(moment.day * MINUTES_IN_A_DAY + moment.minute)
+
+    return column.spread(minutes, "a date")
+
+
+def _moments(texts: list[str], date_order: str | None, name: str) -> list[Moment | None]:
+    """An order that these dates rule out was meant for another file."""
+    moments = parse_moments(texts, date_order, name)
+    if date_order and None in moments:
+        return parse_moments(texts, None, name)
+
+    return moments
+
+
+def days(file: AgencyFile, header: str) -> Floats:
+    """The midnight at which each date begins."""
+    return dates(file, header) // MINUTES_IN_A_DAY * MINUTES_IN_A_DAY
+
+
+def packed_days(file: AgencyFile, header: str) -> Floats:
+    """The same for dates written as yymmdd, unless someone has made real dates of them."""
+    column = file[header]
+    if not any(PACKED_DATE.fullmatch(text) for text in column.texts):
+        return days(file, header)
+
+    return column.spread([packed_day(text) for text in column.texts], "a date such as 230131")
+
+
+def packed_day(text: str) -> float | None:
+    """
+    >>> packed_day("700102"), packed_day("19700102"), packed_day("701302")
+    (1440, 1440, None)
+    """
+    if not PACKED_DATE.fullmatch(text):
+        return None
+
+    try:
+        date = dt.datetime.strptime(text.zfill(6), "%Y%m%d" if len(text) == 8 else "%y%m%d").date()
+    except ValueError:
+        return None
+
+    return (date - EPOCH).days * MINUTES_IN_A_DAY
+
+
+def times_of_day(file: AgencyFile, header: str) -> Floats:
+    column = file[header]
+    moments = parse_moments(column.texts, "dmy", file.name)
+    return column.spread([moment.minute if moment else None for moment in moments], "a time")
+
+
+def step_between(starts: Floats) -> float | None:
+    """The longest step that all starts keep to; None if they are all the same.
+
+    >>> step_between(np.array([0, 30, 45, 0]))
+    15.0
+    """
+    seconds = np.unique(np.round(starts * 60).astype(np.int64))
+    if len(seconds) < 2:
+        return None
+
+    return int(np.gcd.reduce(np.diff(seconds))) / 60
+
+
+def required_step(file: AgencyFile, starts: Floats) -> float:
+    step = step_between(starts)
+    if step is None:
+        raise CorridorError(f"{file.name} has one time only, so the length of its period is unknown. Add the next one.")
+
+    return step
