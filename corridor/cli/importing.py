@@ -71,7 +71,7 @@ def import_(
         net = compile_graph(graph, Log())
 
         progress("Writing", 0)
-        check_target(path, SEGMENT_TABLE_FORMATS, graph.graph.get("paths", ()))
+        check_target(path, SEGMENT_TABLE_FORMATS, graph.graph.get("paths", ()), has_overwrite=False)
         about_files = Log()
         written = _write_files(net, path, about_files)
 

@@ -1,9 +1,9 @@
 """Where a file may be written, and writing it whole or not at all."""
 
 import os
+import secrets
 import shutil
 import sqlite3
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,8 +19,10 @@ SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx
 """The files that make up one shapefile. The last three are indexes, which other programs add."""
 
 
-def check_target(target: FilePath, suffixes: Iterable[str], inputs: Iterable[str] = ()) -> Path:
-    """Refuse a target that cannot or must not be written."""
+def check_target(
+    target: FilePath, suffixes: Iterable[str], inputs: Iterable[str] = (), *, has_overwrite: bool = True
+) -> Path:
+    """Refuse a target that cannot or must not be written. `has_overwrite` says that the caller has that option."""
     path = Path(target)
 
     formats = list(suffixes)
@@ -29,14 +31,19 @@ def check_target(target: FilePath, suffixes: Iterable[str], inputs: Iterable[str
         raise CorridorError(f"{path}: the format '{path.suffix}' is not written here. Use one of {choices}.")
 
     try:
-        _check_place(path, inputs)
+        _check_place(path)
+        is_input = is_among(path, inputs)
     except OSError as error:
         raise CorridorError(f"{path} cannot be written ({error.strerror}). Choose another name.") from None
+
+    if is_input:
+        other_way = ", or give --overwrite to replace it" if has_overwrite else ""
+        raise CorridorError(f"{path} is an input. Choose another name{other_way}.")
 
     return path
 
 
-def _check_place(path: Path, inputs: Iterable[str]) -> None:
+def _check_place(path: Path) -> None:
     if not path.parent.is_dir():
         raise CorridorError(f"{path} cannot be written: there is no folder {path.parent}. Make it first.")
 
@@ -45,9 +52,6 @@ def _check_place(path: Path, inputs: Iterable[str]) -> None:
 
     if path.exists() and not path.is_file():
         raise CorridorError(f"{path} is a device or a pipe, not a file. Choose another name.")
-
-    if is_among(path, inputs):
-        raise CorridorError(f"{path} is an input. Choose another name, or give --overwrite to replace it.")
 
 
 def is_among(path: Path, files: Iterable[FilePath]) -> bool:
@@ -96,13 +100,24 @@ def replacing(path: Path) -> Iterator[Path]:
     path = behind_link(path)
 
     with _explaining_failure(path):
-        # Names that begin like an address, such as "file:", mean something else to SQLite and GDAL unless absolute.
-        folder = Path(tempfile.mkdtemp(prefix=".corridor-", dir=path.parent)).absolute()
+        folder = _new_draft_folder(path.parent)
         try:
             yield folder / path.name
             _put_in_place(folder, path)
         finally:
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def _new_draft_folder(parent: Path) -> Path:
+    """An ordinary folder, which inherits its parent's rights.
+
+    One from `tempfile` is its owner's alone. On Windows its files stay so when they are moved out, and colleagues on a
+    shared drive could not open them.
+    """
+    # Names that begin like an address, such as "file:", mean something else to SQLite and GDAL unless absolute.
+    folder = parent.absolute() / f".corridor-{secrets.token_hex(6)}"
+    folder.mkdir()
+    return folder
 
 
 def write_bytes(content: bytes, path: Path) -> None:

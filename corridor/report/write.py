@@ -129,7 +129,7 @@ def write_picture(draw: Draw, path: Path) -> None:
 
 def write_table_or_picture(table: pd.DataFrame, name: str, draw: Draw, path: FilePath, inputs: Iterable[str]) -> None:
     """Write something that has no geometry, such as a nomograph. `name` is that of its sheet in a workbook."""
-    target = check_target(path, (*TABLES, *PICTURES), inputs)
+    target = check_target(path, (*TABLES, *PICTURES), inputs, has_overwrite=False)
 
     if target.suffix.lower() in PICTURES:
         write_picture(draw, target)

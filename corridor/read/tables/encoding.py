@@ -117,48 +117,68 @@ def _refuse_binary(text: str, name: str) -> None:
         raise CorridorError(f"{name} is not a text table. Save it as CSV or XLSX, or give it its right suffix.")
 
 
+def encoding_of_cells(content: bytes, name: str, encoding: str | None, log: Log) -> str:
+    """The encoding of cells of a fixed width, as in a shapefile. Their ends may cut a UTF-8 letter in two."""
+    text = content.decode("utf-8", errors="replace")
+    if UNREADABLE not in text or _is_mostly_utf8(text):
+        return "utf-8"
+
+    if not encoding:
+        return _guess_code_page(content, name, log)
+
+    _decode_as_told(content, name, encoding)
+    return codecs.lookup(encoding).name
+
+
 def _decode_by_code_page(content: bytes, name: str, encoding: str | None, log: Log) -> str:
     # Latin-1 has a character for every byte.
     _refuse_binary(content[:BINARY_SAMPLE].decode("latin-1"), name)
 
-    if not encoding:
-        _refuse_broken_utf8(content, name)
-        return _guess_code_page(content, name, log)
+    if encoding:
+        return _decode_as_told(content, name, encoding)
 
+    _refuse_broken_utf8(content, name)
+    return content.decode(_guess_code_page(content, name, log), errors="replace")
+
+
+def _decode_as_told(content: bytes, name: str, encoding: str) -> str:
     try:
         return content.decode(encoding)
     except (LookupError, UnicodeError):
         raise CorridorError(f"{name} cannot be read as '{encoding}'. Give --encoding such as cp1252.") from None
 
 
+def _is_mostly_utf8(text: str) -> bool:
+    broken_count = text.count(UNREADABLE)
+    valid_count = len(re.findall(BEYOND_ASCII, text)) - broken_count
+    return valid_count > VALID_PER_BROKEN_CHARACTER * broken_count
+
+
 def _refuse_broken_utf8(content: bytes, name: str) -> None:
     """Reading a UTF-8 file by a code page, for the sake of one row, would garble all the others."""
     text = content.decode("utf-8", errors="replace")
-    broken_count = text.count(UNREADABLE)
-    valid_count = len(re.findall(BEYOND_ASCII, text)) - broken_count
 
-    if valid_count > VALID_PER_BROKEN_CHARACTER * broken_count:
+    if _is_mostly_utf8(text):
         text_before = text[: text.index(UNREADABLE)]
         row = text_before.count("\n") + 1
         raise CorridorError(f"{name} is UTF-8, but row {row} is not. Type it again, or give --encoding.") from None
 
 
 def _guess_code_page(content: bytes, name: str, log: Log) -> str:
-    """Take the code page whose reading looks most like one language, and say so if the choice matters."""
+    """The code page whose reading looks most like one language. A warning says so if the choice matters."""
     readings = {page: content.decode(page, errors="replace") for page in ALPHABETS}
     if readings[WESTERN] == readings[CENTRAL_EUROPEAN] and UNREADABLE not in readings[WESTERN]:
-        return readings[WESTERN]
+        return WESTERN
 
     likeliest_page = min(readings, key=lambda page: _oddness(readings[page], page))
-    text = readings[likeliest_page]
 
-    telling_word = re.search(rf"\w*{BEYOND_ASCII}\w*", text)
+    telling_word = re.search(rf"\w*{BEYOND_ASCII}\w*", readings[likeliest_page])
     example = telling_word[0] if telling_word else ""
     log.warn(
         f"{name} does not say its encoding and was read as {likeliest_page}, which gives '{example}'. "
         "If names look wrong, give --encoding."
     )
-    return text
+    return likeliest_page
 
 
 def _oddness(text: str, page: str) -> int:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from corridor import limits
-from corridor.errors import CorridorError, Log
+from corridor.errors import CorridorError, Log, listing
 from corridor.read.tables.delimited import limit_lines, read_delimited
 from corridor.read.tables.encoding import decode
 from corridor.read.tables.frames import from_frame
@@ -31,6 +31,9 @@ PIECE_BYTES = 4 * 1024 * 1024
 
 LONGEST_REASON = 200
 """A message quotes this many characters of a library's own error."""
+
+FAILED_LOOK_UP = "#N/A"
+"""What a spreadsheet shows where a formula found nothing. Its other errors are no figures, and are refused as such."""
 
 
 def read_table(source: "TableSource", expected: Expected, options: FileOptions, log: Log) -> Table:
@@ -114,10 +117,12 @@ def _read_by_suffix(path: Path, layer: str | None, expected: Expected, options: 
     if suffix in (".xlsx", ".xlsm"):
         from corridor.read.tables.workbook import read_workbook
 
-        return read_workbook(path, layer, expected, log)
+        table = read_workbook(path, layer, expected, log)
+        _warn_of_failed_formulas(table, log)
+        return table
 
     if suffix in GIS_SUFFIXES:
-        return read_layer(path, layer, expected)
+        return read_layer(path, layer, expected, options, log)
 
     if suffix in (".parquet", ".geoparquet"):
         return read_parquet(path, expected)
@@ -129,7 +134,27 @@ def _read_by_suffix(path: Path, layer: str | None, expected: Expected, options: 
         return read_graphml(path, expected)
 
     text = decode(_unpacked_bytes(path, expected), path.name, options.encoding, log)
-    return read_delimited(path.name, text, expected)
+    table = read_delimited(path.name, text, expected)
+    if FAILED_LOOK_UP in text:
+        _warn_of_failed_formulas(table, log)
+
+    return table
+
+
+def _warn_of_failed_formulas(table: Table, log: Log) -> None:
+    """Such a cell is read as empty, though the user meant it to hold something."""
+    places = []
+    for header, cells in zip(table.headers, table.cells, strict=True):
+        if cells.dtype == object:
+            rows = table.rows[cells == FAILED_LOOK_UP]
+            if len(rows) > 0:
+                places.append(f"column '{header}' (row {listing(rows, 3)})")
+
+    if places:
+        log.warn(
+            f"{table.name}: {FAILED_LOOK_UP} is no figure, and counts as an empty cell in {listing(places)}. "
+            "Mend the formula, or empty the cell."
+        )
 
 
 def _open_unpacked(path: Path) -> BufferedIOBase:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import os
 from collections.abc import Mapping
 from functools import partial
 from importlib.resources import files
@@ -113,9 +114,18 @@ def report_html(tables: Tables, extra: Mapping[str, pd.DataFrame], path: Ints) -
         version=VERSION,
         settings=tables.options,
         credit=road_data_credit(net),
+        tiles=_background_tiles(),
         leaflet_js=_leaflet_file("leaflet.js"),
         leaflet_css=_leaflet_file("leaflet.css"),
     )
+
+
+def _background_tiles() -> dict[str, str]:
+    """The tiles that the page offers at first. Without an address they are OpenStreetMap's."""
+    return {
+        "address": os.environ.get("CORRIDOR_TILES", "").strip(),
+        "credit": os.environ.get("CORRIDOR_TILES_CREDIT", ""),
+    }
 
 
 def _findings(tables: Tables) -> Findings:

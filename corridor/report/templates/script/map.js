@@ -12,9 +12,6 @@ const CLOSEST_ZOOM_ON_PLANE = 4;
 const SURROUNDINGS = 1.5;
 const CLOSEST_ZOOM_ON_SEGMENT = 16;
 
-// Nothing is fetched from here unless the reader ticks the box.
-const BACKGROUND_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
-
 // The factor on all widths, by metres a pixel: a map of a region needs finer lines.
 const LINE_WEIGHTS = [
   { beyondMetres: 100, weight: 0.6 },
@@ -67,20 +64,9 @@ function createMap() {
   }
 
   if (DATA.is_in_degrees) {
-    offerBackground(newMap);
     L.control.scale({ imperial: false }).addTo(newMap);
   }
   return newMap;
-}
-
-// The box that switches the background map on.
-function offerBackground(newMap) {
-  const tiles = L.tileLayer(BACKGROUND_TILES, {
-    maxZoom: CLOSEST_ZOOM_ON_EARTH,
-    opacity: 0.55,
-    attribution: "Background &copy; OpenStreetMap contributors",
-  });
-  L.control.layers(null, { "Background map (online)": tiles }, { collapsed: false }).addTo(newMap);
 }
 
 // A line that takes no clicks. It is later laid along any number of segments.
