@@ -54,7 +54,7 @@ class Comparison:
 
     def write(self, path: FilePath) -> None:
         """Write the table, a GIS layer or the map, as the suffix says."""
-        target = check_target(path, COMPARISON_FORMATS, (*self._a.inputs, *self._b.inputs))
+        target = check_target(path, COMPARISON_FORMATS, (*self._a.inputs, *self._b.inputs), has_overwrite=False)
         if target.suffix.lower() in PICTURES:
             write.write_picture(self._draw, target)
             return
