@@ -73,7 +73,11 @@ def test_other_programs_see_the_letters(result, suffix, tmp_path):
     [
         {"demand": corridor.sample("cloverleaf.movements")},
         {"design_hour_factor": 0.5},
-        {"counts": table("id,volume\nN-in,2000\nN-main,900\nE-in,2000\nS-in,2000\nW-in,2000\nN-weave,800\nE-weave,800\nS-weave,800\nW-weave,800")},
+        {
+            "counts": table(
+                "id,volume\nN-in,2000\nN-main,900\nE-in,2000\nS-in,2000\nW-in,2000\nN-weave,800\nE-weave,800\nS-weave,800\nW-weave,800"
+            )
+        },
     ],
 )
 def test_an_export_holds_the_volumes_that_were_rated(options, tmp_path):

@@ -31,7 +31,6 @@ def assemble(
     vehicles: Floats | None,
     heavy_vehicles: Floats | float = np.nan,
     speed_kmh: Floats | float = np.nan,
-    lane: Ints | int = ALL_LANES,
     quality: Qualities | None = None,
     design_hour_factor: Floats | None = None,
     direction_factor: Floats | None = None,
@@ -61,7 +60,7 @@ def assemble(
         source=source,
         stations=stations,
         station=station,
-        lane=np.full(row_count, lane, dtype=np.int64),
+        lane=np.full(row_count, ALL_LANES, dtype=np.int64),
         start=each_row(start),
         minutes=each_row(minutes),
         vehicles=counts,
@@ -77,8 +76,8 @@ def assemble(
 
 
 def _without_repeats(file: AgencyFile, readings: Readings) -> Readings:
-    """One row for each station, lane and period. Of measured rows that disagree, none can be trusted."""
-    period, first_rows = groups(readings.station, readings.lane, readings.start)
+    """One row for each station and period. Of measured rows that disagree, none can be trusted."""
+    period, first_rows = groups(readings.station, readings.start)
     if len(first_rows) == len(period):
         return readings
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,10 +14,7 @@ from corridor.errors import CorridorError
 
 NO_FIGURE = {"", "-", "--", "null", "none", "nan", "na", "n/a", "#n/a", "#nv"}
 
-GROUPED = re.compile(r"[1-9]\d{0,2}([.,'’\s]\d{3})+")
-"""A whole number with its thousands marked, such as 128,500."""
-
-MARK = re.compile(r"[.,'’\s]")
+THOUSANDS_MARKS = "'’ \xa0\u202f,."
 
 
 @dataclass(frozen=True)
@@ -72,8 +70,9 @@ class Column:
     def counts(self, most: float) -> Floats:
         """Numbers of vehicles, which never pass `most`. A negative one stands for none."""
         texts = self.texts
-        if _marks_thousands(texts, most):
-            texts = [MARK.sub("", text) for text in texts]
+        for mark in THOUSANDS_MARKS:
+            if _marks_thousands(mark, texts, most):
+                texts = [text.replace(mark, "") for text in texts]
 
         counts = self.spread([_figure(text) for text in texts], "a number")
         counts[counts < 0] = np.nan
@@ -81,6 +80,8 @@ class Column:
 
 
 def _figure(text: str) -> float | None:
+    # A spreadsheet that took another delimiter leaves commas at the end of each line.
+    text = text.rstrip(",")
     if text.lower() in NO_FIGURE:
         return math.nan
 
@@ -96,13 +97,11 @@ def _figure(text: str) -> float | None:
     return figure if math.isfinite(figure) else None
 
 
-def _marks_thousands(texts: list[str], most: float) -> bool:
-    """Whether 2.400 is 2400: every mark of the column must fit that reading, and give a possible count."""
-    for text in texts:
-        if not MARK.search(text):
-            continue
+def _marks_thousands(mark: str, texts: list[str], most: float) -> bool:
+    """Whether 2.400 is 2400: the mark must always stand before three digits, and mostly give a possible count."""
+    marked = [text for text in texts if mark in text]
+    grouped = re.compile(rf"[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+([.,]\d+)?")
+    if not marked or not all(grouped.fullmatch(text) for text in marked):
+        return False
 
-        if not GROUPED.fullmatch(text) or int(MARK.sub("", text)) > most:
-            return False
-
-    return True
+    return statistics.median(_figure(text.replace(mark, "")) or 0 for text in marked) <= most

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from corridor.errors import CorridorError, Log
-from corridor.read.counts.agencies import bast
+from corridor.read.counts.agencies import autobahn, bast, california, florida, ndw, npmrds, pems, sumo, tmas, webtris
 from corridor.read.counts.agencies.archives import InputFile
 from corridor.read.counts.agencies.layout import AgencyFile, header_row
 from corridor.read.counts.agencies.sheets import Sheet, TextSheet, is_workbook, workbook_sheets
@@ -21,10 +21,25 @@ Signature = Sequence[str] | Callable[[Sheet], tuple[int, list[str]] | None]
 
 COUNT_LAYOUTS: list[tuple[Signature, Callable[[AgencyFile], Readings]]] = [
     (bast.HEADERS, bast.read),
+    (autobahn.HEADERS, autobahn.read),
+    (webtris.HEADERS, webtris.read),
+    (pems.clearinghouse_head, pems.read_clearinghouse),
+    (pems.REPORT_HEADERS, pems.read_report),
+    (tmas.HEADERS, tmas.read_pipes),
+    (tmas.fixed_width_head, tmas.read_fixed_width),
+    (ndw.HEADERS, ndw.read),
+    (npmrds.SPEED_HEADERS, npmrds.read_speeds),
+    (npmrds.VOLUME_HEADERS, npmrds.read_volumes),
+    (florida.HEADERS, florida.read),
+    (california.HEADERS, california.read),
+    (sumo.HEADERS, sumo.read),
 ]
 
 STATION_LAYOUTS: list[tuple[Signature, Callable[[AgencyFile], list[Station]]]] = [
     (bast.STATION_HEADERS, bast.read_stations),
+    (pems.STATION_HEADERS, pems.read_stations),
+    (tmas.STATION_HEADERS, tmas.read_stations),
+    (npmrds.STATION_HEADERS, npmrds.read_stations),
 ]
 
 

@@ -236,8 +236,12 @@ def _top_rows(text: str, delimiter: str) -> list[list[str]]:
 
 
 def _likeliest_delimiter(text: str) -> str:
-    """The one that parts the most cells."""
-    return max(DELIMITERS, key=lambda delimiter: sum(len(row) for row in _top_rows(text, delimiter)))
+    """The one that gives the most cells with something in them."""
+
+    def filled_cells(delimiter: str) -> int:
+        return sum(bool(cell) for row in _top_rows(text, delimiter) for cell in row)
+
+    return max(DELIMITERS, key=filled_cells)
 
 
 class WorkbookSheet(Sheet):

@@ -1,0 +1,87 @@
+"""Florida DOT's table of annual average daily traffic."""
+
+from collections import Counter
+
+import numpy as np
+
+from corridor.arrays import Floats
+from corridor.read.counts.agencies.assembly import assemble
+from corridor.read.counts.agencies.layout import MOST_IN_A_DAY, AgencyFile, groups
+from corridor.read.counts.readings import Readings
+from corridor.read.counts.station import Station
+from corridor.schema import MINUTES_IN_A_DAY
+
+HEADERS = ("COSITE", "ROADWAY", "AADT")
+FACTORS = ("KFCTR", "DFCTR", "TFCTR")
+
+ONE_WAY_SHARE = 0.99
+"""A one-way road has a D of 99.9 %."""
+
+COMPUTED = "C"
+"""`AADTFLG` of a volume that comes from that year's count."""
+
+
+def read(file: AgencyFile) -> Readings:
+    file.load(*HEADERS, *FACTORS, "YEAR_", "BEGIN_POST", "DESC_FRM", "DESC_TO", "AADTFLG")
+    _keep_newest_year(file)
+
+    # A site's figures are repeated for each stretch that it stands for.
+    site, site_rows = file.sites("COSITE", lambda text: text.zfill(6))
+    _, rows = groups(site, *(file[header].codes for header in ("ROADWAY", "AADT", *FACTORS)))
+
+    daily = file["AADT"].counts(MOST_IN_A_DAY)[rows]
+    daily[daily == 0] = np.nan
+    design_hour_share, direction_share, heavy_share = (_share(file, header)[rows] for header in FACTORS)
+    is_one_way = direction_share >= ONE_WAY_SHARE
+
+    sites = list(site_rows)
+    stations_of_site = Counter(site[rows].tolist())
+    stations = []
+    for row, one_way in zip(rows, is_one_way, strict=True):
+        number = sites[site[row]]
+        roadway = file["ROADWAY"].text(row).zfill(8)
+        stretch = f"{roadway}-{file['BEGIN_POST'].text(row).replace(',', '.')}"
+        stations.append(
+            Station(
+                id=number if stations_of_site[site[row]] == 1 else f"{number}-{stretch}",
+                name=" to ".join(filter(None, (file["DESC_FRM"].text(row), file["DESC_TO"].text(row)))),
+                is_two_way=not one_way,
+                aliases=(number, stretch),
+            )
+        )
+
+    file.state("AADT is of both directions, except where D is 99.9 %. The day's truck share stands for the hour's.")
+    if file["AADTFLG"].where(lambda flag: flag not in ("", COMPUTED)).any():
+        file.state("Volumes that the agency has estimated from earlier years ('AADTFLG' other than C) are used.")
+
+    return assemble(
+        file,
+        "Florida AADT",
+        stations,
+        station=np.arange(len(rows)),
+        start=np.nan,
+        minutes=MINUTES_IN_A_DAY,
+        vehicles=daily,
+        heavy_vehicles=daily * heavy_share,
+        design_hour_factor=design_hour_share,
+        direction_factor=np.where(is_one_way, 1.0, direction_share),
+        has_dates=False,
+    )
+
+
+def _keep_newest_year(file: AgencyFile) -> None:
+    site, first_rows = file.sites("COSITE")
+    year = np.nan_to_num(file["YEAR_"].figures())
+    newest = np.zeros(len(first_rows))
+    np.maximum.at(newest, site, year)
+
+    if (year < newest[site]).any():
+        file.keep(year == newest[site])
+        file.state("Of a site's years, the newest is used.")
+
+
+def _share(file: AgencyFile, header: str) -> Floats:
+    """The factors are per cent, and 0 where there is none."""
+    per_cent = file[header].figures()
+    file[header].require(~(per_cent > 100), "a percentage")
+    return np.where(per_cent > 0, per_cent / 100, np.nan)
