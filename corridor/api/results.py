@@ -14,6 +14,7 @@ from corridor.network import routes
 from corridor.report import write
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
 from corridor.report.queue_route import along_the_worst_queue
+from corridor.report.station_table import station_table
 from corridor.report.write import Draw
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
@@ -64,6 +65,14 @@ class Result:
     def counts(self) -> pd.DataFrame | None:
         """Each count, its fitted flow, its GEH and whether it looks faulty; None without counts."""
         return self._tables.counts
+
+    @cached_property
+    def stations(self) -> pd.DataFrame | None:
+        """Each station's segment and distance, or why it was left out; None if the counts name only segments.
+
+        Correct its column `segment`, and pass it to `evaluate` as `stations`.
+        """
+        return station_table(self._tables)
 
     @property
     def warnings(self) -> list[str]:

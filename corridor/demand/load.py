@@ -67,9 +67,19 @@ def load_demand(net: Network, traffic: TrafficInput, log: Log) -> LoadedDemand:
     table = table.scaled(period_rules.demand_to_vph(table.periods.lengths, options))
     limits.enforce(table.name, len(net) * len(table.periods), limits.CELLS, "segments times periods")
 
+    places = None
+    if traffic.counts is not None and not table.has_movements:
+        from corridor.demand.stations.place import place_stations
+
+        places = place_stations(net, table, traffic.count_options, traffic.file_options, log)
+        table = places.tied(table)
+
     demand = _from_table(net, table, traffic, to_vph, log)
+    demand.stations = places
 
     statements = period_rules.unit_statements(table.periods.lengths, options)
+    if places is not None:
+        statements += places.statements()
     if options.average and len(table.periods) > 1:
         statements.append(f"The flows are the {demand.periods.text(0)}.")
     if table.has_movements:

@@ -7,6 +7,7 @@ import numpy as np
 from corridor.arrays import Cells, Floats, Ints, Mask, Notes
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.road_changes import RoadChanges
+from corridor.demand.stations.places import StationPlaces
 from corridor.demand.volume_columns import volume_columns
 from corridor.network.model import Network
 from corridor.read.traffic.periods import Periods
@@ -20,6 +21,9 @@ class Demand(ABC):
 
     counts: dict[str, Cells] | None = None
     """The columns of the table that sets each count beside its fitted flow."""
+
+    stations: StationPlaces | None = None
+    """Where the stations of the counts were placed."""
 
     is_the_tables_own = False
     """The segment table's volume columns hold just these flows, in veh/h."""

@@ -60,7 +60,8 @@ class Export:
     """The table's name as a layer or sheet."""
     settings: Mapping[str, object] = field(default_factory=dict)
     others: Callable[[], dict[str, pd.DataFrame]] = dict
-    """Builds the further sheets or layers. One called `bottlenecks` is placed on its segments."""
+    """Builds the further sheets or layers. One called `bottlenecks` is placed on its segments, and our
+    `stations` at their coordinates."""
     timed_layers: Callable[[], dict[str, TimedLayer]] = dict
     """Builds the layers that play through time, which only a GeoPackage holds."""
     headline: int = 0

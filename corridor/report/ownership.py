@@ -27,6 +27,7 @@ TELLING_COLUMNS = {
     "assumptions": [{"type", "text", "segments"}],
     "periods": [{"period", "id", "x", "los", "governs"}],
     "counts": [{"segment", "count", "fitted", "geh"}],
+    "stations": [{"station", "segment", "status", "segment_as_written"}],
     "route": [{"start", "end", "los", "worst"}],
     "headroom": [{"id", "growth_target_pct", "growth_capacity_pct"}],
     "hidden": [{"id", "arriving", "served", "held_by"}],

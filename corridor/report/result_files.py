@@ -11,6 +11,7 @@ from corridor.report import palette
 from corridor.report.export import Export, records
 from corridor.report.layout import side_setting
 from corridor.report.queue_layers import queue_layers
+from corridor.report.station_table import station_table
 from corridor.result.tables import Tables
 from corridor.version import FORMAT_VERSION, VERSION
 
@@ -61,6 +62,10 @@ def _further_tables(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> dict[s
     if counts is not None:
         further["counts"] = counts
 
+    stations = station_table(tables)
+    if stations is not None:
+        further["stations"] = stations
+
     further.update(extra)
     return further
 
@@ -95,6 +100,10 @@ def to_json(tables: Tables, extra: Mapping[str, pd.DataFrame], worksheets: Mappi
     counts = tables.counts
     if counts is not None:
         document["counts"] = records(counts)
+
+    stations = station_table(tables)
+    if stations is not None:
+        document["stations"] = records(stations)
 
     for name, table in extra.items():
         document[name] = records(table)

@@ -6,22 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Floats, Ints, Objects, object_array, with_default
+from corridor.arrays import Floats, Ints, Objects, is_stated, object_array, with_default
 from corridor.demand.counts.arcs import Arcs
 from corridor.demand.mean import mean_share, mean_volume
+from corridor.demand.stations.by_name import NetworkIds, flow_of, has_several_flows
 from corridor.errors import CorridorError, Log, listing
-from corridor.network.model import Network
 from corridor.read.tables.columns import warn_of_fractions
 from corridor.read.traffic.periods import Periods
 from corridor.read.traffic.series import DemandTable, Key
 
-SLIVER_M = 25.0
-"""A source link may run on past a junction by this much, and still count as one flow."""
+MOST_AVERAGED_NAMED = 4
 
 
 class Place(NamedTuple):
     arc: int
     segment: int
+    name: str
+    """The segment's id, `id:on` or `id:off`."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ def place_counts(arcs: Arcs, table: DemandTable, log: Log) -> PlacedCounts:
 
     keys = [keys[row] for row in rows]
     volume = volume[rows].take(periods, axis=1)
+    _warn_of_averaged_counts(table.name, keys, [places[key] for key in keys], volume, log)
 
     no_figures = np.full(len(table.periods), np.nan)
     heavy_pct = np.array([table.series.get(key.with_column("heavy_pct"), no_figures)[periods] for key in keys])
@@ -90,9 +92,9 @@ def place_counts(arcs: Arcs, table: DemandTable, log: Log) -> PlacedCounts:
 
 
 def _places(arcs: Arcs, table: DemandTable, log: Log) -> dict[Key, Place]:
-    """A count's id is a segment's, one of the `source_ids`, `id:on` or `id:off`."""
+    """A count's id, or the `segment` of its station, is a segment's, one of the `source_ids`, `id:on` or `id:off`."""
     net = arcs.net
-    segments_of_source = _segments_of_source(net)
+    network_ids = NetworkIds(arcs)
 
     places = {}
     unknown = []
@@ -101,19 +103,14 @@ def _places(arcs: Arcs, table: DemandTable, log: Log) -> dict[Key, Place]:
         if key.column == "heavy_pct":
             continue
 
-        segments = [net.index[key.id]] if key.id in net.index else segments_of_source.get(key.id, [])
-        if _has_several_flows(arcs, segments):
-            segments = [segment for segment in segments if net.length_m[segment] > SLIVER_M] or segments
-
-        if _has_several_flows(arcs, segments):
-            ambiguous.append(key.id)
-            continue
-
-        place = Place(int(arcs.of_segment[segments[0]]), segments[0]) if segments else _ramp_place(arcs, key.id)
-        if place is None:
+        station = table.stations.get(key.id)
+        matches = network_ids.matches(station.segment if station and station.segment else key.id)
+        if not matches:
             unknown.append(key.id)
+        elif has_several_flows(arcs, matches):
+            ambiguous.append(key.id)
         else:
-            places[key] = place
+            places[key] = Place(flow_of(arcs, matches[0]), matches[0].segment, matches[0].id_in(net))
 
     if ambiguous:
         log.warn(
@@ -123,7 +120,7 @@ def _places(arcs: Arcs, table: DemandTable, log: Log) -> dict[Key, Place]:
     if not places:
         raise CorridorError(
             f"{table.name}: no count can be placed on {net.name} ({listing(unknown + ambiguous)}). "
-            "Give the id of a segment, or one of its source_ids."
+            "Give the id of a segment, or one of its source_ids. Or place the stations with --stations or --counts-at."
         )
     if unknown:
         log.warn(f"{table.name}: the counts at {listing(unknown)} are not used, as {net.name} has no such ids.")
@@ -131,29 +128,19 @@ def _places(arcs: Arcs, table: DemandTable, log: Log) -> dict[Key, Place]:
     return places
 
 
-def _segments_of_source(net: Network) -> dict[str, list[int]]:
-    segments = defaultdict(list)
-    for segment, source_ids in enumerate(net.texts("source_ids").tolist()):
-        for source_id in source_ids.split(";"):
-            if source_id:
-                segments[source_id.strip()].append(segment)
+def _warn_of_averaged_counts(name: str, keys: list[Key], places: list[Place], volume: Floats, log: Log) -> None:
+    """Two counts of one segment in one period may be two measurements of its flow, or two of its lanes."""
+    rows_at = defaultdict(list)
+    for row, place in enumerate(places):
+        rows_at[place.name].append(row)
 
-    return segments
+    groups = []
+    for place_name, rows in rows_at.items():
+        if len(rows) > 1 and (is_stated(volume[rows]).sum(axis=0) > 1).any():
+            groups.append(f"{place_name} ({listing((keys[row].id for row in rows), MOST_AVERAGED_NAMED)})")
 
-
-def _has_several_flows(arcs: Arcs, segments: list[int]) -> bool:
-    return len(set(arcs.of_segment[segments])) > 1
-
-
-def _ramp_place(arcs: Arcs, name: str) -> Place | None:
-    segment_id, _, ramp = name.rpartition(":")
-    junction = arcs.net.index.get(segment_id)
-    if junction is None:
-        return None
-
-    if ramp == "on" and arcs.net.has_on_ramp[junction]:
-        return Place(int(arcs.of_on_ramp[junction]), junction)
-    if ramp == "off" and arcs.net.has_exit[junction]:
-        return Place(int(arcs.of_exit[junction]), junction)
-
-    return None
+    if groups:
+        log.warn(
+            f"{name}: the counts on {listing(groups, MOST_AVERAGED_NAMED)} are averaged, as measurements of one flow. "
+            "If they are lanes, add them up, or give them one id and number them in a column 'lane'."
+        )

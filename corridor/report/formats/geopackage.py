@@ -28,7 +28,8 @@ from corridor.report.export import Export, uniform
 from corridor.report.files import has_content, is_among
 from corridor.report.formats import gdal, qgis_styles
 from corridor.report.formats.geopackage_layers import Layer, drop_layer, find_layers, mark_layer, taken_names
-from corridor.report.ownership import OldTable, Owner, free_name, is_network
+from corridor.report.ownership import OldTable, Owner, free_name, has_our_columns, is_network
+from corridor.report.station_table import as_points
 
 GEOPACKAGE_VERSION = "1.2"
 """Older releases of QGIS warn of any later one."""
@@ -176,6 +177,8 @@ def _new_layers(export: Export, taken: set[str], path: Path) -> list[NewLayer]:
         name = _take_a_name(usual_name, taken, export, path)
         if usual_name == "bottlenecks":
             layers.append(NewLayer(name, _on_their_segments(table, export), qgis_styles.bottleneck_style(export)))
+        elif usual_name == "stations" and has_our_columns(usual_name, table.columns):
+            layers.append(NewLayer(name, as_points(table), qgis_styles.station_style(), "Point"))
         else:
             layers.append(NewLayer(name, uniform(table)))
 

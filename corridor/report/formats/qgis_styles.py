@@ -13,6 +13,9 @@ STYLE_LAYER = "layer_styles"
 
 STYLE_NAME = "corridor"
 
+STATION_COLOURS = {"placed": "#1b7837", "doubtful": "#e7298a", "left out": "#ffffff"}
+"""They stay apart from the letters' colours."""
+
 UNMARKED_STYLE_HEAD = '<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">'
 """How our styles from before the marks begin. QGIS writes another head when it saves a style."""
 
@@ -71,6 +74,10 @@ def _label_column(export: Export) -> str:
 
 def bottleneck_style(export: Export) -> str:
     return render("points.qml", last_rank_shown=export.headline)
+
+
+def station_style() -> str:
+    return render("stations.qml", colours=STATION_COLOURS)
 
 
 def timed_style(usual_name: str, export: Export) -> str:

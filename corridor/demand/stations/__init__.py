@@ -1,0 +1,1 @@
+"""Finds the segment or ramp that each station measures."""
