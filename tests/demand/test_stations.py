@@ -212,6 +212,14 @@ def test_a_stretch_covers_the_segments_between_its_ends():
     assert list(places.net.ids[list(places.by_id["west"].covers)]) == ["w"]
 
 
+def test_a_stretch_that_is_drawn_against_its_direction_is_left_out():
+    places, _ = places_of(
+        Station("s", point=point(100, 12), end=point(900, 12), direction="W"),
+        Station("anchor", point=point(2700, 0), direction="E"),
+    )
+    assert places.by_id["s"].reason == "its direction is W, but it is drawn the other way"
+
+
 def test_a_network_without_geometry_says_so():
     network = pd.DataFrame(ROAD.drop(columns="geometry")).assign(length_m=250)
     message = refusal(rated, listed(ANCHOR), network)
@@ -258,6 +266,24 @@ def test_the_users_table_wins_and_its_empty_cell_leaves_out():
     rows = result.stations.set_index("station")
     assert list(rows.loc["007", ["segment", "placed_by"]]) == ["w", "your table"]
     assert rows.loc["b", "reason"] == "you left it out"
+
+
+def test_a_lists_own_column_of_links_ties_nothing():
+    assert list(rated(listed(ANCHOR).assign(link_id="w")).stations["segment"]) == ["e3"]
+
+
+def test_an_empty_segment_beside_coordinates_is_warned_of():
+    result = rated(listed(ANCHOR, ("s", 500, 0, "E", "ML")).assign(segment=["e3", ""]))
+    assert warned(result, "an empty 'segment' leaves out s")
+
+
+def test_a_site_with_a_row_for_each_direction():
+    counts = table("id,volume\nS1-E,2400\nS1-W,1800")
+    for stations in (
+        listed(("S1", 500, 12, "E", ""), ("S1", 500, 12, "W", "")),
+        table("station,direction,segment\nS1,E,e1\nS1,W,w"),
+    ):
+        assert list(corridor.evaluate(ROAD, counts=counts, stations=stations).stations["segment"]) == ["e1", "w"]
 
 
 def test_counts_at():

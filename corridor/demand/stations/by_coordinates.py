@@ -9,7 +9,7 @@ from corridor.demand.counts.arcs import Arcs
 from corridor.demand.stations.bearings import Fit, fit_of
 from corridor.demand.stations.by_name import flow_of
 from corridor.demand.stations.candidates import GORE_REACH_M, ON_THE_LINE_M, REACH_M
-from corridor.demand.stations.directions import Direction, read_directions
+from corridor.demand.stations.directions import read_directions
 from corridor.demand.stations.places import BY_COORDINATES, Match, StationPlace, left_out
 from corridor.demand.stations.roads import RoadMap
 from corridor.demand.stations.snapping import Snapper
@@ -49,8 +49,7 @@ class Locator:
         if isinstance(shape, shapely.Point) or station.kind not in ("", "mainline"):
             return self._snapper.snap(station, direction, shape.centroid)
 
-        is_two_way = direction.is_both_ways or (station.is_two_way and not direction.is_known)
-        return place_stretch(self._roads, self._arcs, station, shape, is_two_way, has_counts)
+        return place_stretch(self._roads, self._arcs, station, direction, shape, has_counts)
 
     def measured(self, station: Station, match: Match) -> Match:
         """A match that was made by name, with what the coordinates tell of it."""
@@ -69,7 +68,7 @@ class Locator:
         if not self._roads.has_line(match.segment) or self._arcs.net.is_collector[match.segment]:
             return False
 
-        direction: Direction = self._directions[station.direction]
+        direction = self._directions[station.direction]
         spot = self._roads.spot_on(match.segment, self._shapes[station.id].centroid)
         return fit_of(direction, spot) == Fit.OPPOSITE
 

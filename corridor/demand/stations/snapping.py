@@ -38,6 +38,11 @@ LANES_APART = 2
 NAME_OF_KIND = {"": "road", "mainline": "mainline", "collector": "collector road"}
 
 
+def is_of_both_carriageways(station: Station, direction: Direction) -> bool:
+    """A two-way figure that has a direction, as in NPMRDS, has a row of its own for the other carriageway."""
+    return direction.is_both_ways or (station.is_two_way and not direction.is_known)
+
+
 class Snapper:
     def __init__(self, roads: RoadMap, arcs: Arcs) -> None:
         self._roads = roads
@@ -45,7 +50,7 @@ class Snapper:
         self._net = roads.net
 
     def snap(self, station: Station, direction: Direction, point: shapely.Point) -> StationPlace:
-        is_two_way = (station.is_two_way or direction.is_both_ways) and not direction.is_known
+        is_two_way = is_of_both_carriageways(station, direction)
         sought = replace(station, kind="mainline") if is_two_way and not station.kind else station
 
         near = candidates(self._roads, sought, direction, point)
@@ -157,7 +162,7 @@ class Snapper:
         if best.fit == Fit.LIKELY:
             doubts.append(f"its direction, {station.direction}, is not clearly that of {self._id(best)}")
         if best.is_on_another_road:
-            doubts.append(f"it is on road {station.road}, which the network does not call {self._id(best)}")
+            doubts.append(f"it is on road {station.road}, and {self._id(best)} has another number")
 
         if best.match.distance_m > (FAR_FROM_A_GORE_M if best.match.part else FAR_M):
             doubts.append(f"it is {best.match.distance_m:.0f} m from {self._id(best)}")

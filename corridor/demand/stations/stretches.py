@@ -7,10 +7,12 @@ import numpy as np
 import shapely
 
 from corridor.demand.counts.arcs import Arcs
-from corridor.demand.stations.candidates import ON_THE_LINE_M, REACH_M
+from corridor.demand.stations.bearings import Fit
+from corridor.demand.stations.candidates import ON_THE_LINE_M, REACH_M, on_a_mainline
+from corridor.demand.stations.directions import Direction
 from corridor.demand.stations.places import BY_COORDINATES, StationPlace, left_out
 from corridor.demand.stations.roads import Road, RoadMap, Spot
-from corridor.demand.stations.snapping import AS_NEAR_M, FAR_M
+from corridor.demand.stations.snapping import AS_NEAR_M, FAR_M, is_of_both_carriageways
 from corridor.read.counts.station import Station
 
 MOST_WINDING = 2.0
@@ -48,12 +50,12 @@ class Stretch(NamedTuple):
 
 
 def place_stretch(
-    roads: RoadMap, arcs: Arcs, station: Station, chord: shapely.LineString, is_two_way: bool, has_counts: bool
+    roads: RoadMap, arcs: Arcs, station: Station, direction: Direction, chord: shapely.LineString, has_counts: bool
 ) -> StationPlace:
     """Only mainlines take a stretch."""
     forwards = _stretches(roads, chord)
     backwards = _stretches(roads, chord.reverse())
-    chosen = forwards[:1] + backwards[:1] if is_two_way else forwards[:1]
+    chosen = forwards[:1] + backwards[:1] if is_of_both_carriageways(station, direction) else forwards[:1]
 
     if not chosen and backwards:
         other_way = roads.net.ids[backwards[0].middle.segment]
@@ -64,6 +66,15 @@ def place_stretch(
     matches = tuple(roads.match_at(stretch.middle) for stretch in chosen)
     place = StationPlace(station, matches, BY_COORDINATES)
     for stretch in chosen:
+        candidate = on_a_mainline(roads, station, direction, stretch.middle)
+        segment_id = candidate.match.id_in(roads.net)
+        if candidate.is_on_another_road and stretch.distance_m > ON_THE_LINE_M:
+            return left_out(station, f"it is on road {station.road}, and {segment_id} is not", is_elsewhere=True)
+        if candidate.fit == Fit.OPPOSITE:
+            return left_out(station, f"its direction is {station.direction}, but it is drawn the other way")
+        if candidate.is_on_another_road:
+            place = place.doubted(f"it is on road {station.road}, and {segment_id} has another number")
+
         place = replace(place, covers=(*place.covers, *stretch.metres_on_segments()))
         place = place.doubted(*_doubts(arcs, stretch, chord, has_counts))
 

@@ -1,54 +1,28 @@
 """Reads --stations: agencies' lists, the user's own tables, and the table `stations` that a result writes."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.counts.agencies.archives import InputFile, files_in
 from corridor.read.counts.agencies.detect import read_agency_stations
-from corridor.read.counts.station import Point, Station, StationKind
-from corridor.read.tables.cells import key, text_of
+from corridor.read.counts.station import Station, StationKind
+from corridor.read.counts.station_rows import STATIONS, Rows
+from corridor.read.tables.cells import key
 from corridor.read.tables.files import explaining, read_table
 from corridor.read.tables.gdal_paths import path_for_gdal
-from corridor.read.tables.numbers import EMPTY
-from corridor.read.tables.table import Expected, FileOptions, Table
+from corridor.read.tables.table import FileOptions
 from corridor.sources import TableSource
 
 if TYPE_CHECKING:
-    import shapely
-
     from corridor.geo import CrsSource
 
 BY_OPTION = "--counts-at"
 BY_USERS_TABLE = "your table"
-
-HEADERS = {
-    "station": "station stationid site siteid detector detectorid vds tmc tmccode zst dznr zahlstelle zaehlstelle "
-    "messstelle counter sensor sensorid stationno stationnumber countsite id",
-    "segment": "segment segmentid seg segid abschnitt link linkid",
-    "longitude": "longitude lon lng long laengengrad langengrad startlongitude startlon x easting xcoord rechtswert",
-    "latitude": "latitude lat breitengrad startlatitude startlat y northing ycoord hochwert",
-    "end_longitude": "endlongitude endlon",
-    "end_latitude": "endlatitude endlat",
-    "geometry": "geometry geom wkt",
-    "direction": "direction dir traveldir traveldirection richtung fahrtrichtung richting smer bearing heading azimuth",
-    "kind": "kind type lanetype stationtype typ art",
-    "road": "road route fwy freeway highway ref strasse",
-    "name": "name stationname sitename description bezeichnung",
-    "lanes": "lanes fahrstreifen",
-    "checked": "checked",
-    "status": "status",
-    "reason": "reason",
-    "placed_by": "placedby",
-    "segment_as_written": "segmentaswritten",
-}
-"""The spellings of each column, the likeliest first."""
 
 KIND_WORDS: dict[StationKind, str] = {
     "mainline": "mainline ml main mainlane mainlanes freeway motorway basic carriageway maincarriageway "
@@ -62,9 +36,6 @@ KIND_WORDS: dict[StationKind, str] = {
 KIND_OF_WORD = {word: kind for kind, words in KIND_WORDS.items() for word in words.split()}
 
 YES = {"1", "true", "yes", "y", "x", "ja", "ok", "wahr"}
-
-ALL_HEADERS = {word for words in HEADERS.values() for word in words.split()}
-STATIONS = Expected("stations", lambda header: int(key(header) in ALL_HEADERS))
 
 
 class Tie(NamedTuple):
@@ -163,121 +134,9 @@ def _warn_of_a_newer_layer(file: InputFile, log: Log) -> None:
         )
 
 
-class Rows:
-    """A table of stations, by our names of its columns."""
-
-    def __init__(self, table: Table, plane_crs: "CrsSource | None", log: Log) -> None:
-        self.table = table
-        self._plane_crs = plane_crs
-        self._log = log
-
-        position_of = {key(header): position for position, header in reversed(list(enumerate(table.headers)))}
-        self._positions = {}
-        for name, words in HEADERS.items():
-            found = [position_of[word] for word in words.split() if word in position_of]
-            if found:
-                self._positions[name] = found[0]
-
-        # Beside a column of stations, a bare `id` is the segment's, as it is in a segment table.
-        has_coordinates = "longitude" in self._positions or "geometry" in self._positions
-        if "id" in position_of and self._positions["station"] != position_of["id"] and not has_coordinates:
-            self._positions.setdefault("segment", position_of["id"])
-
-    def has(self, name: str) -> bool:
-        return name in self._positions
-
-    def texts(self, name: str) -> list[str]:
-        if not self.has(name):
-            return [""] * len(self.table)
-
-        return [text_of(cell) for cell in self.table.cells[self._positions[name]].tolist()]
-
-    def figures(self, name: str) -> list[float]:
-        """A coordinate has no mark between its thousands, so a comma is a decimal mark."""
-        figures = []
-        for row, text in enumerate(self.texts(name)):
-            try:
-                figures.append(math.nan if text.lower() in EMPTY or not text else float(text.replace(",", ".")))
-            except ValueError:
-                header = self.table.headers[self._positions[name]]
-                self._log.error(f"{self.table.place(row)}, column '{header}': '{text}' is no figure, such as 52.31.")
-                figures.append(math.nan)
-
-        return figures
-
-    def starts_and_ends(self) -> tuple[list[Point | None], list[Point | None]]:
-        """A layer's own shapes go before its columns, since the user may have moved a point."""
-        starts = self._points(self.figures("longitude"), self.figures("latitude"), None)
-        ends = self._points(self.figures("end_longitude"), self.figures("end_latitude"), None)
-        if not self.has("geometry"):
-            return starts, ends
-
-        import shapely
-
-        vertices = [shapely.get_coordinates(shape) for shape in self._shapes()]
-        for points, vertex, fewest in ((starts, 0, 1), (ends, -1, 2)):
-            xy = [line[vertex] if len(line) >= fewest else (math.nan, math.nan) for line in vertices]
-            for row, point in enumerate(self._points([x for x, _ in xy], [y for _, y in xy], self.table.crs)):
-                points[row] = point or points[row]
-
-        return starts, ends
-
-    def _shapes(self) -> "list[shapely.Geometry | None]":
-        import shapely
-
-        shapes = []
-        for row, cell in enumerate(self.table.cells[self._positions["geometry"]].tolist()):
-            shape = cell if isinstance(cell, shapely.Geometry) else None
-            if isinstance(cell, str):
-                shape = shapely.from_wkt(cell, on_invalid="ignore")
-            elif isinstance(cell, bytes):
-                shape = shapely.from_wkb(cell, on_invalid="ignore")
-
-            if shape is None and text_of(cell):
-                self._log.error(f"{self.table.place(row)}: its geometry is no shape, such as POINT (10.1 52.3).")
-
-            shapes.append(shape)
-
-        return shapes
-
-    def _points(self, xs: list[float], ys: list[float], crs: "CrsSource | None") -> list[Point | None]:
-        """Lists put stations without a known place at 0, 0."""
-        rows = [row for row, (x, y) in enumerate(zip(xs, ys, strict=True)) if math.isfinite(x + y) and (x or y)]
-        points: list[Point | None] = [None] * len(xs)
-        if not rows:
-            return points
-
-        import shapely
-
-        from corridor import geo
-
-        shapes = np.asarray(shapely.points([(xs[row], ys[row]) for row in rows]))
-        if crs is None or geo.parse_crs(crs).is_geographic:
-            crs = (crs or geo.LON_LAT) if geo.in_degrees(shapes) else self._projection()
-
-        for row, (longitude, latitude) in zip(rows, shapely.get_coordinates(geo.reproject(shapes, crs)), strict=True):
-            points[row] = Point(float(longitude), float(latitude))
-
-        return points
-
-    def _projection(self) -> "CrsSource":
-        from corridor import geo
-
-        crs = None if self._plane_crs is None else geo.parse_crs(self._plane_crs)
-        if crs is None or crs.is_geographic:
-            raise CorridorError(
-                f"{self.table.name}: the coordinates are not longitudes and latitudes. Check that those two are not "
-                "swapped, or give the stations as a GIS layer, which names its coordinate system."
-            )
-
-        self._log.warn(f"{self.table.name}: the coordinates are taken to be in the network's system, {crs.name}.")
-        return crs
-
-
 def _own_list(rows: Rows, log: Log) -> StationList:
     name = rows.table.name
-    has_coordinates = rows.has("geometry") or (rows.has("longitude") and rows.has("latitude"))
-    if not rows.has("station") or not (rows.has("segment") or has_coordinates):
+    if not rows.has("station") or not (rows.has("segment") or rows.has_coordinates):
         raise CorridorError(
             f"{name} is no list of stations. It needs the column 'station', and either 'segment' or 'longitude' and "
             f"'latitude'. It has {listing(rows.table.headers, 12)}."
@@ -303,7 +162,15 @@ def _own_list(rows: Rows, log: Log) -> StationList:
     if in_several_places:
         log.warn(f"{name} has {listing(in_several_places, 4)} in more than one place. The first row of each is used.")
 
-    return StationList(name, stations, _ties(rows, rows_of_station) if rows.has("segment") else {})
+    ties = _ties(rows, rows_of_station) if rows.has("segment") else {}
+    emptied = [station_id for station_id, tie in ties.items() if not tie.segments]
+    if emptied and rows.has_coordinates and not rows.has("segment_as_written"):
+        log.warn(
+            f"{name}: an empty 'segment' leaves out {listing(emptied, 4)}. To have them placed by their "
+            "coordinates, keep your ties in a table of their own, and give both as --stations."
+        )
+
+    return StationList(name, stations, ties)
 
 
 def _rows_of_each_station(rows: Rows) -> dict[str, list[int]]:
