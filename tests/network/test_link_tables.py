@@ -166,6 +166,7 @@ def test_t_and_f_of_unknown_origin_are_refused():
         ({"highway": "motorway", "lanes": "4"}, [2, 2]),
         ({"highway": "motorway", "lanes": "5", "lanes:forward": "3"}, [2, 3]),
         ({"facility_type": "freeway", "lanes": "4"}, [4, 4]),
+        ({"fclass": "Freeway", "lanes": "4"}, [4, 4]),
     ],
 )
 def test_only_openstreetmaps_lanes_count_both_directions(tags, lanes):
@@ -179,3 +180,8 @@ def test_the_tags_that_gdal_packs_into_one_column_are_read():
 
     assert column(graph, "speed_limit_kmh") == {3: 100}
     assert len(graph) == 1
+
+
+def test_a_trunk_road_without_oneway_is_two_way_as_in_openstreetmap():
+    layer = two_lines(highway="trunk", lanes="4", oneway=[None, "yes"])[:1]
+    assert values(corridor.import_network(layer, trunk=True), "lanes") == [2, 2]

@@ -7,7 +7,7 @@ from math import isnan, nan
 from pathlib import Path
 
 from corridor import limits
-from corridor.errors import Log
+from corridor.errors import Log, listing
 from corridor.read.roads.link_columns import ANY_COORDINATE
 from corridor.read.tables.cells import key
 from corridor.read.tables.columns import convert
@@ -16,6 +16,8 @@ from corridor.read.tables.files import read_table
 from corridor.read.tables.headers import Vocabulary
 from corridor.read.tables.table import Expected, FileOptions
 from corridor.schema import Column, choices
+
+CHANGE_THE_LINKS = ("config", "segment", "lane", "link_tod")
 
 IDS = ("node_id", "link_id", "geometry_id", "segment_id", "lane_id", "segment_lane_id", "parent_lane_id", "ref_node_id")
 WORDS = ("ctrl_type", "allowed_uses", "use_group", "uses", "time_day", "timeday_id", "toll")
@@ -139,6 +141,17 @@ class GmnsFolder:
             return f"EPSG:{crs}"
 
         return crs or None
+
+
+def warn_of_tables_beside(file: Path, log: Log) -> None:
+    """Where the user names link.csv itself, the tables that change its links are not read."""
+    if file.name.lower() != "link.csv":
+        return
+
+    folder = GmnsFolder(file.parent, FileOptions(), log)
+    unread = [f"{table}.csv" for table in CHANGE_THE_LINKS if folder.file(table)]
+    if unread:
+        log.warn(f"{file.name} is read without {listing(unread)} beside it. To read all of GMNS, name the folder.")
 
 
 def _has_rows(file: Path) -> bool:

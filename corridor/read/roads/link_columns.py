@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from corridor.arrays import Objects, object_array
 from corridor.errors import CorridorError, Log, listing
+from corridor.read.roads.osm_tags import HIGHWAY_CLASSES
 from corridor.read.tables.cells import key, text_of
 from corridor.read.tables.columns import convert
 from corridor.read.tables.converter import Columns
@@ -118,10 +120,11 @@ class LinkTable:
         """Whether the user has named the header of this column."""
         return name in chosen_columns(self.options)
 
-    @property
+    @cached_property
     def is_osm_layer(self) -> bool:
         """Whether the rows are OpenStreetMap's ways, as Overpass, GDAL, OSMnx or Geofabrik write them."""
-        return key(self.header_of("class")) in ("highway", "fclass")
+        has_osm_classes = not HIGHWAY_CLASSES.keys().isdisjoint(self.texts("class"))
+        return has_osm_classes and key(self.header_of("class")) in ("highway", "fclass")
 
     @property
     def is_from_osm2gmns(self) -> bool:

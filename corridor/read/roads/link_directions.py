@@ -37,6 +37,10 @@ def link_directions(link_table: LinkTable, is_road: Mask, log: Log) -> Direction
         by_dir = _dir_meanings(link_table, is_road, log)
         meanings = np.where((meanings == "") | (by_dir == "backward"), by_dir, meanings)
 
+    if link_table.is_osm_layer and link_table.has("oneway"):
+        is_untagged_trunk_road = (link_table.texts("oneway") == "") & (link_table.texts("class") == "trunk")
+        meanings = np.where(is_untagged_trunk_road & (meanings == ""), "both", meanings)
+
     forward = is_road & (meanings != "backward")
     backward = is_road & np.isin(meanings, ("backward", "both"))
     return Directions(forward, backward, is_stated=meanings != "")
@@ -75,7 +79,8 @@ def _meanings_of_t_and_f(link_table: LinkTable, words: set[str]) -> dict[str, st
     if key(header) == "directed":
         return {"t": "forward", "f": "both"}
 
-    if "b" in words or key(link_table.header_of("class")) == "fclass":
+    is_from_geofabrik = link_table.is_osm_layer and key(link_table.header_of("class")) == "fclass"
+    if "b" in words or is_from_geofabrik:
         return {"f": "forward", "t": "backward"}
 
     if "t" in words and "f" in words:

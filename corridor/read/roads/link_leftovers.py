@@ -16,7 +16,7 @@ OTHER_BEARING = re.compile(
 )
 """All three are sought in the keys of headers."""
 
-SAYS_NOTHING = ("", "0", "00", "no", "none", "false", "nein", "unknown", "na", "nan", "null")
+SAYS_NOTHING = ("", "0", "00", "no", "none", "false", "f", "n", "nein", "unknown", "na", "nan", "null")
 """The keys of cells that state nothing."""
 
 MOST_HEADERS_LISTED = 20

@@ -59,8 +59,8 @@ def on_unknown_grid(link_table: LinkTable, geometry: Geometry, log: Log) -> Geom
 
     log.warn(
         f"{link_table.table.name}: the coordinates fit the lengths neither as degrees nor as metres. The lengths are "
-        f"trusted, in {UNIT_NAMES[link_table.length_unit]}, which makes a unit of the coordinates "
-        f"{metres_per_step:.4g} m. If the lengths are wrong, name the coordinate system with --crs."
+        f"trusted, in {UNIT_NAMES[link_table.length_unit]}, and the lines are scaled to metres "
+        f"(times {metres_per_step:.4g}). If the lengths are wrong, name the coordinate system with --crs."
     )
     return Geometry(lines, crs=None, is_to_scale=False)
 

@@ -6,6 +6,9 @@ from collections.abc import Hashable
 from corridor.errors import Log, listing
 from corridor.read.roads.links import Link
 
+SAME_LENGTH_M = 0.5
+"""Lengths that differ by less are one length, rounded in two ways."""
+
 
 def without_repeats(links: list[Link], table_name: str, log: Log) -> list[Link]:
     """A link repeats another if it runs between the same nodes on the same line, and is alike in all but its id."""
@@ -45,7 +48,7 @@ def _course(link: Link) -> Hashable:
 
 
 def _are_alike(link: Link, other: Link) -> bool:
-    same_road = link.road_class == other.road_class and link.length_m == other.length_m
+    same_road = link.road_class == other.road_class and abs(link.length_m - other.length_m) < SAME_LENGTH_M
     same_lanes = link.lanes == other.lanes and link.lane_capacity == other.lane_capacity
     return same_road and same_lanes and link.cells == other.cells
 
