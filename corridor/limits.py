@@ -8,6 +8,12 @@ TABLE_BYTES = 1_000_000_000
 UNPACKED_BYTES = 1_000_000_000
 """What a packed file or a workbook unpacks to."""
 
+BAST_YEAR_BYTES = 4_000_000_000
+"""BASt's year of all stations, unpacked. It is read in pieces, and few of its columns are kept."""
+
+FILES = 20_000
+"""The files of one archive or folder."""
+
 OSM_BYTES = 20_000_000_000
 """An OpenStreetMap file. It may be larger than a table, since only its roads are kept."""
 

@@ -11,7 +11,8 @@ from pathlib import Path, PurePosixPath
 
 from corridor import limits
 from corridor.errors import CorridorError
-from corridor.read.counts.agencies.sheets import PIECE_BYTES, is_workbook, most_unpacked_bytes
+from corridor.read.counts.agencies.text_sheet import PIECE_BYTES, most_unpacked_bytes
+from corridor.read.counts.agencies.workbook_sheet import is_workbook
 from corridor.read.tables.files import explaining, locate
 from corridor.sources import FilePath
 
@@ -25,8 +26,6 @@ SYSTEM_NAME = re.compile(r"\.|~\$|__MACOSX$|Thumbs\.db$|desktop\.ini$", re.IGNOR
 
 DEEPEST_ARCHIVE = 3
 """Archives within archives are opened down to this depth."""
-
-MOST_FILES = 20_000
 
 
 @dataclass(frozen=True)
@@ -141,7 +140,7 @@ class _Unpacker:
 
         self.file_count += 1
         self.byte_count += member.file_size
-        limits.enforce(self.name, self.file_count, MOST_FILES, "files")
+        limits.enforce(self.name, self.file_count, limits.FILES, "files")
 
         with archive.open(member) as packed:
             limits.enforce(self.name, self.byte_count, most_unpacked_bytes(packed.read(100)), "bytes unpacked")
@@ -153,6 +152,6 @@ def _folder_members(folder: Path) -> dict[str, Path]:
         name = PurePosixPath(path.relative_to(folder).as_posix())
         if path.is_file() and _is_data(name):
             members[str(name)] = path
-            limits.enforce(folder.name, len(members), MOST_FILES, "files")
+            limits.enforce(folder.name, len(members), limits.FILES, "files")
 
     return members

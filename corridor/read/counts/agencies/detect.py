@@ -3,11 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+import pandas as pd
+
 from corridor.errors import CorridorError, Log
 from corridor.read.counts.agencies import autobahn, bast, california, florida, ndw, npmrds, pems, sumo, tmas, webtris
 from corridor.read.counts.agencies.archives import InputFile
 from corridor.read.counts.agencies.layout import AgencyFile, header_row
-from corridor.read.counts.agencies.sheets import Sheet, TextSheet, is_workbook, workbook_sheets
+from corridor.read.counts.agencies.sheets import Sheet
+from corridor.read.counts.agencies.table_sheet import TABLE_SUFFIXES, TableSheet, layer_sheets
+from corridor.read.counts.agencies.text_sheet import TextSheet
+from corridor.read.counts.agencies.workbook_sheet import is_workbook, workbook_sheets
 from corridor.read.counts.readings import Readings
 from corridor.read.counts.station import Station
 from corridor.read.tables.files import explaining
@@ -47,45 +52,52 @@ def read_agency_file(
     file: InputFile, options: FileOptions, log: Log, progress: Progress | None = None
 ) -> Readings | None:
     """The counts or speeds of a file; None if it is in no agency's layout."""
-    return _read(file, COUNT_LAYOUTS, options, log, progress)
+    with explaining(file.path):
+        return _read(_sheets(file, options), COUNT_LAYOUTS, options, log, progress)
+
+
+def read_agency_frame(frame: pd.DataFrame, name: str, options: FileOptions, log: Log) -> Readings | None:
+    """The same for an agency's file that the user has read into a DataFrame."""
+    return _read([TableSheet.of_frame(frame, name)], COUNT_LAYOUTS, options, log, None)
 
 
 def read_agency_stations(file: InputFile, options: FileOptions, log: Log) -> list[Station] | None:
     """The stations of an agency's list; None if the file is no such list."""
-    return _read(file, STATION_LAYOUTS, options, log, None)
+    with explaining(file.path):
+        return _read(_sheets(file, options), STATION_LAYOUTS, options, log, None)
 
 
 def _read(
-    file: InputFile,
+    sheets: list[Sheet],
     layouts: Sequence[tuple[Signature, Callable[[AgencyFile], Content]]],
     options: FileOptions,
     log: Log,
     progress: Progress | None,
 ) -> Content | None:
-    with explaining(file.path):
-        found = []
-        for sheet in _sheets(file, options):
-            for signature, reader in layouts:
-                head = _head(sheet, signature)
-                if head:
-                    found.append((reader, AgencyFile(sheet, options, log, progress, *head)))
-                    break
+    found = []
+    for sheet in sheets:
+        for signature, reader in layouts:
+            head = _head(sheet, signature)
+            if head:
+                found.append((reader, AgencyFile(sheet, options, log, progress, *head)))
+                break
 
-        if not found:
-            return None
+    if not found:
+        return None
 
-        if len(found) > 1:
-            raise CorridorError(
-                f"{file.name}: {len(found)} sheets hold an agency's table. Name each, as in {file.path.name}#SHEET."
-            )
+    reader, file = found[0]
+    if len(found) > 1:
+        raise CorridorError(f"{file.name}: {len(found)} sheets hold an agency's table. Name each, as FILE#SHEET.")
 
-        reader, agency_file = found[0]
-        return reader(agency_file)
+    return reader(file)
 
 
 def _sheets(file: InputFile, options: FileOptions) -> list[Sheet]:
     if is_workbook(file.path):
         return workbook_sheets(file.path, file.name, file.layer or options.layer)
+
+    if file.path.suffix.lower() in TABLE_SUFFIXES:
+        return layer_sheets(file, options)
 
     return [TextSheet(file.path, file.name, options)]
 

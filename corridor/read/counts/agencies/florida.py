@@ -41,10 +41,13 @@ def read(file: AgencyFile) -> Readings:
         number = sites[site[row]]
         roadway = file["ROADWAY"].text(row).zfill(8)
         stretch = f"{roadway}-{file['BEGIN_POST'].text(row).replace(',', '.')}"
+        middle, bearing = file.sheet.middle_of_line(file["COSITE"].row_numbers[row])
         stations.append(
             Station(
                 id=number if stations_of_site[site[row]] == 1 else f"{number}-{stretch}",
                 name=" to ".join(filter(None, (file["DESC_FRM"].text(row), file["DESC_TO"].text(row)))),
+                point=middle,
+                direction=bearing,
                 is_two_way=not one_way,
                 aliases=(number, stretch),
             )

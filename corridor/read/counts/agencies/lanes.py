@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor.arrays import Floats, Ints, safe_divide
+from corridor.errors import listing
 from corridor.read.counts.agencies.assembly import Qualities
-from corridor.read.counts.agencies.layout import groups
+from corridor.read.counts.agencies.layout import AgencyFile, groups
 from corridor.read.counts.readings import Quality
+from corridor.read.counts.station import Station
 
 
 class Carriageways(NamedTuple):
@@ -41,6 +43,21 @@ def add_lanes(station: Ints, lane: Ints, start: Floats, vehicles: Floats, qualit
 
     totals = np.bincount(period[lane_rows], weights=vehicles[lane_rows]).astype(float)
     return Carriageways(period, first_rows, totals, worst_quality)
+
+
+def warn_of_absent_lanes(file: AgencyFile, stations: list[Station], station: Ints, lane: Ints) -> None:
+    """Lanes are numbered from 1, so a number that never comes is a lane that may not have been counted."""
+    numbers: dict[int, set[int]] = {}
+    for row in groups(station, lane)[1]:
+        if lane[row] > 0:
+            numbers.setdefault(int(station[row]), set()).add(int(lane[row]))
+
+    ids = [stations[position].id for position, lanes in numbers.items() if max(lanes) > len(lanes)]
+    if ids:
+        file.log.warn(
+            f"{file.name}: the lanes of {listing(ids)} are not numbered from 1 without a gap. If a lane was not "
+            "counted, the volume is too low: leave the station out."
+        )
 
 
 def lanes_of_stations(station: Ints, lane: Ints) -> Ints:

@@ -8,8 +8,8 @@ from corridor.arrays import Floats, Ints
 from corridor.errors import CorridorError, listing
 from corridor.read.counts.agencies import stamps
 from corridor.read.counts.agencies.assembly import Qualities, all_measured, assemble
-from corridor.read.counts.agencies.lanes import add_lanes, mean_speed
-from corridor.read.counts.agencies.layout import MOST_IN_AN_HOUR, AgencyFile, groups, points
+from corridor.read.counts.agencies.lanes import add_lanes, mean_speed, warn_of_absent_lanes
+from corridor.read.counts.agencies.layout import MOST_IN_AN_HOUR, AgencyFile, points
 from corridor.read.counts.readings import Quality, Readings
 from corridor.read.counts.station import Station
 from corridor.read.tables.cells import key
@@ -22,6 +22,7 @@ LANE = "rijstrook_rijbaan"
 CLASS = "voertuigcategorie"
 MINUTES_USED = "gebruikte_minuten_intensiteit"
 EXCLUSION = "technical_exclusion"
+DEVIATION = "traffic_flow_deviation_exclusions"
 PLACE = ("start_locatie_longitude", "start_locatie_latitude")
 HEADERS = (SITE, START, END, FLOW)
 
@@ -31,11 +32,12 @@ WHOLE_CARRIAGEWAY = "alllanescompletecarriageway"
 LEAST_SHARE_OF_MINUTES = 0.9
 """A flow that is the mean of fewer of its period's minutes says too little of the rest."""
 
+NUMBERED_LANE = re.compile(r"lane(?P<number>\d)")
 MAIN_CARRIAGEWAY = re.compile(r"RWS\d\d_MONIBAS_\d{4}hr[lr]")
 
 
 def read(file: AgencyFile) -> Readings:
-    file.load(*HEADERS, LANE, CLASS, MINUTES_USED, EXCLUSION, "gem_snelheid", *PLACE)
+    file.load(*HEADERS, LANE, CLASS, MINUTES_USED, EXCLUSION, DEVIATION, "gem_snelheid", *PLACE)
     _keep_each_vehicle_once(file)
 
     station, first_rows = file.sites(SITE)
@@ -55,6 +57,7 @@ def read(file: AgencyFile) -> Readings:
         is_mainline = MAIN_CARRIAGEWAY.match(site)
         stations.append(Station(site, point=places[row], kind="mainline" if is_mainline else ""))
 
+    warn_of_absent_lanes(file, stations, station, lane)
     file.state(f"'{FLOW}' is a rate in veh/h. Its lanes are added, and the rows of length classes are not used.")
     file.state(
         f"A period is left out if a lane is absent, excluded, or measured in less than {LEAST_SHARE_OF_MINUTES:.0%} "
@@ -77,7 +80,8 @@ def _keep_each_vehicle_once(file: AgencyFile) -> None:
     """Rows of length classes repeat those of all vehicles, and rows of lanes those of a whole carriageway."""
     is_total = file[CLASS].where(lambda text: key(text) in ALL_VEHICLES)
     site, first_rows = file.sites(SITE)
-    without_total = [name for number, name in enumerate(first_rows) if not is_total[site == number].any()]
+    sites_with_total = set(np.unique(site[is_total]).tolist())
+    without_total = [name for number, name in enumerate(first_rows) if number not in sites_with_total]
     if without_total:
         raise CorridorError(
             f"{file.name} has no rows of 'anyVehicle' for {listing(without_total)}. Export it again with all vehicles."
@@ -88,8 +92,15 @@ def _keep_each_vehicle_once(file: AgencyFile) -> None:
 
 
 def _lanes(file: AgencyFile) -> Ints:
-    names = np.array([key(text) for text in file[LANE].texts])
-    return groups(names)[0][file[LANE].codes]
+    """A lane's own number. One with a name, such as the hard shoulder, gets a negative number."""
+    names = [key(text) for text in file[LANE].texts]
+
+    numbers = []
+    for name in names:
+        numbered = NUMBERED_LANE.fullmatch(name)
+        numbers.append(int(numbered["number"]) if numbered else -1 - names.index(name))
+
+    return np.array(numbers, dtype=np.int64)[file[LANE].codes]
 
 
 def _minutes(file: AgencyFile, start: Floats) -> Floats:
@@ -105,5 +116,7 @@ def _quality(file: AgencyFile, minutes: Floats) -> Qualities:
     """An exclusion names what it is for: i is the flow, and v the speed."""
     quality = all_measured(len(file))
     quality[file[MINUTES_USED].counts(MOST_IN_AN_HOUR) < LEAST_SHARE_OF_MINUTES * minutes] = Quality.FAULTY
-    quality[file[EXCLUSION].where(lambda text: key(text) not in ("", "v", "null", "nan"))] = Quality.FAULTY
+    for header in (EXCLUSION, DEVIATION):
+        quality[file[header].where(lambda text: key(text) not in ("", "v", "null", "nan"))] = Quality.FAULTY
+
     return quality

@@ -10,7 +10,7 @@ from corridor.arrays import Floats, Ints
 from corridor.errors import CorridorError
 from corridor.read.counts.agencies import stamps
 from corridor.read.counts.agencies.assembly import all_measured, assemble
-from corridor.read.counts.agencies.lanes import add_lanes
+from corridor.read.counts.agencies.lanes import add_lanes, warn_of_absent_lanes
 from corridor.read.counts.agencies.layout import MOST_IN_AN_HOUR, AgencyFile, groups, lane_count, points
 from corridor.read.counts.agencies.sheets import Sheet
 from corridor.read.counts.readings import ALL_LANES, Quality, Readings
@@ -116,26 +116,27 @@ def _readings(file: AgencyFile) -> Readings:
 
     # Lane 0 is all lanes. Where a day has it, the single lanes would count its vehicles twice.
     station_day, _ = groups(station, day)
-    has_total = np.isin(station_day, station_day[lane == ALL_LANES])
+    is_total = lane == ALL_LANES
+    is_needed_lane = ~np.isin(station_day, station_day[is_total])
+    warn_of_absent_lanes(file, stations, station[is_needed_lane], lane[is_needed_lane])
 
-    row_parts, vehicle_parts, quality_parts = [], [], []
-    for rows in (np.flatnonzero(lane == ALL_LANES), np.flatnonzero(~has_total)):
-        hour_rows = np.repeat(rows, len(HOURS))
-        start = day[hour_rows] + np.tile(np.arange(len(HOURS)) * 60, len(rows))
-        hours = add_lanes(station[hour_rows], lane[hour_rows], start, counts[rows].ravel(), quality[hour_rows])
-        row_parts.append((station[hour_rows][hours.first_rows], start[hours.first_rows]))
-        vehicle_parts.append(hours.vehicles)
-        quality_parts.append(hours.quality)
+    records = np.flatnonzero(is_total | is_needed_lane)
+    rows = np.repeat(records, len(HOURS))
+    start = day[rows] + np.tile(np.arange(len(HOURS)) * 60, len(records))
+
+    # A station's days with totals are kept apart from its days with lanes, so that neither seems to lack a lane.
+    counter, _ = groups(station[rows], is_total[rows])
+    hours = add_lanes(counter, lane[rows], start, counts[records].ravel(), quality[rows])
 
     return assemble(
         file,
         "TMAS",
         stations,
-        station=np.concatenate([stations_of_hours for stations_of_hours, _ in row_parts]),
-        start=np.concatenate([starts for _, starts in row_parts]),
+        station=station[rows][hours.first_rows],
+        start=start[hours.first_rows],
         minutes=60,
-        vehicles=np.concatenate(vehicle_parts),
-        quality=np.concatenate(quality_parts),
+        vehicles=hours.vehicles,
+        quality=hours.quality,
     )
 
 

@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from corridor.arrays import Floats
 from corridor.read.counts.agencies import stamps
 from corridor.read.counts.agencies.assembly import all_measured, assemble
 from corridor.read.counts.agencies.layout import MOST_IN_AN_HOUR, AgencyFile
@@ -13,11 +14,14 @@ from corridor.read.counts.station import Point, Station, StationKind
 from corridor.read.tables.cells import key
 
 TOTAL = "Total Carriageway Flow"
+SHORT_VEHICLES = ("Total Flow vehicles less than 5.2m", "Total Flow vehicles 5.21m - 6.6m")
 LONG_VEHICLES = ("Total Flow vehicles 6.61m - 11.6m", "Total Flow vehicles above 11.6m")
 HEADERS = ("Local Date", "Local Time", TOTAL)
 
 MINUTES = 15
 MOST_VEHICLES = MOST_IN_AN_HOUR * MINUTES / 60
+
+LEAST_SHARE_CLASSIFIED = 0.9
 
 NATIONAL_GRID = "EPSG:27700"
 GRID_REFERENCE = re.compile(r"GPS Ref:\s*(?P<east>\d+(?:\.\d+)?)\s*;\s*(?P<north>\d+(?:\.\d+)?)", re.IGNORECASE)
@@ -38,12 +42,11 @@ KINDS: dict[str, StationKind] = {
 
 
 def read(file: AgencyFile) -> Readings:
-    file.load(*HEADERS, *LONG_VEHICLES, "Speed Value", "Quality Index")
+    file.load(*HEADERS, *SHORT_VEHICLES, *LONG_VEHICLES, "Speed Value", "Quality Index")
 
     # A row is stamped with its last minute, or in a legacy file with its first.
     quarter = stamps.times_of_day(file, "Local Time") // MINUTES
     vehicles = file[TOTAL].counts(MOST_VEHICLES)
-    long_vehicles, longest_vehicles = (file[header].counts(MOST_VEHICLES) for header in LONG_VEHICLES)
 
     good_minutes = file["Quality Index"].figures()
     quality = all_measured(len(file))
@@ -63,10 +66,17 @@ def read(file: AgencyFile) -> Readings:
         start=stamps.days(file, "Local Date") + quarter * MINUTES,
         minutes=MINUTES,
         vehicles=vehicles,
-        heavy_vehicles=long_vehicles + longest_vehicles,
+        heavy_vehicles=_heavy_vehicles(file, vehicles),
         speed_kmh=file["Speed Value"].figures(),
         quality=quality,
     )
+
+
+def _heavy_vehicles(file: AgencyFile, vehicles: Floats) -> Floats:
+    """A site that counts but measures no lengths may write 0 in each class. Its trucks are then unknown."""
+    short, medium, long, longest = (file[header].counts(MOST_VEHICLES) for header in (*SHORT_VEHICLES, *LONG_VEHICLES))
+    is_unclassified = short + medium + long + longest < LEAST_SHARE_CLASSIFIED * vehicles
+    return np.where(is_unclassified, np.nan, long + longest)
 
 
 def _station(file: AgencyFile) -> Station:
