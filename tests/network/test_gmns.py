@@ -215,3 +215,7 @@ def test_wolfsburg_as_osm2gmns_writes_it():
     kinds = Counter(row["kind"] for row in graph.nodes.values())
 
     assert (kinds["merge"], kinds["diverge"], kinds["weave"]) == (8, 8, 4)
+
+
+def test_a_segment_of_an_unknown_link_is_named(gmns):
+    assert "link 01 is not in link.csv" in warnings(gmns(segment=SEGMENT + "s,01,1,400,900,2,"))

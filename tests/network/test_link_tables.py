@@ -185,3 +185,15 @@ def test_the_tags_that_gdal_packs_into_one_column_are_read():
 def test_a_trunk_road_without_oneway_is_two_way_as_in_openstreetmap():
     layer = two_lines(highway="trunk", lanes="4", oneway=[None, "yes"])[:1]
     assert values(corridor.import_network(layer, trunk=True), "lanes") == [2, 2]
+
+
+@pytest.mark.parametrize("header", ["direction", "DIR_TRAVEL"])
+def test_a_direction_from_or_to_the_first_node(header):
+    assert len(corridor.import_network(two_lines(type="freeway", **{header: ["F", "T"]}))) == 1
+
+
+def test_a_node_is_the_same_with_a_decimal_point():
+    links = table(REPEATED.format(repeat="4,4,5,freeway,2,1500"))
+    links["to_node"] = [f"{node}.0" for node in links["to_node"]]
+
+    assert values(corridor.import_network(links), "length_m") == [6000]

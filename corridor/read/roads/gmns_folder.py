@@ -8,7 +8,7 @@ from pathlib import Path
 
 from corridor import limits
 from corridor.errors import Log, listing
-from corridor.read.roads.link_columns import ANY_COORDINATE
+from corridor.read.roads.link_columns import ANY_COORDINATE, tidy_node_ids
 from corridor.read.tables.cells import key
 from corridor.read.tables.columns import convert
 from corridor.read.tables.converter import Columns
@@ -97,6 +97,7 @@ class GmnsFolder:
         cells = read_table(file, Expected("GMNS data", SIDE_COLUMNS.knows, limits.LINKS), self.options, self.log)
         options = replace(self.options, columns={}, decimal=self.options.decimal or ".")
         columns = convert(cells, SIDE_COLUMNS, options, self.log)
+        tidy_node_ids(columns, ("node_id", "ref_node_id"))
 
         for name in needed:
             if name not in columns.known:

@@ -23,7 +23,7 @@ from corridor.read.roads.links import Link
 from corridor.read.tables.cells import key
 from corridor.schema import LENGTH_UNITS, MPH, SPEED_UNITS
 
-SAME_PLACE_M = 2.0
+SAME_PLACE_M = 10.0
 """Ends of segments that lie nearer than this to each other, or to a node, are one place."""
 OVERRUN_SHARE = 0.1
 """A segment may end this share of its link's length beyond it, as lengths are rounded. More gets a warning."""
@@ -63,6 +63,9 @@ class LinkDetails:
 
     def apply(self, links: list[Link]) -> list[Link]:
         """The links, cut where their segments start and end, and without the parts that no car may use."""
+        self._warn_of_unknown_links("segment", self.segments_of_link)
+        self._warn_of_unknown_links("lane", self.lanes_of_link)
+
         parts = []
         for link in links:
             parts += self._parts(link)
@@ -78,6 +81,11 @@ class LinkDetails:
 
         self.log.check()
         return parts
+
+    def _warn_of_unknown_links(self, table: str, rows_of_link: dict[str, list[Row]]) -> None:
+        unknown = [link_id for link_id in rows_of_link if link_id not in self.from_node_of]
+        if unknown:
+            self.log.warn(f"{self.folder.name_of(table)}: link {listing(unknown)} is not in link.csv, so is not used.")
 
     def _found(self, link: Link, finding: str) -> None:
         self.links_with[finding].append(link.source_id)
@@ -204,7 +212,7 @@ class LinkDetails:
 
         grade_pct = segment.number("grade")
         if not isnan(grade_pct):
-            part.cells["grade_pct"] = -grade_pct if self._runs_backward(part) else grade_pct
+            part.cells["grade_pct"] = 0 - grade_pct if self._runs_backward(part) else grade_pct
 
         if segment.number("free_speed") > 0:
             self._apply_free_speed(part, segment.number("free_speed"))

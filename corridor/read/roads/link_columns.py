@@ -48,7 +48,7 @@ LINKS = Vocabulary([
     replace(SEGMENT_COLUMNS["lanes"], type="text"),
     replace(SEGMENT_COLUMNS["length_m"], limits=(0, 1e9), local_aliases=(), aliases=()),
     Column("length", "number", usual=(0.01, 100_000), aliases=("len", "distance", "länge", "laenge")),
-    Column("oneway", "text", aliases=("directed", "einbahn")),
+    Column("oneway", "text", aliases=("directed", "einbahn", "dir travel")),
     Column("ref", "text", aliases=("road", "route", "straße", "strasse")),
     Column("maxspeed", "text"),
     Column("free_speed", "number", usual=(5, 200)),
@@ -150,11 +150,19 @@ def read_link_columns(table: Table, options: FileOptions, log: Log) -> LinkTable
     columns = convert(part_of(table, layout), LINKS, likeliest, log)
     log.check()
 
+    tidy_node_ids(columns, ("from_node", "to_node"))
     if length_unit:
         columns.known["length"] = columns.numbers("length_m") / LENGTH_UNITS[length_unit]
         del columns.known["length_m"]
 
     return LinkTable(table, options, headers, columns, length_unit)
+
+
+def tidy_node_ids(columns: Columns, names: tuple[str, ...]) -> None:
+    """A program may write node 7 as 7.0 in one column and as 7 in the next. They are one node."""
+    for name in names:
+        if name in columns.known:
+            columns.known[name] = object_array(text.removesuffix(".0") for text in columns.texts(name))
 
 
 def part_of(table: Table, positions: list[int]) -> Table:

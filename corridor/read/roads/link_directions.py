@@ -17,6 +17,8 @@ ONEWAY_WORDS = choices(
 )
 DIRECTION_WORDS = {"1": "forward", "ab": "forward", "-1": "backward", "ba": "backward", "0": "both", "both": "both"}
 """What TransCAD's `Dir` and AequilibraE's `direction` hold."""
+FROM_AND_TO_WORDS = choices(forward="f ft", backward="t tf", both="b")
+"""From the first node, to it, or both, as navigation maps say."""
 DIRECTION_HEADERS = ("dir", "direction")
 
 
@@ -80,7 +82,7 @@ def _meanings_of_t_and_f(link_table: LinkTable, words: set[str]) -> dict[str, st
         return {"t": "forward", "f": "both"}
 
     is_from_geofabrik = link_table.is_osm_layer and key(link_table.header_of("class")) == "fclass"
-    if "b" in words or is_from_geofabrik:
+    if "b" in words or is_from_geofabrik or key(header) == "dirtravel":
         return {"f": "forward", "t": "backward"}
 
     if "t" in words and "f" in words:
@@ -103,6 +105,9 @@ def _dir_meanings(link_table: LinkTable, is_road: Mask, log: Log) -> Objects:
 
         words = _words(texts)
         stated = set(words[is_road]) - {""}
+        if stated <= FROM_AND_TO_WORDS.keys() and stated - {"b"}:
+            return object_array(FROM_AND_TO_WORDS.get(word, "") for word in words)
+
         if stated <= DIRECTION_WORDS.keys():
             meanings = object_array(DIRECTION_WORDS.get(word, "") for word in words)
             _warn_of_dir(table.name, header, meanings[is_road], log)

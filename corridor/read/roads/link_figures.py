@@ -45,7 +45,7 @@ def read_figures(link_table: LinkTable, direction: str, is_driven: Mask, log: Lo
     figures = _converted(link_table, plain, dict(link_table.options.columns), is_driven, log)
 
     if direction == BA and "grade_pct" in figures.known:
-        figures.known["grade_pct"] = -figures.numbers("grade_pct")
+        figures.known["grade_pct"] = 0 - figures.numbers("grade_pct")
 
     for source in sources_by_direction(link_table, direction):
         choice = {source.name: link_table.table.headers[source.position]}
