@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Sequence
 from numbers import Real
+from pathlib import Path
 from typing import TypeVar, cast
 
 from corridor.errors import CorridorError, Log, listing, suggestion
@@ -61,6 +62,13 @@ def paths(*sources: object) -> list[str]:
             files.append(str(path.resolve()))
 
     return files
+
+
+def files_in_folders(files: list[str]) -> list[str]:
+    """What lies in those of these paths that are folders."""
+    return [
+        str(member) for file in files if Path(file).is_dir() for member in Path(file).rglob("*") if member.is_file()
+    ]
 
 
 def parameter_tables(sources: ParameterSources, options: FileOptions | None, log: Log) -> Parameters:

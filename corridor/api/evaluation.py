@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from corridor.api.arguments import one_of, parameter_tables, paths, several
+from corridor.api.arguments import files_in_folders, one_of, parameter_tables, paths, several
 from corridor.api.networks import load
 from corridor.api.results import Result
 from corridor.api.settings import UNITS, EvaluationSettings, impedance_settings
@@ -33,7 +33,7 @@ def evaluate(
     demand: TableSource | None = None,
     method: str = "hbs",
     *,
-    counts: TableSource | None = None,
+    counts: TableSources | None = None,
     stations: TableSources | None = None,
     counts_at: str | Mapping[str, str] | None = None,
     keep_suspect: bool = False,
@@ -61,7 +61,8 @@ def evaluate(
         graph: A graph of segments, or anything that `read_network` takes. It is not changed.
         demand: A file or DataFrame by segment, by period or by movement. It overrides the network's volumes.
         method: "hbs", "hcm", "tp236", "linear" or "rural".
-        counts: Instead of `demand`: measurements that need not add up.
+        counts: Instead of `demand`: measurements that need not add up. A file of your own or an agency's, an
+            archive, a folder or a DataFrame; or a list of those.
         stations: An agency's list of stations, or your own table of station and segment: one source or a list.
         counts_at: The segment that a file of one station is of, or segments by station.
         keep_suspect: Use the figures of detectors that look dead, stuck, spiking or at odds with their neighbours.
@@ -109,7 +110,7 @@ def evaluate(
 def _evaluate(
     network: NetworkSource,
     demand: TableSource | None,
-    counts: TableSource | None,
+    counts: TableSources | None,
     settings: EvaluationSettings,
     progress: Progress | None,
 ) -> Result:
@@ -117,7 +118,7 @@ def _evaluate(
     graph = load(network, Selection(), settings.file_options, log, progress)
 
     try:
-        loaded = _load_traffic(graph, demand, counts, settings, log)
+        loaded = _load_traffic(graph, demand, counts, settings, log, progress)
         parameters = parameter_tables(settings.parameters, settings.file_options, log)
     except CorridorError as error:
         # The faults that were only logged so far are reported with it.
@@ -129,9 +130,9 @@ def _evaluate(
     study = study_of(net, loaded.demand, rating_settings, log, progress)
     if isinstance(study, QueueStudy):
         warn_of_cut_off_queues(study)
-    _warn_of_implausible_input(study, graph, settings, has_demand=demand is not None or counts is not None)
+    _warn_of_implausible_input(study, graph, loaded, has_demand=demand is not None or counts is not None)
 
-    files = paths(demand, counts, *settings.count_options.stations, *several(settings.parameters))
+    files = paths(demand, *several(counts), *settings.count_options.stations, *several(settings.parameters))
     tables = Tables(
         study=study,
         statements=[
@@ -141,7 +142,7 @@ def _evaluate(
             *_network_statements(study, graph),
         ],
         options=settings.recorded(net.name, files, len(study.periods)),
-        inputs=(*graph.graph.get("paths", ()), *files),
+        inputs=(*graph.graph.get("paths", ()), *files, *files_in_folders(files)),
         metric=settings.units == "metric",
         nth_hour=settings.nth_hour,
     )
@@ -149,24 +150,27 @@ def _evaluate(
 
 
 def _load_traffic(
-    graph: SegmentGraph, demand: TableSource | None, counts: TableSource | None, settings: EvaluationSettings, log: Log
+    graph: SegmentGraph,
+    demand: TableSource | None,
+    counts: TableSources | None,
+    settings: EvaluationSettings,
+    log: Log,
+    progress: Progress | None,
 ) -> LoadedDemand:
     net = to_arrays(graph, log)
     defaults = precedence.read_defaults(settings.defaults, log)
     net = checked(precedence.with_road_defaults(net, defaults), log)
 
     traffic = TrafficInput(
-        demand, counts, settings.count_options, defaults, settings.period_options, settings.file_options
+        demand, counts, settings.count_options, defaults, settings.period_options, settings.file_options, progress
     )
     return load_demand(net, traffic, log)
 
 
-def _warn_of_implausible_input(
-    study: Study, graph: SegmentGraph, settings: EvaluationSettings, has_demand: bool
-) -> None:
+def _warn_of_implausible_input(study: Study, graph: SegmentGraph, loaded: LoadedDemand, has_demand: bool) -> None:
     plausibility.warn_of_daily_volumes(study)
-    if not settings.period_options.per_period:
-        plausibility.warn_of_vehicles_per_period(study)
+    if loaded.minutes_if_per_period is not None:
+        plausibility.warn_of_vehicles_per_period(study, loaded.minutes_if_per_period)
     plausibility.warn_of_impossible_counts(study)
 
     if "result" in graph.graph:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from corridor.cli import console
+from corridor.cli import console, options
 from corridor.cli.calibrate import calibrate
 from corridor.cli.compare import compare
 from corridor.cli.demo import demo
@@ -58,9 +58,10 @@ def main(arguments: list[str] | None = None) -> None:
     _allow_any_letter()
     if arguments is None:
         _spare_the_garbage_collector()
+        arguments = sys.argv[1:]
 
     try:
-        app(arguments, prog_name="corridor")
+        app(options.with_an_option_for_each_file(arguments), prog_name="corridor")
     except CorridorError as error:
         console.tell(f"error: {error}")
         sys.exit(BAD_INPUT)

@@ -19,7 +19,9 @@ def compare(
     keep_suspect: options.KeepSuspect = False,
     method: options.Method = "hbs",
     demand_b: Annotated[str | None, Option(metavar="FILE", help="The demand of b; by default that of a.")] = None,
-    counts_b: Annotated[str | None, Option(metavar="FILE", help="The counts of b; by default those of a.")] = None,
+    counts_b: Annotated[
+        list[str] | None, Option(metavar="FILE", help="The counts of b; by default those of a.")
+    ] = None,
     method_b: Annotated[str | None, Option(metavar="NAME", help="The method of b; by default that of a.")] = None,
     output: options.Outputs = None,
     json: options.Json = False,
@@ -55,14 +57,14 @@ def compare(
         demand_b = demand
         counts_b = counts
 
-    def evaluated(network: str, demand: str | None, counts: str | None, method: str) -> "corridor.Result":
+    def evaluated(network: str, demand: str | None, counts: list[str] | None, method: str) -> "corridor.Result":
         # The options on periods speak of a demand or of counts. Where only b has those, they leave a's table alone.
         takes_period_options = bool(demand or counts) or not (demand_b or counts_b)
         return corridor.evaluate(
             network,
             demand,
             method,
-            counts=counts,
+            counts=options.count_files(counts),
             stations=stations,
             counts_at=options.counts_at(counts_at),
             keep_suspect=keep_suspect,

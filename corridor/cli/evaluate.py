@@ -114,7 +114,7 @@ def evaluate(
             source,
             demand,
             method,
-            counts=counts,
+            counts=options.count_files(counts),
             stations=stations,
             counts_at=options.counts_at(counts_at),
             keep_suspect=keep_suspect,

@@ -1,5 +1,8 @@
 """The options that commands share, and their translation to the arguments of the public functions."""
 
+import glob
+import os
+from itertools import takewhile
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -11,6 +14,8 @@ if TYPE_CHECKING:
 
 DEFAULT_SNAP_M = 1.0
 
+TAKE_SEVERAL_FILES = ("--counts", "--counts-b", "--stations", "--speeds")
+
 Pair = tuple[str, str] | None
 
 Outputs = Annotated[
@@ -19,7 +24,9 @@ Outputs = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print strict JSON, unrounded.")]
 Demand = Annotated[str | None, Option(metavar="FILE", help="Volumes by segment, by period or by movement.")]
-Counts = Annotated[str | None, Option(metavar="FILE", help="Measurements anywhere, which need not add up.")]
+Counts = Annotated[
+    list[str] | None, Option(metavar="FILE", help="Your counts or an agency's: files, archives or folders. Repeatable.")
+]
 Stations = Annotated[
     list[str] | None, Option(metavar="FILE", help="An agency's stations, or your table of station and segment.")
 ]
@@ -40,7 +47,9 @@ Default = Annotated[
     list[str] | None, Option(metavar="COLUMN=VALUE", help="Fill the network's empty cells. Repeatable.")
 ]
 PerPeriod = Annotated[bool, Option("--per-period", help="Figures are vehicles per period, not veh/h.")]
-PeriodMinutes = Annotated[float | None, Option(metavar="M", help="The periods' length, where their times do not tell.")]
+PeriodMinutes = Annotated[
+    float | None, Option(metavar="M", help="The periods' length; it sums an agency's shorter ones.")
+]
 Between = Annotated[Pair, Option(metavar="FROM TO", help="Rate only these times, such as 06:00 09:00.")]
 Average = Annotated[bool, Option("--average", help="Rate the mean of the periods.")]
 DesignHour = Annotated[float | None, Option(metavar="K", help="Volumes are daily; rate this share, such as 0.1.")]
@@ -81,6 +90,45 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
         values[name.strip()] = value.strip()
 
     return values
+
+
+def count_files(names: list[str] | None) -> list[str] | None:
+    """With the files that a pattern such as *.csv matches, where no shell has put them in."""
+    files = []
+    for name in names or ():
+        files += [name] if os.path.exists(name) else sorted(glob.glob(name)) or [name]
+
+    return files or None
+
+
+def with_an_option_for_each_file(arguments: list[str]) -> list[str]:
+    """A shell turns --counts *.csv into --counts a.csv b.csv. After the networks, such a b.csv can only be counts.
+
+    >>> " ".join(with_an_option_for_each_file("evaluate road.csv --counts a.csv b.csv --json".split()))
+    'evaluate road.csv --counts a.csv --counts b.csv --json'
+    """
+    networks = _up_to_an_option(arguments[1:])
+    if not networks:
+        return arguments
+
+    may_lack_network_b = arguments[0] == "compare" and len(networks) == 1
+    spelt_out = []
+    position = 0
+    while position < len(arguments):
+        option = arguments[position]
+        files = _up_to_an_option(arguments[position + 1 :]) if option in TAKE_SEVERAL_FILES else []
+        if len(files) > (2 if may_lack_network_b else 1):
+            spelt_out += [word for file in files for word in (option, file)]
+            position += len(files)
+        else:
+            spelt_out.append(option)
+        position += 1
+
+    return spelt_out
+
+
+def _up_to_an_option(arguments: list[str]) -> list[str]:
+    return list(takewhile(lambda argument: not argument.startswith("-"), arguments))
 
 
 def counts_at(texts: list[str] | None) -> str | dict[str, str] | None:

@@ -1,5 +1,6 @@
 """From a demand or count table, and the options on it, to the flows."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,16 +12,18 @@ from corridor.demand.demand_cells import demand_cells
 from corridor.demand.mean_of_periods import MeanOfPeriods
 from corridor.demand.road_changes import TABLE_COLUMN, RoadChanges
 from corridor.demand.source import Demand
-from corridor.errors import CorridorError, Log
+from corridor.errors import CorridorError, Log, listing
 from corridor.network.model import Network
+from corridor.read.counts.load import read_counts
 from corridor.read.counts.options import CountOptions
+from corridor.read.tables.converter import NEEDS_A_DESIGN_HOUR
 from corridor.read.tables.table import FileOptions
 from corridor.read.traffic import period_rules
 from corridor.read.traffic.demand import read_demand
 from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.read.traffic.periods import Periods
 from corridor.read.traffic.series import DemandTable
-from corridor.sources import TableSource
+from corridor.sources import Progress, TableSource, TableSources
 
 
 @dataclass(frozen=True)
@@ -28,11 +31,12 @@ class TrafficInput:
     """All that the user gives of the traffic, apart from the segment table."""
 
     demand: TableSource | None
-    counts: TableSource | None
+    counts: TableSources | None
     count_options: CountOptions
     defaults: precedence.Defaults
     period_options: PeriodOptions
     file_options: FileOptions
+    progress: Progress | None = None
 
 
 class LoadedDemand(NamedTuple):
@@ -40,11 +44,18 @@ class LoadedDemand(NamedTuple):
     """Its network has the defaults of the volume columns filled in."""
     statements: list[str]
     """How it was read."""
+    minutes_if_per_period: Floats | None = None
+    """The length of the periods as they were given, if their figures are veh/h only because nothing says otherwise."""
 
 
 def load_demand(net: Network, traffic: TrafficInput, log: Log) -> LoadedDemand:
     options = traffic.period_options
     table = _read(net, traffic, log)
+    if options.design_hour_factor:
+        log.warnings[:] = [warning for warning in log.warnings if not warning.endswith(NEEDS_A_DESIGN_HOUR)]
+    if traffic.counts is None:
+        _settle_daily_volumes(net.name if table is None else table.name, options, log)
+
     to_vph = period_rules.segment_table_to_vph(net.name, net.flag("is_hourly"), table is not None, options)
 
     has_periods_of_its_own = table is not None or options.period_minutes is not None
@@ -60,11 +71,11 @@ def load_demand(net: Network, traffic: TrafficInput, log: Log) -> LoadedDemand:
         columns = precedence.settle(net, to_vph, {}, net.name, log)
         demand: Demand = BySegment(net, columns, RoadChanges(), net.name, periods, average=False, log=log)
         demand.is_the_tables_own = bool((to_vph == 1).all())
-        return LoadedDemand(demand, period_rules.unit_statements(periods.lengths, options))
+        statements = period_rules.unit_statements(periods.lengths, options)
+        return LoadedDemand(demand, statements, None if options.per_period else periods.lengths)
 
     if options.between:
         table = table.take(table.periods.between(*options.between))
-    table = table.scaled(period_rules.demand_to_vph(table.periods.lengths, options))
     limits.enforce(table.name, len(net) * len(table.periods), limits.CELLS, "segments times periods")
 
     places = None
@@ -77,7 +88,9 @@ def load_demand(net: Network, traffic: TrafficInput, log: Log) -> LoadedDemand:
     demand = _from_table(net, table, traffic, to_vph, log)
     demand.stations = places
 
-    statements = period_rules.unit_statements(table.periods.lengths, options)
+    statements = list(table.statements)
+    if traffic.counts is None:
+        statements += period_rules.unit_statements(table.periods.lengths, options)
     if places is not None:
         statements += places.statements()
     if options.average and len(table.periods) > 1:
@@ -85,30 +98,74 @@ def load_demand(net: Network, traffic: TrafficInput, log: Log) -> LoadedDemand:
     if table.has_movements:
         statements.append("Each movement takes its shortest route; through traffic stays on the mainline.")
 
-    return LoadedDemand(demand, statements)
+    return LoadedDemand(demand, statements, table.periods.lengths if table.unit_is_assumed else None)
 
 
 def _read(net: Network, traffic: TrafficInput, log: Log) -> DemandTable | None:
+    """In veh/h."""
     if traffic.demand is not None and traffic.counts is not None:
         raise CorridorError("Give --demand or --counts, not both.")
 
-    source = traffic.counts if traffic.demand is None else traffic.demand
-    if source is None:
-        return None
-
-    of_counts = traffic.counts is not None
-    ids = list(net.ids)
-    if of_counts:
-        for source_ids in net.texts("source_ids"):
-            ids += [source_id for source_id in source_ids.split(";") if source_id]
-
     # --layer is the network's alone.
     file_options = replace(traffic.file_options, layer=None)
-    table = read_demand(source, ids, of_counts, file_options, traffic.period_options, log)
+    options = traffic.period_options
+
+    if traffic.counts is not None:
+        table = _read_counts(net, traffic.counts, traffic, file_options, log)
+    elif traffic.demand is not None:
+        table = read_demand(traffic.demand, net.ids, file_options, options, log)
+        table = table.scaled(period_rules.demand_to_vph(table.periods.lengths, options))
+        table = replace(table, unit_is_assumed=not options.per_period)
+    else:
+        return None
+
     if not table.series:
         raise CorridorError(f"{table.name} has no volumes. Fill them in, and save it.")
 
     return table
+
+
+def _read_counts(
+    net: Network, counts: TableSources, traffic: TrafficInput, file_options: FileOptions, log: Log
+) -> DemandTable:
+    lanes_at = lanes_by_id(net)
+    table = read_counts(
+        counts, lanes_at, file_options, traffic.period_options, log, traffic.progress, lanes_at=lanes_at
+    )
+    if table.speeds and not table.series:
+        raise CorridorError(
+            f"{table.name} has speeds but no counts, and a level of service needs volumes. Add files of counts."
+        )
+
+    too_few = [station for station, lanes in table.counted_lanes.items() if lanes < lanes_at.get(station, 0)]
+    if too_few:
+        example = too_few[0]
+        log.warn(
+            f"{table.name}: fewer lanes are counted than the road has at {listing(too_few)} "
+            f"({table.counted_lanes[example]} of {lanes_at[example]:g} at {example}), so the volume is too low. "
+            "Add the other lanes. If the figures are of all lanes, delete the lane's number."
+        )
+
+    return table
+
+
+def lanes_by_id(net: Network) -> dict[str, float]:
+    """For every id that a count may name. NaN for a source link whose segments differ in their lanes."""
+    lanes_at: dict[str, float] = {}
+    for source_ids, lanes in zip(net.texts("source_ids").tolist(), net.lanes.tolist(), strict=True):
+        for source_id in filter(None, source_ids.split(";")):
+            lanes_at[source_id] = lanes if lanes_at.get(source_id, lanes) == lanes else math.nan
+
+    return lanes_at | dict(zip(net.ids.tolist(), net.lanes.tolist(), strict=True))
+
+
+def _settle_daily_volumes(name: str, options: PeriodOptions, log: Log) -> None:
+    """For a segment table or a demand. Counts may have factors of their own, and settle this as they are read."""
+    if options.design_hour_factor is None:
+        if options.direction_factor:
+            log.warn("--direction-factor is not used: it speaks of daily volumes, so give --design-hour-factor too.")
+    elif options.direction_factor is None:
+        log.warn(f"{name}: {period_rules.direction_statement(None)}")
 
 
 def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph: Floats, log: Log) -> Demand:
@@ -132,7 +189,7 @@ def _from_table(net: Network, table: DemandTable, traffic: TrafficInput, to_vph:
 
     from corridor.demand.counts.from_counts import FromCounts
 
-    fitted = FromCounts(net, table, from_table, average, log)
+    fitted = FromCounts(net, table, from_table, average, log, keep_suspect=traffic.count_options.keep_suspect)
     if average and len(fitted.periods) > 1:
         return MeanOfPeriods(fitted)
 

@@ -1,6 +1,10 @@
 """Warnings for a result that suggests that the input was not meant as it was read."""
 
-from corridor.arrays import where_true
+import math
+
+import numpy as np
+
+from corridor.arrays import Floats, where_true
 from corridor.errors import listing
 from corridor.methods.hbs.method import Hbs
 from corridor.methods.overlay import Overlay
@@ -16,6 +20,9 @@ LONGEST_SHORT_PERIOD_MINUTES = 30
 MOST_BELIEVABLE_RATIO = 1.5
 MOST_COUNTED_RATIO = 1.25
 
+OUTLIER_SHARE = 0.05
+"""So many of the periods, and at least one, may be spikes that say nothing of the unit."""
+
 
 def warn_of_daily_volumes(study: Study) -> None:
     net = study.net
@@ -27,17 +34,22 @@ def warn_of_daily_volumes(study: Study) -> None:
         )
 
 
-def warn_of_vehicles_per_period(study: Study) -> None:
-    """For figures that were read as veh/h: would they still be believable as vehicles in a short period?"""
-    minutes = study.periods.counted_minutes
-    if minutes.min() > LONGEST_SHORT_PERIOD_MINUTES:
+def warn_of_vehicles_per_period(study: Study, given_minutes: Floats) -> None:
+    """For figures that were read as veh/h: would they still be believable as vehicles in a short period?
+
+    `given_minutes` are the lengths of the periods before any were averaged.
+    """
+    if given_minutes.min() > LONGEST_SHORT_PERIOD_MINUTES:
         return
 
-    x_if_per_period = study.x.max(axis=0) * MINUTES_IN_AN_HOUR / minutes
-    if x_if_per_period.max() < MOST_BELIEVABLE_RATIO:
+    minutes = given_minutes if len(given_minutes) == len(study.periods) else given_minutes.min()
+    x_if_per_period = np.sort(study.x.max(axis=0) * MINUTES_IN_AN_HOUR / minutes)
+
+    outliers = min(math.ceil(OUTLIER_SHARE * len(x_if_per_period)), len(x_if_per_period) - 1)
+    if x_if_per_period[-1 - outliers] < MOST_BELIEVABLE_RATIO:
         study.warn(
             f"{study.demand.name}: the figures are read as veh/h, but are low enough to be vehicles in "
-            f"{length_text(minutes)}. If they are, give --per-period."
+            f"{length_text(given_minutes)}. If they are, give --per-period."
         )
 
 

@@ -104,7 +104,8 @@ def test_daily_volumes_convert():
         table(SMALL.replace("2400", "24000").replace("700", "7000").replace(",500", ",5000")), design_hour_factor=0.1
     )
     assert_same(daily.segments, rate(SMALL))
-    assert not daily.warnings and any("factor of 0.1" in text for text in daily.assumptions)
+    assert len(daily.warnings) == 1 and "taken to be of one direction" in daily.warnings[0]
+    assert any("factor of 0.1" in text for text in daily.assumptions)
 
 
 def test_movements_give_the_samples_own_volumes():

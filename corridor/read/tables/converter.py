@@ -34,6 +34,9 @@ DECIMALS_AFTER_CONVERSION = 9
 AGREEMENT = 0.005
 """Two columns that give the same figure, such as length_m and length_ft, may differ by this share for rounding."""
 
+NEEDS_A_DESIGN_HOUR = "is a daily volume, right only with --design-hour-factor."
+"""The end of a warning, which is withdrawn once that option turns out to be given."""
+
 Meaning = TypeVar("Meaning")
 
 
@@ -180,7 +183,7 @@ class Converter:
     def _warn_of_daily_volume(self, position: int) -> None:
         header = self.table.headers[position]
         if self.matches[position].column.unit == "veh/h" and DAILY.search(key(header)):
-            self.log.warn(f"{self.table.name}: '{header}' is a daily volume, right only with --design-hour-factor.")
+            self.log.warn(f"{self.table.name}: '{header}' {NEEDS_A_DESIGN_HOUR}")
 
     def _parse_cells(self, position: int) -> Floats:
         cells = self.table.cells[position]

@@ -8,7 +8,7 @@ import numpy as np
 from corridor.read.tables.cells import key
 from corridor.schema import Column
 
-EMPTY = {"-", "–", "—", "na", "n/a", "#n/a", "null", "k.a."}
+EMPTY = {"-", "–", "—", "na", "n/a", "#n/a", "null", "nan", "k.a."}
 """What people write, in lower case, to say that there is no figure."""
 
 THOUSANDS_MARK = {".": ",", ",": "."}

@@ -1,7 +1,7 @@
 """A table as it was found in a file or frame, and what guides the reading of one."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from corridor import limits
@@ -60,6 +60,17 @@ class Expected:
     def is_network(self) -> bool:
         return self.what == "segments"
 
+    def with_renamed(self, options: FileOptions) -> "Expected":
+        """Takes a header that --column names for what it is said to be."""
+        our_names = {key(header): our_name for our_name, header in options.columns.items()}
+        if not our_names:
+            return self
+
+        def known(header: str) -> int:
+            return max(self.known(header), self.known(our_names.get(key(header), header)))
+
+        return replace(self, known=known)
+
     def limit_rows(self, name: str, row_count: int) -> None:
         """Refuse a table with too many rows."""
         limits.enforce(name, row_count, self.most_rows, f"rows of {self.what}")
@@ -104,6 +115,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def take(self, chosen: Ints) -> "Table":
+        """Some of the rows of a table that has neither `ids` nor `places`."""
+        return replace(self, cells=[cells[chosen] for cells in self.cells], rows=self.rows[chosen])
 
     def place(self, row: int) -> str:
         """How messages name a row, such as "road.csv, row 3, segment 'entry'"."""

@@ -1,6 +1,5 @@
-"""Reads demand by segment, by period or by movement; and counts, by id or with one column for each id."""
+"""Reads demand by segment, by period or by movement."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -10,41 +9,36 @@ import pandas as pd
 from corridor import limits
 from corridor.arrays import Floats, Ints, Objects, object_array, where_true
 from corridor.errors import CorridorError, Log, listing, suggestion
-from corridor.read.tables.cells import column_cells, text_of
+from corridor.read.tables.cells import text_of
 from corridor.read.tables.columns import require, warn_of_misspellings
 from corridor.read.tables.converter import Columns, Converter
 from corridor.read.tables.files import read_table
 from corridor.read.tables.headers import Match, match_headers
 from corridor.read.tables.table import FileOptions, Table
-from corridor.read.traffic.headers import ROAD, IdHeader, TrafficHeaders
-from corridor.read.traffic.period_column import period_cells, read_periods
-from corridor.read.traffic.period_rules import PeriodOptions, period_lengths
+from corridor.read.traffic.headers import DEMAND, ROAD, IdHeader, TrafficHeaders, add_index_of_ids, has_figures
+from corridor.read.traffic.period_column import numbered_periods, period_cells, read_periods, refuse_repeats
+from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.read.traffic.periods import Periods
 from corridor.read.traffic.series import DemandTable, Key
 from corridor.sources import TableSource
 
-LOOKS_LIKE_A_FIGURE = re.compile(r"[\d\s.,+-]+")
-ROWS_SEARCHED_FOR_FIGURES = 1000
-INDEX_ROWS_CHECKED = 50
 MOST_EMPTY_CELLS_NAMED = 50
 
 
 def read_demand(
     source: TableSource,
     ids: Iterable[str],
-    of_counts: bool,
     file_options: FileOptions,
     period_options: PeriodOptions,
     log: Log,
 ) -> DemandTable:
     """The table's columns tell its form. `ids` are those that it may name."""
-    headers = TrafficHeaders(ids, of_counts)
-    table = read_table(source, headers.expected(), file_options, log)
+    headers = TrafficHeaders(ids)
+    table = read_table(source, headers.expected().with_renamed(file_options), file_options, log)
 
     is_frame = isinstance(source, pd.DataFrame)
-    if isinstance(source, pd.DataFrame) and _index_holds_the_ids(source, table, headers):
-        table.headers.insert(0, "id")
-        table.cells.insert(0, column_cells(source.index))
+    if isinstance(source, pd.DataFrame):
+        add_index_of_ids(source, table, headers.ids, DEMAND)
 
     reader = _Reader(table, headers, file_options, period_options, is_frame, log)
     columns = [match.column for match in reader.matches.values()]
@@ -52,34 +46,16 @@ def read_demand(
 
     if {"origin", "destination"} <= names:
         return reader.by_movement()
-    changes_the_road = "id" in names and not of_counts and any(ROAD.knows(header) for header in table.headers)
+    changes_the_road = any(ROAD.knows(header) for header in table.headers)
     if "id" in names and (changes_the_road or any(column.numeric for column in columns)):
         return reader.by_id()
     if any(headers.id_header(header) for header in table.headers):
         return reader.with_a_column_for_each_id()
 
-    if of_counts:
-        forms = "counts. Give id and volume, or period"
-    else:
-        forms = "demand. Give id and volume; or origin, destination and volume; or period"
     raise CorridorError(
-        f"{table.name}: the columns {listing(table.headers, 10)} fit no form of {forms} "
-        "and one column for each id of the network."
+        f"{table.name}: the columns {listing(table.headers, 10)} fit no form of demand. Give id and volume; "
+        "or origin, destination and volume; or period and one column for each id of the network."
     )
-
-
-def _index_holds_the_ids(frame: pd.DataFrame, table: Table, headers: TrafficHeaders) -> bool:
-    """Whether a frame's unnamed index is of ids, and no column already says what the rows are."""
-    if list(frame.index.names) != [None] or isinstance(frame.index, pd.RangeIndex):
-        return False
-
-    for header in table.headers:
-        match = headers.vocabulary.match(header)
-        if match and not match.column.numeric:
-            return False
-
-    first_labels = frame.index[:INDEX_ROWS_CHECKED].astype(str)
-    return all(headers.ids.find(str(label)) for label in first_labels)
 
 
 class _Reader:
@@ -122,7 +98,7 @@ class _Reader:
         """Factors, lanes and meters count only by period. A segment table or a result may serve as a demand, and its
         columns of those names are not meant as changes."""
         is_a_result = "los" in self.table.headers or "kind" in self.table.headers
-        if self.headers.of_counts or is_a_result or period_cells(columns) is None:
+        if is_a_result or period_cells(self.table.name, columns, self.log) is None:
             return {}
 
         matches = match_headers(self.table, ROAD, self.file_options)
@@ -196,7 +172,7 @@ class _Reader:
     def _periods(self, columns: Columns, series_of_row: Ints | None, series_count: int) -> tuple[Periods, Ints]:
         """The periods, and each row's period. `series_of_row` is None if each row is a period."""
         table = self.table
-        cells = period_cells(columns)
+        cells = period_cells(table.name, columns, self.log)
         if cells is not None:
             periods, period_of_row = read_periods(
                 table, cells, series_of_row, self.file_options.date_order, self.is_frame, self.log, self.period_options
@@ -205,17 +181,14 @@ class _Reader:
             return periods, period_of_row
 
         if series_of_row is None and len(table) > 1:
-            limits.enforce(table.name, len(table), limits.PERIODS, "periods")
-            self.log.warn(f"{table.name} has no column 'period': its rows are taken as periods 1, 2 and so on.")
-            no_ranges = np.full(len(table), np.nan)
-            lengths = period_lengths(table.name, no_ranges, np.zeros(0), self.period_options, self.log)
-            return Periods(np.arange(1, len(table) + 1), lengths), np.arange(len(table))
+            return numbered_periods(table, self.period_options, self.log), np.arange(len(table))
 
+        periods = Periods.single(self.period_options.period_minutes)
+        period_of_row = np.zeros(len(table), np.int64)
         if series_of_row is not None:
-            for row in where_true(pd.Series(series_of_row).duplicated()):
-                self.log.error(f"{table.place(row)} repeats an earlier row. Keep one, or add a column 'period'.")
+            refuse_repeats(table, periods, period_of_row, pd.Series(series_of_row).duplicated().to_numpy(), self.log)
 
-        return Periods.single(self.period_options.period_minutes), np.zeros(len(table), np.int64)
+        return periods, period_of_row
 
     # One column for each id
 
@@ -229,7 +202,7 @@ class _Reader:
         if self._holds_origins(positions[0]):
             return self._matrix(times, positions[0], positions[1:])
 
-        id_headers = self._id_headers(positions, may_be_any_name=self.headers.of_counts)
+        id_headers = self._id_headers(positions, may_be_any_name=False)
         series = self._figures(id_headers)
         periods, period_of_row = self._periods(times, None, len(series))
 
@@ -241,7 +214,7 @@ class _Reader:
         return DemandTable(table.name, periods, series)
 
     def _holds_origins(self, position: int) -> bool:
-        if self.headers.of_counts or self.headers.id_header(self.table.headers[position]):
+        if self.headers.id_header(self.table.headers[position]):
             return False
 
         first_cell = text_of(self.table.cells[position][0])
@@ -268,14 +241,14 @@ class _Reader:
         return DemandTable(table.name, by_origin.periods, series, has_movements=True)
 
     def _id_headers(self, positions: list[int], may_be_any_name: bool) -> dict[int, IdHeader]:
-        """What these columns are of. Counts and destinations `may_be_any_name` here: they are placed later."""
+        """What these columns are of. Destinations `may_be_any_name` here: they are placed later."""
         table = self.table
         id_headers = {}
         for position in positions:
             header = table.headers[position]
             id_header = self.headers.id_header(header)
 
-            if id_header is None and not self._has_figures(position):
+            if id_header is None and not has_figures(table.cells[position]):
                 self.log.warn(f"{table.name}: column '{header}' has no figures and is not used.")
                 continue
 
@@ -298,10 +271,6 @@ class _Reader:
             self.log.error(f"{table.name}: the columns {listing(repeated)} say the same. Keep one of each.")
 
         return id_headers
-
-    def _has_figures(self, position: int) -> bool:
-        first_cells = self.table.cells[position][:ROWS_SEARCHED_FOR_FIGURES]
-        return any(LOOKS_LIKE_A_FIGURE.fullmatch(text_of(cell)) for cell in first_cells)
 
     def _figures(self, id_headers: dict[int, IdHeader]) -> dict[Key, Floats]:
         matches = {position: id_header.match for position, id_header in id_headers.items()}

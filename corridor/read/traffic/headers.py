@@ -1,18 +1,22 @@
-"""The headers of demand and count tables: the names of columns, and ids."""
+"""The headers of demand tables: the names of columns, and ids."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+import pandas as pd
+
+from corridor.arrays import Cells
+from corridor.read.tables.cells import column_cells, text_of
 from corridor.read.tables.headers import BRACKETS, Match, Vocabulary
 from corridor.read.tables.ids import Ids
-from corridor.read.tables.table import Expected
+from corridor.read.tables.table import Expected, Table
 from corridor.read.traffic.period_column import TIME_COLUMNS
 from corridor.read.traffic.series import Key
 from corridor.schema import SEGMENT_COLUMNS, VOLUMES, Column
 
 ID = SEGMENT_COLUMNS["id"]
-VOLUME = SEGMENT_COLUMNS["volume"]
 
 # By period, a demand may also change the road. Its factors multiply the segment's own.
 ROAD_COLUMNS = (
@@ -33,16 +37,9 @@ DEMAND = Vocabulary(
     ]
 )
 
-# Agencies write a negative figure where a count is missing.
-COUNT = replace(VOLUME, limits=(-1e6, 1e6), aliases=(*VOLUME.aliases, "count", "observed volume", "zählwert"))
-COUNTS = Vocabulary(
-    [
-        Column("id", "text", aliases=(*ID.aliases, "link id", "link", "source id", "way id")),
-        *TIME_COLUMNS,
-        COUNT,
-        SEGMENT_COLUMNS["heavy_pct"],
-    ]
-)
+LOOKS_LIKE_A_FIGURE = re.compile(r"[\d\s.,+-]+")
+ROWS_SEARCHED_FOR_FIGURES = 1000
+INDEX_ROWS_CHECKED = 50
 
 WEIGHT_OF_A_NAME = 6
 """In the search for the header row a column's name outweighs an id, since figures may happen to be ids too."""
@@ -56,14 +53,13 @@ class IdHeader(NamedTuple):
 
 
 class TrafficHeaders:
-    def __init__(self, ids: Iterable[str], of_counts: bool) -> None:
+    def __init__(self, ids: Iterable[str]) -> None:
         self.ids = Ids(ids)
-        self.of_counts = of_counts
-        self.vocabulary = COUNTS if of_counts else DEMAND
+        self.vocabulary = DEMAND
         self.volume = Match(self.vocabulary.columns["volume"], "veh/h")
 
     def expected(self) -> Expected:
-        return Expected("counts" if self.of_counts else "demand", self._weight, figures=self._holds_figures)
+        return Expected("demand", self._weight, figures=self._holds_figures)
 
     def _holds_figures(self, header: str) -> bool:
         match = self.vocabulary.match(header)
@@ -90,7 +86,7 @@ class TrafficHeaders:
         if segment_id and match and match.column.numeric and match.unit:
             return IdHeader(Key(segment_id, match.column.name), match)
 
-        match = None if self.of_counts else ROAD.match(after_colon)
+        match = ROAD.match(after_colon)
         if segment_id and match and match.unit is not None:
             return IdHeader(Key(segment_id, match.column.name), match)
 
@@ -101,3 +97,23 @@ class TrafficHeaders:
                 return IdHeader(Key(segment_id, ""), self.volume)
 
         return None
+
+
+def has_figures(cells: Cells) -> bool:
+    return any(LOOKS_LIKE_A_FIGURE.fullmatch(text_of(cell)) for cell in cells[:ROWS_SEARCHED_FOR_FIGURES])
+
+
+def add_index_of_ids(frame: pd.DataFrame, table: Table, ids: Ids, vocabulary: Vocabulary) -> None:
+    """A frame's unnamed index of ids becomes the column `id`, unless a column already says what the rows are."""
+    if list(frame.index.names) != [None] or isinstance(frame.index, pd.RangeIndex):
+        return
+
+    for header in table.headers:
+        match = vocabulary.match(header)
+        if match and match.column.name in ("id", "origin", "destination", "period", "date", "time"):
+            return
+
+    first_labels = frame.index[:INDEX_ROWS_CHECKED].astype(str)
+    if all(ids.find(str(label)) for label in first_labels):
+        table.headers.insert(0, "id")
+        table.cells.insert(0, column_cells(frame.index))

@@ -146,7 +146,7 @@ def _side_by_side(table: Table, columns: Columns, options: FileOptions, log: Log
     log.check()
 
     is_series = "speed" in columns.known
-    times = period_cells(columns)
+    times = period_cells(table.name, columns, log)
     if is_series and times is not None:
         periods, period_of_row = read_periods(table, times, None, options.date_order, False, log)
     else:
@@ -177,7 +177,7 @@ def _ramp_share_beside_mainline(name: str, rows: _Rows, log: Log) -> Floats:
 
 def _by_station(table: Table, columns: Columns, stations: Stations, options: FileOptions, log: Log) -> Measurements:
     """Each row is one station in one period. Each stream takes the flow and the heavy share of its own station."""
-    times = period_cells(columns)
+    times = period_cells(table.name, columns, log)
     require(table, columns, ("volume", "speed"), log)
     if times is None:
         require(table, columns, ["period"], log)

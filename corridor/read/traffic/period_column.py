@@ -1,57 +1,132 @@
-"""Reads a table's periods: their order, gaps, and the hour that repeats when clocks go back."""
+"""Reads a table's periods: their order, gaps and repeats."""
 
 import datetime as dt
+import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from corridor import limits
-from corridor.arrays import Cells, Floats, Ints, object_array, where_true, with_default
+from corridor.arrays import Cells, Floats, Ints, Mask, Objects, look_up, object_array, where_true, with_default
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.tables.cells import key, text_of
 from corridor.read.tables.converter import Columns
 from corridor.read.tables.table import Table
-from corridor.read.traffic.period_names import interpret
+from corridor.read.traffic.clock_changes import clocks_may_go_forward, with_repeated_hour
+from corridor.read.traffic.period_ends import by_their_starts
+from corridor.read.traffic.period_names import Names, interpret
 from corridor.read.traffic.period_rules import ROUNDING_MINUTES, PeriodOptions, period_lengths, usual_step
 from corridor.read.traffic.periods import Periods
-from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR, Column
+from corridor.read.traffic.time_cells import numbers_as_times, time_text
+from corridor.read.traffic.times import DATE, TIME
+from corridor.schema import MINUTES_IN_AN_HOUR, Column
 
 TIME_COLUMNS = (
-    Column("period", "raw", aliases=("timestamp", "datetime", "date time", "interval", "zeitraum", "intervall")),
-    Column("date", "raw", aliases=("datum", "day", "tag")),
-    Column("time", "raw", aliases=("hour", "start", "start time", "zeit", "uhrzeit", "stunde")),
+    Column(
+        "period",
+        "raw",
+        aliases=("timestamp", "datetime", "date time", "interval", "zeitraum", "intervall", "zeitstempel"),
+    ),
+    Column("date", "raw", aliases=("datum", "day", "tag", "local date", "count date", "start date")),
+    Column(
+        "time",
+        "raw",
+        aliases=(
+            *("hour", "start", "start time", "local time", "time of day", "begin", "begin time", "from time"),
+            *("period start", "interval start", "hour beginning", "hour starting"),
+            *("zeit", "uhrzeit", "stunde", "beginn", "startzeit"),
+        ),
+    ),
 )
 
 TOTALS = {"total", "totals", "sum", "summe", "gesamt", "average", "mean", "mittelwert"}
 
+COMPACT_DATE = re.compile(r"(19\d\d|20\d\d)([01]\d)([0-3]\d)")
+
 GAP_STEPS = 1.5
 """A step of more than so many periods is a gap."""
 
-SUNDAY = 6
-LATEST_CLOCK_CHANGE_HOUR = 3
-CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
 MOST_REPEATS_NAMED = 200
 NO_OPTIONS = PeriodOptions()
 
 
-def period_cells(columns: Columns) -> Cells | None:
+def period_cells(name: str, columns: Columns, log: Log) -> Cells | None:
     """The period of each row, from one column or from a date and a time."""
     dates = columns.known.get("date")
-    times = columns.known.get("period", columns.known.get("time"))
+    periods = columns.known.get("period")
+    times = columns.known.get("time")
+
+    # Beside the times, a period that is only a number or a date says less than they do.
+    if periods is not None and times is not None and dates is None and _are_dates(periods):
+        dates, periods = periods, None
+    if periods is not None and (times is None or not _are_numbers(periods)):
+        times = _as_times(name, periods, False, log)
+    elif times is not None:
+        times = _as_times(name, times, True, log)
+
     if times is None:
         return dates
     if dates is None:
         return times
 
-    return object_array(_date_and_time(date, time) for date, time in zip(dates, times, strict=True))
+    return join_cells(dates, times, _date_and_time)
+
+
+def join_cells(first: Cells, second: Cells, join: Callable[[object, object], str | None]) -> Objects:
+    """Make one column of two. Each distinct pair of cells is joined once."""
+    first_codes, _ = pd.factorize(first, use_na_sentinel=False)
+    second_codes, second_cells = pd.factorize(second, use_na_sentinel=False)
+    pairs = first_codes * len(second_cells) + second_codes
+
+    _, first_rows, pair_of_row = np.unique(pairs, return_index=True, return_inverse=True)
+    return object_array(join(first[row], second[row]) for row in first_rows)[pair_of_row]
+
+
+def _distinct_texts(cells: Cells) -> list[str]:
+    return [text for text in map(time_text, pd.unique(cells)) if text]
+
+
+def _are_numbers(cells: Cells) -> bool:
+    return all(text.isdecimal() for text in _distinct_texts(cells))
+
+
+def _are_dates(cells: Cells) -> bool:
+    dates = [DATE.fullmatch(text) for text in _distinct_texts(cells)]
+    return all(date and not date["time"] for date in dates)
+
+
+def _as_times(name: str, cells: Cells, is_headed_time: bool, log: Log) -> Cells:
+    """With numbers that stand for times, and a spreadsheet's own cells, as text."""
+    if cells.dtype.kind == "M":
+        return cells
+
+    spelling_of_row, spellings = pd.factorize(cells)
+    if len(spellings) == 0:
+        return cells
+
+    texts = [time_text(cell) for cell in pd.Index(spellings)]
+    times = numbers_as_times(texts, is_headed_time, name, log)
+    if times == texts and cells.dtype.kind in "iu":
+        return cells
+
+    return look_up(object_array(times), spelling_of_row, None)
 
 
 def _date_and_time(date: object, time: object) -> str | None:
     is_timestamp = isinstance(date, dt.date | np.datetime64)
     date_text = str(date)[: len("2025-01-31")] if is_timestamp else text_of(date)
-    time_text = text_of(time)
-    return f"{date_text} {time_text}" if date_text and time_text else None
+    time_of_day = text_of(time)
+    if not date_text or not time_of_day:
+        return None
+
+    compact = COMPACT_DATE.fullmatch(date_text)
+    if compact:
+        date_text = "-".join(compact.groups())
+
+    has_its_own_date = DATE.fullmatch(time_of_day) and not TIME.fullmatch(time_of_day)
+    return time_of_day if has_its_own_date else f"{date_text} {time_of_day}"
 
 
 def read_periods(
@@ -63,35 +138,62 @@ def read_periods(
     log: Log,
     options: PeriodOptions = NO_OPTIONS,
 ) -> tuple[Periods, Ints]:
-    """The distinct periods in their order, and each row's period.
+    """The distinct periods in their order, and each row's period. Only the hour in which clocks go back may repeat.
 
-    `series` tells which rows belong to one id or movement; it is None if each row is a period. With `keep_times`, a
-    frame's own timestamps stay the labels.
+    `series` tells which rows belong to one id or movement; it is None if each row is a period.
+    """
+    names, spelling_of_row = read_names(table, cells, date_order, keep_times, log, options)
+    periods, period_of_spelling = periods_of_names(table.name, names, options, log)
+    period_of_row = period_of_spelling[spelling_of_row]
+
+    if series is None:
+        series = np.zeros(len(table), np.int64)
+
+    periods, period_of_row, is_a_repeat = with_repeated_hour(table.name, periods, series, period_of_row, log)
+    refuse_repeats(table, periods, period_of_row, is_a_repeat, log)
+    return periods, period_of_row
+
+
+def read_names(
+    table: Table,
+    cells: Cells,
+    date_order: str | None,
+    keep_times: bool,
+    log: Log,
+    options: PeriodOptions,
+    name_the_end: bool = False,
+) -> tuple[Names, Ints]:
+    """What the distinct cells mean, and which of them each row has.
+
+    With `keep_times`, a frame's own timestamps stay the labels. `name_the_end` if the header says that the times do.
     """
     spelling_of_row, spellings = pd.factorize(cells)
     _check_names(table, np.asarray(spellings), spelling_of_row)
-    names = interpret(np.asarray(spellings), table.name, date_order, keep_times, log)
 
-    # Two spellings may be one period.
+    names = interpret(np.asarray(spellings), table.name, date_order, keep_times, log)
+    return by_their_starts(names, name_the_end, options.period_minutes, table.name, log), spelling_of_row
+
+
+def periods_of_names(name: str, names: Names, options: PeriodOptions, log: Log) -> tuple[Periods, Ints]:
+    """The periods in their order, and each name's. Two spellings may be one period."""
     positions, first_spelling, period_of_spelling = np.unique(names.position, return_index=True, return_inverse=True)
-    period_of_row = period_of_spelling[spelling_of_row]
     periods = Periods(names.labels, None, names.clock).take(first_spelling)
 
     steps = np.zeros(0) if periods.clock is None else np.diff(positions).astype(float)
     ranges = np.full(len(periods), np.nan) if names.range_minutes is None else names.range_minutes[first_spelling]
-    periods = replace(periods, lengths=period_lengths(table.name, ranges, steps, options, log))
-    _report_gaps_and_overlaps(table.name, periods, ranges, steps, log)
+    periods = replace(periods, lengths=period_lengths(name, ranges, steps, options, log))
+    report_gaps_and_overlaps(name, periods, ranges, steps, log)
 
-    if series is None and len(period_of_row) == len(periods):
-        return periods, period_of_row
+    return periods, period_of_spelling
 
-    slots = pd.Series(period_of_row if series is None else series * len(periods) + period_of_row)
-    if not slots.duplicated().any():
-        return periods, period_of_row
 
-    times_seen_before = slots.groupby(slots).cumcount().to_numpy().astype(np.int64)
-    _refuse_repeats(table, periods, period_of_row, times_seen_before, log)
-    return _with_repeated_hour(table.name, periods, period_of_row, times_seen_before, log)
+def numbered_periods(table: Table, options: PeriodOptions, log: Log) -> Periods:
+    """For a table whose rows are periods, and which does not name them."""
+    limits.enforce(table.name, len(table), limits.PERIODS, "periods")
+    log.warn(f"{table.name} has no column 'period': its rows are taken as periods 1, 2 and so on.")
+
+    no_ranges = np.full(len(table), np.nan)
+    return Periods(np.arange(1, len(table) + 1), period_lengths(table.name, no_ranges, np.zeros(0), options, log))
 
 
 def _check_names(table: Table, spellings: Cells, spelling_of_row: Ints) -> None:
@@ -109,18 +211,7 @@ def _check_names(table: Table, spellings: Cells, spelling_of_row: Ints) -> None:
             raise CorridorError(f"{table.place(row)}: '{spelling}' is no period. Delete the row.")
 
 
-def _clocks_may_change(clock: float) -> bool:
-    """Whether this is the small hours of a Sunday in a month in which clocks change."""
-    has_a_date = clock > MINUTES_IN_A_DAY
-    if not has_a_date:
-        return False
-
-    moment = dt.datetime(1970, 1, 1) + dt.timedelta(minutes=int(clock))
-    is_sunday_night = moment.weekday() == SUNDAY and moment.hour <= LATEST_CLOCK_CHANGE_HOUR
-    return is_sunday_night and moment.month in CLOCK_CHANGE_MONTHS
-
-
-def _report_gaps_and_overlaps(name: str, periods: Periods, ranges: Floats, steps: Floats, log: Log) -> None:
+def report_gaps_and_overlaps(name: str, periods: Periods, ranges: Floats, steps: Floats, log: Log) -> None:
     if periods.clock is None:
         return
 
@@ -133,7 +224,7 @@ def _report_gaps_and_overlaps(name: str, periods: Periods, ranges: Floats, steps
     gaps = []
     for period in where_true(steps > GAP_STEPS * expected_steps):
         lacks_an_hour = steps[period] - expected_steps[period] == MINUTES_IN_AN_HOUR
-        if lacks_an_hour and _clocks_may_change(periods.clock[period]):
+        if lacks_an_hour and clocks_may_go_forward(periods.clock[period]):
             log.warn(f"{name}: the hour after {periods.text(period)} is skipped, as when clocks go forward.")
         else:
             gaps.append(period)
@@ -144,43 +235,12 @@ def _report_gaps_and_overlaps(name: str, periods: Periods, ranges: Floats, steps
         log.warn(f"{name}: gaps of {missing} periods in all, after {labels}. They are not rated and not counted.")
 
 
-def _refuse_repeats(table: Table, periods: Periods, period_of_row: Ints, times_seen_before: Ints, log: Log) -> None:
-    """Only the hour in which clocks go back may come twice."""
-    for row in where_true(times_seen_before)[:MOST_REPEATS_NAMED]:
-        period = period_of_row[row]
-        may_repeat = periods.clock is not None and _clocks_may_change(periods.clock[period])
-        if times_seen_before[row] > 1 or not may_repeat:
-            log.error(f"{table.place(row)} repeats an earlier row for period '{periods.text(period)}'. Keep one.")
+def refuse_repeats(table: Table, periods: Periods, period_of_row: Ints, is_a_repeat: Mask, log: Log) -> None:
+    for row in where_true(is_a_repeat)[:MOST_REPEATS_NAMED]:
+        if periods.named:
+            period = periods.text(period_of_row[row])
+            log.error(f"{table.place(row)} repeats an earlier row for period '{period}'. Keep one.")
+        else:
+            log.error(f"{table.place(row)} repeats an earlier row. Keep one, or add a column 'period'.")
 
     log.check()
-
-
-def _with_repeated_hour(
-    name: str, periods: Periods, period_of_row: Ints, times_seen_before: Ints, log: Log
-) -> tuple[Periods, Ints]:
-    """Make the second pass of that hour periods of their own, which follow the whole of its first pass."""
-    is_second_pass = times_seen_before > 0
-    repeated = np.unique(period_of_row[is_second_pass]).tolist()
-    log.warn(f"{name}: {listing(map(periods.text, repeated))} comes twice, as when clocks go back. Both are rated.")
-
-    originals: list[int] = []
-    labels = []
-    first_pass = np.zeros(len(periods), np.int64)
-    second_pass = np.zeros(len(periods), np.int64)
-    waiting = []
-    for period in range(len(periods)):
-        first_pass[period] = len(originals)
-        originals.append(period)
-        labels.append(periods.text(period))
-
-        if period in repeated:
-            waiting.append(period)
-        if period + 1 not in repeated:
-            for earlier in waiting:
-                second_pass[earlier] = len(originals)
-                originals.append(earlier)
-                labels.append(f"{periods.text(earlier)} (again)")
-            waiting = []
-
-    with_both_passes = replace(periods.take(np.array(originals)), labels=object_array(labels))
-    return with_both_passes, np.where(is_second_pass, second_pass[period_of_row], first_pass[period_of_row])

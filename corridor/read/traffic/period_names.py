@@ -35,13 +35,15 @@ class Names(NamedTuple):
     clock: Floats | None = None
     range_minutes: Floats | None = None
     """The length that a name such as 08:00-08:15 states, or NaN."""
+    has_24_00: bool = False
+    """Whether a time is written as 24:00, and none as 00:00."""
 
 
 def interpret(cells: Cells, table_name: str, date_order: str | None, keep_times: bool, log: Log) -> Names:
     """With `keep_times`, a frame's own timestamps stay the labels."""
     if cells.dtype.kind == "M":
         clock = cells.astype("datetime64[s]").astype(float) / 60
-        return Names(cells if keep_times else _clock_labels(clock, with_date=True), clock, clock)
+        return Names(cells if keep_times else clock_labels(clock, with_date=True), clock, clock)
 
     if cells.dtype.kind in "iu":
         return Names(cells, cells.astype(np.int64))
@@ -85,7 +87,7 @@ def _report_mixed_names(texts: list[str], no_times: list[str], table_name: str, 
 def _spreadsheet_dates(texts: list[str], table_name: str, log: Log) -> Names:
     days = np.array([float(text.replace(",", ".")) for text in texts])
     clock = np.round((days - SPREADSHEET_DAYS_AT_1970) * MINUTES_IN_A_DAY)
-    labels = _clock_labels(clock, with_date=True)
+    labels = clock_labels(clock, with_date=True)
 
     log.warn(f"{table_name}: the periods are read as a spreadsheet's date numbers: {texts[0]} is {labels[0]}.")
     return Names(labels, clock, clock)
@@ -95,7 +97,7 @@ def _times(moments: list[Moment]) -> Names:
     has_dates = moments[0].day is not None
     clock = np.array([(moment.day or 0) * MINUTES_IN_A_DAY + moment.minute for moment in moments], float)
 
-    labels = _clock_labels(clock, has_dates)
+    labels = clock_labels(clock, has_dates)
     for period, moment in enumerate(moments):
         if moment.offset is not None:
             labels[period] += _zone_text(moment.offset)
@@ -105,15 +107,18 @@ def _times(moments: list[Moment]) -> Names:
     else:
         position = _minutes_since_the_first(clock)
 
-    return Names(labels, position, clock, np.array([_range_minutes(moment) for moment in moments]))
+    times_of_day = {moment.minute for moment in moments}
+    has_24_00 = MINUTES_IN_A_DAY in times_of_day and 0 not in times_of_day
+    return Names(labels, position, clock, np.array([_range_minutes(moment) for moment in moments]), has_24_00)
 
 
 def _range_minutes(moment: Moment) -> float:
-    """A range may name its last minute or second in place of its end, as in 08:00-08:14 and 08:00:00-08:14:59."""
-    if moment.duration is None:
-        return np.nan
+    return np.nan if moment.duration is None else length_of_range(moment.duration)
 
-    seconds = round(moment.duration * SECONDS_IN_A_MINUTE)
+
+def length_of_range(minutes_to_its_end: float) -> float:
+    """A range may name its last minute or second in place of its end, as in 08:00-08:14 and 08:00:00-08:14:59."""
+    seconds = round(minutes_to_its_end * SECONDS_IN_A_MINUTE)
     for last_unit in (1, SECONDS_IN_A_MINUTE):
         if (seconds + last_unit) % (ROUND_LENGTH * last_unit) == 0:
             return (seconds + last_unit) / SECONDS_IN_A_MINUTE
@@ -135,7 +140,7 @@ def _minutes_since_the_first(clock: Floats) -> Floats:
     return np.asarray((clock - first) % cycle)
 
 
-def _clock_labels(clock: Floats, with_date: bool) -> Objects:
+def clock_labels(clock: Floats, with_date: bool) -> Objects:
     moments = np.round(clock * 60).astype("int64").astype("datetime64[s]")
     has_seconds = (clock % 1).any()
     texts = np.datetime_as_string(moments, "s") if has_seconds else np.datetime_as_string(moments, "m")

@@ -1,4 +1,4 @@
-"""How long a period is, and what unit a figure has. Both are decided here and nowhere else.
+"""How long a period is, and what unit a figure has.
 
 A period's length is the first of these that is known:
 
@@ -8,7 +8,8 @@ A period's length is the first of these that is known:
 4. An hour.
 
 Figures are veh/h, unless `--design-hour-factor` says that they are daily, or `--per-period` that they are vehicles in
-each period. `demand_to_vph` and `segment_table_to_vph` say which figures each option speaks of.
+each period. `demand_to_vph` and `segment_table_to_vph` say which figures each option speaks of. Counts may state
+their own unit, which goes first: see read/counts/own/units.py.
 """
 
 from dataclasses import dataclass
@@ -121,9 +122,17 @@ def _length_without_a_range(name: str, stated: float | None, step: float | None,
 # The unit
 
 
+def _share_of_the_day(options: PeriodOptions) -> float:
+    """K x D. Without a D, daily volumes are taken to be of one direction."""
+    if options.design_hour_factor is None:
+        return 1.0
+
+    return options.design_hour_factor * (options.direction_factor or 1.0)
+
+
 def demand_to_vph(lengths: Floats | None, options: PeriodOptions) -> Floats:
-    """The factor, by periods, that turns the figures of a demand or of counts into veh/h."""
-    factor = np.array([options.design_hour_factor or 1.0])
+    """The factor, by periods, that turns the figures of a demand, or counts whose unit nothing states, into veh/h."""
+    factor = np.array([_share_of_the_day(options)])
     if not options.per_period:
         return factor
 
@@ -140,7 +149,7 @@ def segment_table_to_vph(name: str, is_hourly: Mask, has_demand: bool, options: 
     of the segment table. Neither speaks of a row that `is_hourly`, as those of a result are.
     """
     if has_demand:
-        return np.where(is_hourly, 1.0, options.design_hour_factor or 1.0)
+        return np.where(is_hourly, 1.0, _share_of_the_day(options))
 
     if is_hourly.any() and (options.design_hour_factor or options.per_period):
         option = "--design-hour-factor" if options.design_hour_factor else "--per-period"
@@ -162,11 +171,22 @@ def length_text(lengths: Floats) -> str:
     return f"{lengths.min():g} to {lengths.max():g} minutes"
 
 
+def direction_statement(direction_factor: float | None) -> str:
+    if direction_factor:
+        return f"Each direction is rated with {direction_factor:g} of the volume (--direction-factor)."
+
+    return (
+        "The daily volumes are taken to be of one direction, though published AADT is usually of both. If yours are, "
+        "give --direction-factor, such as 0.55. If not, --direction-factor 1 says so."
+    )
+
+
 def unit_statements(lengths: Floats | None, options: PeriodOptions) -> list[str]:
     """What a result says of how its figures were read."""
     statements = []
     if options.design_hour_factor:
         statements.append(f"Daily volumes are converted with a design-hour factor of {options.design_hour_factor:g}.")
+        statements.append(direction_statement(options.direction_factor))
 
     if lengths is None:
         return statements

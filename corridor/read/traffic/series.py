@@ -33,6 +33,12 @@ class DemandTable:
     """Measured km/h by station, with NaN where there is none."""
     stations: dict[str, Station] = field(default_factory=dict)
     """What the files say of the ids of counts and speeds."""
+    statements: list[str] = field(default_factory=list)
+    """How counts and speeds were read."""
+    unit_is_assumed: bool = False
+    """Whether some figures are taken as veh/h only because nothing says otherwise."""
+    counted_lanes: dict[str, int] = field(default_factory=dict)
+    """How many lanes were added, for the stations that are given lane by lane."""
 
     def take(self, chosen: Ints) -> "DemandTable":
         series = {key: figures[chosen] for key, figures in self.series.items()}

@@ -1,0 +1,1 @@
+"""The user's own tables of counts and speeds, in whatever form they have."""
