@@ -90,6 +90,19 @@ def test_a_count_goes_to_its_own_carriageway_though_the_other_is_nearer():
     assert "east on e1, 22 m; west on w, 22 m" in " ".join(result.assumptions)
 
 
+def test_counts_that_carry_their_own_coordinates():
+    counts = listed(("S1", 500, 0, "E", ""), ("S2", 500, 22, "W", "")).drop(columns="kind").assign(volume=[2400, 1800])
+    assert list(corridor.evaluate(ROAD, counts=counts).segments.loc[["e1", "w"], "volume"]) == pytest.approx(
+        [2400, 1800]
+    )
+
+
+def test_a_two_way_aadt_is_rated_on_both_carriageways():
+    counts = listed(("S1", 500, 12, "", ""))[["station", "lon", "lat"]].assign(aadt=40_000)
+    result = corridor.evaluate(ROAD, counts=counts, design_hour_factor=0.1, direction_factor=0.55)
+    assert list(result.segments.loc[["e1", "w"], "volume"]) == pytest.approx([40_000 * 0.1 * 0.55] * 2)
+
+
 def test_a_station_of_a_carriageway_that_the_network_lacks_is_left_out():
     row = one(500, 0, "W", network=roads(*EASTBOUND))
     assert (row["status"], row["reason"]) == ("left out", "its direction is W, and e1 runs the other way")
@@ -312,6 +325,9 @@ def test_two_counts_on_one_segment_are_said_to_be_averaged():
     network = table("id,kind,lanes,length_m,source_ids\na,basic,2,1500,loop1;loop2")
     result = corridor.evaluate(network, counts=table("id,volume\nloop1,1700\nloop2,1800"))
     assert warned(result, "the counts on a (loop1, loop2) are averaged")
+
+    as_advised = table("id,lane,volume\nloop1,1,1700\nloop1,2,1800")
+    assert corridor.evaluate(network, counts=as_advised).segments.loc["a", "volume"] == pytest.approx(3500)
 
 
 def test_detectors_of_single_lanes_are_added():
