@@ -238,6 +238,12 @@ LAYOUT = (
     ),
     Column("source_ids", "text", "The ways or links that the segment came from, joined by `;`."),
     Column("notes", "text", "Assumptions behind the row, joined by `; `. The result repeats them."),
+    Column(
+        "imported",
+        "text",
+        "Checksums of the cells as `import` wrote them, by which `--keep` knows your corrections. Leave it as it is; "
+        "empty it in a row that you add.",
+    ),
     Column("doubt", "text", "What an import guessed about the segment's lanes or kind.", default="nothing"),
     Column(
         "other_reading",

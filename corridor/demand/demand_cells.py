@@ -1,5 +1,7 @@
 """Which cell of the segment table each series of a demand by segment or by period is for."""
 
+import re
+
 import numpy as np
 
 from corridor.arrays import Floats
@@ -11,12 +13,17 @@ from corridor.read.traffic.series import DemandTable, Key
 from corridor.schema import SEGMENT_COLUMNS, VOLUMES
 
 MOST_SUGGESTIONS = 50
+PART_OF_ROAD = re.compile(r"(.+)-(?:in|out|basic\d+|ramp\d+)")
+"""An import's id for a plain part of a road, such as A2-E-on1-in."""
 
 
 def demand_cells(net: Network, table: DemandTable, log: Log) -> dict[Cell, Floats]:
     cells: dict[Cell, Floats] = {}
     for key, figures in table.series.items():
         segment = net.index.get(key.id)
+        if segment is None:
+            segment = _road_that_was_in_parts(net, key.id, table.name, log)
+
         if segment is None:
             hint = suggestion(key.id, net.index) if len(log.errors) < MOST_SUGGESTIONS else ""
             log.error(f"{table.name}: {net.name} has no segment '{key.id}'. Correct the id.{hint}", key.id)
@@ -38,6 +45,20 @@ def demand_cells(net: Network, table: DemandTable, log: Log) -> dict[Cell, Float
 
     _warn_of_fractions(table.name, cells, log)
     return cells
+
+
+def _road_that_was_in_parts(net: Network, part_id: str, table_name: str, log: Log) -> int | None:
+    """An imported road of one segment has the road's name as its id. A demand from another import may name a part."""
+    match = PART_OF_ROAD.fullmatch(part_id)
+    if match is None or match[1] not in net.index:
+        return None
+
+    segment = net.index[match[1]]
+    if not net.texts("source_ids")[segment]:
+        return None
+
+    log.warn(f"{table_name}: '{part_id}' is taken as '{match[1]}', since that road is now one segment.")
+    return segment
 
 
 def _warn_of_fractions(table_name: str, cells: dict[Cell, Floats], log: Log) -> None:

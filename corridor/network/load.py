@@ -13,6 +13,7 @@ from corridor import limits
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.roads.link_columns import LINKS, read_link_columns
 from corridor.read.roads.links import RawRoads, Selection
+from corridor.read.roads.osm_forms import is_osm
 from corridor.read.roads.segment_table import SEGMENTS, to_graph
 from corridor.read.tables.cells import key, text_of
 from corridor.read.tables.files import locate, read_table
@@ -20,8 +21,6 @@ from corridor.read.tables.headers import match_headers
 from corridor.read.tables.table import Expected, FileOptions, Table
 from corridor.schema import KIND_WORDS
 from corridor.sources import NetworkSource, SegmentGraph, TableSource
-
-OSM_SUFFIXES = (".osm", ".pbf", ".osm.gz", ".osm.bz2", ".osm.xml")
 
 WIRING_AND_RAMP_COLUMNS = {"to", "off_ramp", "on_ramp", "on_volume", "off_volume", "off_pct"}
 """A line layer with one of these is a segment table."""
@@ -49,7 +48,7 @@ def load_graph(
         from corridor.read.roads.gmns import read_gmns
 
         graph = _segmented(read_gmns(path, selection, options, log), selection, log, stage)
-    elif path and path.name.lower().endswith(OSM_SUFFIXES):
+    elif path and is_osm(path):
         from corridor.read.roads.osm import read_osm
 
         graph = _segmented(read_osm(path, selection, log, stage), selection, log, stage)
@@ -76,7 +75,7 @@ def _from_graph(graph: SegmentGraph, selection: Selection, log: Log, stage: Stag
 
     from corridor.read.roads.osmnx_graph import read_osmnx
 
-    return _segmented(read_osmnx(graph, selection), selection, log, stage)
+    return _segmented(read_osmnx(graph, selection, log), selection, log, stage)
 
 
 def _from_table(

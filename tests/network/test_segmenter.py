@@ -7,7 +7,17 @@ import networkx as nx
 import pytest
 
 import corridor
-from corridor.network.segmenter import cuts, lanes, roads
+from corridor.network.segmenter import (
+    connections,
+    cuts,
+    missing_lanes,
+    roads,
+    selection,
+    slips,
+    speed_change_lanes,
+    terminals,
+    weaves,
+)
 from tests.helpers import ROOT, assert_conserved
 from tests.network.made_up_map import LEFT
 from tests.random_networks import shares_for
@@ -21,7 +31,8 @@ def assert_flow_is_conserved(graph):
 
 def test_each_documented_rule_is_a_function_and_each_of_its_clauses_is_marked():
     page = (ROOT / "docs" / "import.md").read_text(encoding="utf-8")
-    code = "\n".join(inspect.getsource(module) for module in (roads, lanes, cuts))
+    modules = (connections, roads, missing_lanes, slips, speed_change_lanes, weaves, cuts, terminals, selection)
+    code = "\n".join(inspect.getsource(module) for module in modules)
 
     documented_functions = []
     for number, name, text in re.findall(r"^### Rule (\d+): ([^\n]+)\n([^#]*)", page, re.MULTILINE):
@@ -112,6 +123,9 @@ def test_a_change_of_lanes_close_to_a_junction_is_at_it(osm):
     assert osm.cuts() == [("basic", 2, 1000), ("merge", 3, 250), ("basic", 3, 1770)]
 
 
+# Rule 5
+
+
 def test_an_extra_lane_after_an_entry_is_its_acceleration_lane(osm):
     osm.road((1000, 3), (200, 4), (1800, 3))
     osm.on_ramp(1000)
@@ -158,16 +172,16 @@ def test_at_the_edge_of_the_data_the_markings_tell_whether_an_extra_lane_ends(os
     assert "it may be the ramp's" not in osm.read().nodes["A1-E-merge1"]["notes"]
 
 
-# Rule 5
+# Rule 6
 
 
 @pytest.mark.parametrize("lanes_between", [3, 4])
-def test_an_extra_lane_from_entry_to_exit_is_a_weave_and_only_one_counts(osm, lanes_between):
+def test_extra_lanes_from_entry_to_exit_are_a_weave(osm, lanes_between):
     osm.road((1000, 2), (400, lanes_between), (1000, 2))
     osm.on_ramp(1000)
     osm.exit(1400)
 
-    assert osm.cuts()[1] == ("weave", 3, 400)
+    assert osm.cuts()[1] == ("weave", lanes_between, 400)
 
 
 @pytest.mark.parametrize(
@@ -183,10 +197,10 @@ def test_close_ramps_on_a_collector_road_weave_unless_its_lanes_say_otherwise(os
     assert osm.cuts("A1-E-off1")[1:-1] == expected
 
 
-# Rule 6
+# Rule 7
 
 
-@pytest.mark.parametrize(("apart_m", "half_m"), [(120, 60), (520, 260)])
+@pytest.mark.parametrize(("apart_m", "half_m"), [(300, 150), (520, 260)])
 def test_close_ramps_share_the_distance(osm, apart_m, half_m):
     osm.road((1000, 2), (apart_m, 2), (1000, 2))
     osm.on_ramp(1000)
@@ -202,7 +216,7 @@ def test_a_real_narrowing_survives_even_close_to_a_merge(osm):
     assert osm.cuts() == [("basic", 3, 1000), ("merge", 3, 150), ("basic", 2, 200), ("basic", 3, 1000)]
 
 
-# Rule 7
+# Rule 8
 
 
 def test_several_ramps_at_one_node_become_junctions_in_a_row(osm):
@@ -223,7 +237,7 @@ def test_several_ramps_at_one_node_become_junctions_in_a_row(osm):
     assert_flow_is_conserved(graph)
 
 
-# Rule 8
+# Rule 9
 
 
 @pytest.mark.parametrize(("limited_m", "expected_m"), [(100, [1000, 100]), (20, [1020])])

@@ -16,6 +16,9 @@ LOOK_M = 60.0
 PARALLEL_M2 = 1e-6
 """Directions whose cross product is less than this are parallel, so that neither lies to a side of the other."""
 
+NARROWEST_MEDIAN_M = 2.0
+"""Closer lines are the two directions of one two-way road."""
+
 Point = list[float]
 """Metres east and north."""
 
@@ -74,6 +77,19 @@ class Bearings:
         leftwards = self._on_from_start(mainline, look_m).cross(self._on_from_start(ramp, look_m))
         return _side(leftwards)
 
+    def side_of_oncoming(self, link: Link, other: Link) -> Side | None:
+        """The side of a link's middle on which the other lies. None unless it runs the opposite way, apart from it."""
+        line = shapely.LineString(self.points[link])
+        other_line = shapely.LineString(self.points[other])
+        here, ahead = _point_and_direction(line, line.length / 2)
+        there, other_ahead = _point_and_direction(other_line, other_line.project(shapely.Point(here)))
+
+        runs_against = -ahead.dot(other_ahead) > abs(ahead.cross(other_ahead))
+        if not runs_against or math.dist(here, there) < NARROWEST_MEDIAN_M:
+            return None
+
+        return _side(ahead.cross(_between(here, there)))
+
     def heading(self, links: list[Link]) -> str:
         """N, E, S or W, from the start of the first link to the end of the last."""
         if links[0] not in self.points or links[-1] not in self.points:
@@ -90,6 +106,12 @@ class Bearings:
 
     def _back_from_end(self, link: Link, look_m: float) -> Direction:
         return _along(self.points.get(link, [])[::-1], look_m)
+
+
+def _point_and_direction(line: shapely.LineString, distance_m: float) -> tuple[Point, Direction]:
+    around_m = [max(distance_m - 1, 0), distance_m, distance_m + 1]
+    behind, point, ahead = shapely.get_coordinates(shapely.line_interpolate_point(line, around_m)).tolist()
+    return point, _between(behind, ahead)
 
 
 def _between(start: Point, end: Point) -> Direction:

@@ -8,13 +8,23 @@ import networkx as nx
 
 from corridor import geo, limits
 from corridor.errors import CorridorError, Log, listing
+from corridor.network.segmenter.bearings import Bearings
+from corridor.network.segmenter.connections import find_connections
 from corridor.network.segmenter.cuts import cut_road
 from corridor.network.segmenter.lanes import count_lanes
-from corridor.network.segmenter.model import Road, Side
+from corridor.network.segmenter.model import Road
 from corridor.network.segmenter.names import name_roads, name_segments
-from corridor.network.segmenter.roads import find_roads
+from corridor.network.segmenter.roads import find_roads, take_short_branches_as_ramps
 from corridor.network.segmenter.rows import rows_of
-from corridor.network.segmenter.selection import select_links, without_stray_ramps
+from corridor.network.segmenter.selection import (
+    mark_selected_links,
+    rule_11_selection,
+    select_gaps_in_refs,
+    with_surroundings,
+    without_stray_ramps,
+)
+from corridor.network.segmenter.sides import side_that_traffic_keeps
+from corridor.network.segmenter.terminals import doubt_possible_terminals, rule_10_ramp_terminals
 from corridor.read.roads.links import Link, RawRoads, Selection, lines_of
 from corridor.schema import KINDS
 from corridor.sources import SegmentGraph
@@ -22,28 +32,43 @@ from corridor.sources import SegmentGraph
 SHORTEST_LINK_M = 0.5
 """A shorter link is given this length, so that no two nodes of a road lie at one place."""
 
-FEWEST_RAMPS_TO_TELL_SIDE = 4
-LEFT_HAND_SHARE = 0.6
-"""Traffic keeps left if more than this share of the mainlines' ramps lie on the left, and there are enough to tell."""
-
 
 def cut_into_segments(raw: RawRoads, selection: Selection, log: Log) -> SegmentGraph:
     """Cut the selected roads into segments."""
-    selected = replace(raw, links=select_links(raw, selection))
-    _prepare_links(selected)
+    mark_selected_links(raw, selection)
+    _prepare_links(raw)
+    nearby = replace(raw, links=with_surroundings(raw.links))
+    bearings = Bearings(nearby)
 
-    roads = find_roads(selected)  # Rules 1 and 2
-    roads = without_stray_ramps(roads, raw.name, log)
+    connections = find_connections(nearby, bearings)  # Rule 1
+    turn_legs, connections = rule_10_ramp_terminals(connections)
+    links = [link for link in nearby.links if link not in turn_legs]
+
+    roads = find_roads(links, connections, bearings)  # Rule 2
+    if not any(link.is_ramp for link in raw.links):
+        take_short_branches_as_ramps(roads)
+
+    count_lanes(roads)  # Rules 3 to 6
+    for road in roads:
+        doubt_possible_terminals(road)
+
+    near_side = side_that_traffic_keeps(roads, bearings)
+    if near_side == "left":
+        log.warn(f"{raw.name}: by the lie of the roads, traffic keeps left. ramp_side 'right' is the near side.")
+
+    if selection.refs:
+        select_gaps_in_refs(roads, raw, selection)
+    roads = without_stray_ramps(rule_11_selection(roads, bearings), raw, log)
     if not roads:
-        raise _no_motorway(raw, selection)
+        raise _no_motorway(raw, selection, log)
+
+    for road in roads:
+        cut_road(road)  # Rules 7 to 9
 
     roads = name_roads(roads)
     for road in roads:
-        count_lanes(road)  # Rules 3 to 5
-        cut_road(road)  # Rules 6 to 8
         name_segments(road)
 
-    near_side = _near_side(roads, raw.name, log)
     limits.enforce(raw.name, sum(len(road.segments) for road in roads), limits.SEGMENTS, "segments")
 
     graph: SegmentGraph = nx.DiGraph(name=raw.name, crs=raw.crs)
@@ -53,6 +78,9 @@ def cut_into_segments(raw: RawRoads, selection: Selection, log: Log) -> SegmentG
         _add_edges(graph, road)
 
     _open_closed_cycles(graph, roads, log)
+    _warn_of_turn_legs(turn_legs, raw.name, log)
+    _warn_of_lanes_set_aside(graph, log)
+    _warn_of_guesses(graph, roads, log)
     return graph
 
 
@@ -90,36 +118,49 @@ def _sort_key(link: Link) -> tuple[str, str]:
     return link.source_id, str(link.xy[:2].tolist())
 
 
-def _no_motorway(raw: RawRoads, selection: Selection) -> CorridorError:
+def _warn_of_turn_legs(turn_legs: set[Link], source_name: str, log: Log) -> None:
+    source_ids = sorted({link.source_id for link in turn_legs if link.is_selected})
+    if source_ids:
+        log.warn(
+            f"{source_name}: {len(source_ids)} turn legs at ramp terminals are left out ({listing(source_ids, 3)}). "
+            "Each such ramp takes one volume."
+        )
+
+
+def _warn_of_lanes_set_aside(graph: SegmentGraph, log: Log) -> None:
+    for column, lanes in (("reserved_lanes", "bus and HOV lanes"), ("closed_lanes", "closed lanes")):
+        ids = [segment_id for segment_id, row in graph.nodes.items() if column in row]
+        if ids:
+            log.warn(f"{graph.name}: the {lanes} of {len(ids)} segments ({listing(ids, 3)}) are not counted as lanes.")
+
+
+def _warn_of_guesses(graph: SegmentGraph, roads: list[Road], log: Log) -> None:
+    unstated_m = sum(link.length_m for road in roads for link in road.links if link.lanes is None)
+    if unstated_m:
+        log.warn(f"{graph.name}: {unstated_m / 1000:,.2f} km state no lanes, so these are guessed by lane balance.")
+
+    in_doubt = [segment_id for segment_id, row in graph.nodes.items() if "doubt" in row]
+    if in_doubt:
+        log.warn(
+            f"{graph.name}: the lanes or the kind of {listing(in_doubt)} are a guess. "
+            "Check them: see the columns doubt and other_reading."
+        )
+
+
+def _no_motorway(raw: RawRoads, selection: Selection, log: Log) -> CorridorError:
+    """The warnings so far may tell why: all roads may be closed, say."""
     where = " in that selection" if selection.bbox or selection.refs else ""
     message = f"{raw.name} has no motorway{where}. Check --bbox (west, south, east, north) and --ref, or give --trunk."
 
     refs: set[str] = set()
     for link in raw.links:
         if link.is_mainline:
-            refs.update(ref.strip() for ref in link.ref.split(";"))
-    refs.discard("")
+            refs.update(link.refs)
 
     if refs:
         message += f" Its roads are {listing(sorted(refs), 20)}."
 
-    return CorridorError(message)
-
-
-def _near_side(roads: list[Road], source_name: str, log: Log) -> Side:
-    """The side to which traffic keeps, told by where the mainlines' ramps lie."""
-    sides = []
-    for road in roads:
-        if not road.is_ramp:
-            sides += [junction.side for junction in road.junctions if junction.side]
-
-    if len(sides) >= FEWEST_RAMPS_TO_TELL_SIDE and sides.count("left") > LEFT_HAND_SHARE * len(sides):
-        log.warn(
-            f"{source_name}: most ramps lie on the left, so traffic keeps left. ramp_side 'right' is the near side."
-        )
-        return "left"
-
-    return "right"
+    return CorridorError(" ".join([message, *log.warnings]))
 
 
 def _add_edges(graph: SegmentGraph, road: Road) -> None:

@@ -1,4 +1,4 @@
-"""Rules 6 to 8: where a road is cut into segments."""
+"""Rules 7 to 9: where a road is cut into segments."""
 
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.network.segmenter.model import SAME_PLACE_M, Junction, Road, Segment
+from corridor.network.segmenter.model import SAME_PLACE_M, Doubt, Junction, Road, Segment
 
 INFLUENCE_M = 250.0
-"""Rule 6a: how far a merge reaches after its node, and a diverge before it."""
+"""Rule 7a: how far a merge reaches after its node, and a diverge before it."""
 SLIVER_M = 25.0
-"""Rules 6d and 8b: a plain segment shorter than this is not worth a row, unless its lanes differ."""
+"""Rules 7d and 9b: a plain segment shorter than this is not worth a row, unless its lanes differ."""
 MOST_APART_M = 10.0
-"""Rule 7b: the distance between junctions that share a node."""
+"""Rule 8b: the distance between junctions that share a node."""
 
 
 @dataclass
@@ -70,7 +70,7 @@ class PlainPart(NamedTuple):
 
 def cut_road(road: Road) -> None:
     """Set `road.segments`, which cover the road from its start to its end."""
-    rule_7_ramps_at_one_node(road)
+    rule_8_ramps_at_one_node(road)
 
     for first, last in pairwise([None, *road.junctions, None]):
         road.segments += _cut_stretch(Stretch(road, first, last))
@@ -85,7 +85,7 @@ def _cut_stretch(stretch: Stretch) -> list[Segment]:
     if merge and merge.starts_weave:
         return [Segment("weave", stretch.start_m, stretch.end_m, road.lanes[merge.link_after], merge, diverge)]
 
-    plain = rule_6_influence_areas(stretch)
+    plain = rule_7_influence_areas(stretch)
 
     segments = []
     if merge:
@@ -93,7 +93,7 @@ def _cut_stretch(stretch: Stretch) -> list[Segment]:
         segments.append(Segment("merge", stretch.start_m, plain.start_m, lanes, merge=merge))
 
     if plain.end_m - plain.start_m > SAME_PLACE_M:
-        segments += rule_8_plain_segments(stretch, plain)
+        segments += rule_9_plain_segments(stretch, plain)
 
     if diverge:
         lanes = _junction_lanes(stretch, diverge.link_before)
@@ -103,22 +103,22 @@ def _cut_stretch(stretch: Stretch) -> list[Segment]:
 
 
 def _junction_lanes(stretch: Stretch, link: int) -> int:
-    """The lanes of the link after a merge or before a diverge, unless rule 7c applies."""
+    """The lanes of the link after a merge or before a diverge, unless rule 8c applies."""
     lanes = stretch.road.lanes
     merge = stretch.merge
     diverge = stretch.diverge
 
-    # Rule 7c
+    # Rule 8c
     if merge and diverge and merge.node == diverge.node:
         return max(lanes[merge.link_before], lanes[merge.link_after])
 
     return lanes[link]
 
 
-# Rule 6
+# Rule 7
 
 
-def rule_6_influence_areas(stretch: Stretch) -> PlainPart:
+def rule_7_influence_areas(stretch: Stretch) -> PlainPart:
     """How much of a stretch its merge and its diverge cover:
 
     a. A merge covers 250 m after its node and a diverge 250 m before it, or as far as the next junction.
@@ -132,14 +132,14 @@ def rule_6_influence_areas(stretch: Stretch) -> PlainPart:
     length_m = stretch.end_m - stretch.start_m
     lane_changes_m = stretch.lane_changes_m()
 
-    # Rule 6a
+    # Rule 7a
     influence_m = min(INFLUENCE_M, length_m)
 
-    # Rule 6b
+    # Rule 7b
     if (merge and diverge) or not stretch.is_between_junctions:
         influence_m = min(INFLUENCE_M, length_m / 2)
 
-    # Rule 6c
+    # Rule 7c
     plain_start_m = stretch.start_m
     if merge:
         plain_start_m = min([stretch.start_m + influence_m, *lane_changes_m])
@@ -148,7 +148,7 @@ def rule_6_influence_areas(stretch: Stretch) -> PlainPart:
     if diverge:
         plain_end_m = max([stretch.end_m - influence_m, *lane_changes_m])
 
-    # Rule 6d
+    # Rule 7d
     if stretch.is_between_junctions and plain_end_m - plain_start_m < SLIVER_M and not lane_changes_m:
         if merge and diverge:
             middle_m = (plain_start_m + plain_end_m) / 2
@@ -161,24 +161,24 @@ def rule_6_influence_areas(stretch: Stretch) -> PlainPart:
     return PlainPart(plain_start_m, plain_end_m)
 
 
-# Rule 7
+# Rule 8
 
 
-def rule_7_ramps_at_one_node(road: Road) -> None:
+def rule_8_ramps_at_one_node(road: Road) -> None:
     """Several ramps at one node become junctions in a row.
 
     a. The merges come first. The mainline between them and the diverges carries both, which errs on the safe side.
     b. They are set 10 m apart around the node, or closer, so that the row is under a third of either link's length.
     c. Between the last merge and the first diverge, the road has the greater of its lanes before and after the node.
 
-    `roads._add_junctions` has listed them in the order of rule 7a. Rule 7c is in `_junction_lanes`.
+    `roads._add_junctions` has listed them in the order of rule 8a. Rule 8c is in `_junction_lanes`.
     """
     for node, at_node in groupby(road.junctions, key=lambda junction: junction.node):
         junctions = list(at_node)
         if len(junctions) == 1:
             continue
 
-        # Rule 7b
+        # Rule 8b
         shorter_link_m = min(road.distance_m(node - 1, node), road.distance_m(node, node + 1))
         apart_m = min(MOST_APART_M, shorter_link_m / (3 * len(junctions)))
         middle_of_row = (len(junctions) - 1) / 2
@@ -186,9 +186,10 @@ def rule_7_ramps_at_one_node(road: Road) -> None:
         for place_in_row, junction in enumerate(junctions):
             junction.at_m += apart_m * (place_in_row - middle_of_row)
             junction.notes.append("several ramps meet at one node: taken as junctions in a row, merges first")
+            junction.doubts.append(Doubt("several ramps meet at one node: their order and spacing are guessed"))
 
 
-# Rule 8
+# Rule 9
 
 
 class CrossSection(NamedTuple):
@@ -200,7 +201,7 @@ class CrossSection(NamedTuple):
     lane_capacity: float | None
 
 
-def rule_8_plain_segments(stretch: Stretch, plain: PlainPart) -> list[Segment]:
+def rule_9_plain_segments(stretch: Stretch, plain: PlainPart) -> list[Segment]:
     """The rest of a road becomes basic segments and ramps.
 
     a. It is cut where the lanes change, where a mainline becomes a ramp or the reverse, and on a mainline where another
@@ -209,13 +210,13 @@ def rule_8_plain_segments(stretch: Stretch, plain: PlainPart) -> list[Segment]:
     """
     road = stretch.road
 
-    # Rule 7 may have moved a junction off its node. The links that count are still those between the nodes.
+    # Rule 8 may have moved a junction off its node. The links that count are still those between the nodes.
     start_m = max(plain.start_m, road.node_m[stretch.start_node])
     end_m = min(plain.end_m, road.node_m[stretch.end_node])
 
     segments: list[Segment] = []
 
-    # Rule 8a
+    # Rule 9a
     for section, alike in groupby(_links_between(road, start_m, end_m), key=lambda link: _cross_section(road, link)):
         links = list(alike)
         segment = Segment(
@@ -225,7 +226,7 @@ def rule_8_plain_segments(stretch: Stretch, plain: PlainPart) -> list[Segment]:
             lanes=section.lanes,
         )
 
-        # Rule 8b
+        # Rule 9b
         if segments and _is_needless_cut(segments[-1], segment):
             segments[-1].end_m = segment.end_m
         else:

@@ -3,30 +3,31 @@
 import re
 import unicodedata
 from collections import Counter, deque
+from itertools import pairwise
 
-from corridor.network.segmenter.model import Junction, Road
+from corridor.network.segmenter.model import SAME_PLACE_M, Junction, Road, Section
+from corridor.read.roads.links import Link
 
 MOST_LETTERS = 16
 """Of a road's ref or name in an id."""
 
 
-def main_ref(road: Road) -> str:
-    """The ref that covers more of a road than any other, such as "A 2"."""
-    metres_by_ref = _metres_by_label(road, [link.ref for link in road.links])
-    return _longest(metres_by_ref)
+def _main_ref(links: list[Link]) -> str:
+    """The ref that covers more of these links than any other, such as "A 2"."""
+    return _longest(_metres_by_label(links, [link.ref for link in links]))
 
 
-def main_name(road: Road) -> str:
-    """The name that covers over half of a road. A bridge or a tunnel does not name the whole."""
-    metres_by_name = _metres_by_label(road, [link.name for link in road.links])
+def _main_name(links: list[Link]) -> str:
+    """The name that covers over half of these links. A bridge or a tunnel does not name the whole."""
+    metres_by_name = _metres_by_label(links, [link.name for link in links])
     name = _longest(metres_by_name)
-    return name if metres_by_name[name] > road.length_m / 2 else ""
+    return name if metres_by_name[name] > sum(link.length_m for link in links) / 2 else ""
 
 
-def _metres_by_label(road: Road, labels: list[str]) -> Counter[str]:
+def _metres_by_label(links: list[Link], labels: list[str]) -> Counter[str]:
     """Of several labels on one link, as in "A 7;E 45", the first counts."""
     metres: Counter[str] = Counter()
-    for link, label in zip(road.links, labels, strict=True):
+    for link, label in zip(links, labels, strict=True):
         first_label = label.split(";")[0].strip()
         if first_label:
             metres[first_label] += round(link.length_m)
@@ -48,16 +49,12 @@ class Names:
     def __init__(self) -> None:
         self.uses: Counter[str] = Counter()
 
-    def numbered(self, stem: str) -> str:
-        """A2-E-on1, A2-E-on2 and so on."""
-        return f"{stem}{self._next_number(stem)}"
-
     def unique(self, stem: str) -> str:
         """A2-E, A2-E.2 and so on."""
-        number = self._next_number(stem)
+        number = self.next_number(stem)
         return stem if number == 1 else f"{stem}.{number}"
 
-    def _next_number(self, stem: str) -> int:
+    def next_number(self, stem: str) -> int:
         self.uses[stem.lower()] += 1
         return self.uses[stem.lower()]
 
@@ -72,12 +69,15 @@ def name_roads(roads: list[Road]) -> list[Road]:
     mainlines = [road for road in roads if not road.is_ramp]
     mainlines.sort(key=lambda road: (-round(road.length_m), road.links[0].source_id))
     for mainline in mainlines:
-        mainline.name = names.unique(_ref_and_heading(mainline))
+        _name_mainline(mainline, names)
+    for mainline in mainlines:
+        _name_sections(mainline, names)
 
     # A connector is named after the road that it leaves, so all exits are followed before any on-ramp.
     mainline_of = {mainline: mainline for mainline in mainlines}
-    _name_ramps(mainline_of, names, with_on_ramps=False)
-    _name_ramps(mainline_of, names, with_on_ramps=True)
+    stem_of: dict[Road, str] = {}
+    _name_ramps(mainline_of, stem_of, names, with_on_ramps=False)
+    _name_ramps(mainline_of, stem_of, names, with_on_ramps=True)
 
     families: dict[Road, list[Road]] = {mainline: [] for mainline in mainlines}
     for road, mainline in mainline_of.items():
@@ -89,35 +89,88 @@ def name_roads(roads: list[Road]) -> list[Road]:
 
     for road in roads:
         if road not in mainline_of:
-            road.name = names.numbered("ramp")
+            _name_ramp(road, f"ramp{names.next_number('ramp')}")
             reading_order.append(road)
 
     return reading_order
 
 
-def _ref_and_heading(mainline: Road) -> str:
-    label = unicodedata.normalize("NFKC", main_ref(mainline) or main_name(mainline))
-    letters_and_digits = re.sub(r"[\W_]", "", label)
-    stem = letters_and_digits[:MOST_LETTERS] or "road"
+def _name_mainline(mainline: Road, names: Names) -> None:
+    links = [link for link in mainline.links if link.is_selected] or mainline.links
+    ref = _main_ref(links)
 
+    mainline.name = names.unique(_with_heading(ref or _main_name(links), mainline))
+    mainline.sections = [Section(mainline.name, ref=ref)]
+
+
+def _with_heading(label: str, mainline: Road) -> str:
+    letters_and_digits = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", label))
+    stem = letters_and_digits[:MOST_LETTERS] or "road"
     return f"{stem}-{mainline.heading}" if mainline.heading else stem
 
 
-def _name_ramps(mainline_of: dict[Road, Road], names: Names, with_on_ramps: bool) -> None:
-    """Name the ramps of the roads in `mainline_of`, then the ramps of those, and so on. Each is added to it."""
+def _name_sections(mainline: Road, names: Names) -> None:
+    """A part of the road that has another number, from a fork on or up to one, is named after that."""
+    (whole,) = mainline.sections
+    name_of_ref = {whole.ref: whole.name}
+
+    mainline.sections = []
+    for first, last in pairwise([None, *_changes_of_number(mainline), None]):
+        links = mainline.links[first.node if first else 0 : last.node if last else mainline.last_node]
+        with_own_ref_m = sum(link.length_m for link in links if whole.ref in link.refs or not link.refs)
+        keeps_its_ref = with_own_ref_m > sum(link.length_m for link in links) / 2 or first is last
+
+        ref = whole.ref if keeps_its_ref else _main_ref(links)
+        if ref not in name_of_ref:
+            name_of_ref[ref] = names.unique(_with_heading(ref, mainline))
+
+        mainline.sections.append(Section(name_of_ref[ref], first.at_m if first else 0.0, ref))
+
+
+def _changes_of_number(road: Road) -> list[Junction]:
+    """The junctions at which a road's number leaves by the exit, or its new number comes by the on-ramp."""
+    changes = {}
+    for junction in road.junctions:
+        before = road.links[junction.link_before]
+        after = road.links[junction.link_after]
+        if not (before.is_selected and after.is_selected and before.is_mainline and after.is_mainline):
+            continue
+
+        changed_refs = after.refs - before.refs if junction.is_merge else before.refs - after.refs
+        if before.refs and after.refs and changed_refs & junction.ramp_link.refs:
+            changes[junction.node] = junction
+
+    return list(changes.values())
+
+
+def _name_ramps(mainline_of: dict[Road, Road], stem_of: dict[Road, str], names: Names, with_on_ramps: bool) -> None:
+    """Name the ramps of the roads in `mainline_of`, then the ramps of those, and so on. Each is added to it.
+
+    `stem_of` holds the name of the mainline that each ramp is named after.
+    """
     waiting = deque(mainline_of)
     while waiting:
         road = waiting.popleft()
-        mainline = mainline_of[road]
 
         for junction in road.junctions:
             ramp = junction.ramp
             if ramp in mainline_of or (junction.is_merge and not with_on_ramps):
                 continue
 
-            ramp.name = names.numbered(f"{mainline.name}-{_role_of_ramp(junction)}")
-            mainline_of[ramp] = mainline
+            # An exit belongs to the road before its node, and an on-ramp to the road after it.
+            beside_m = junction.at_m if junction.is_merge else junction.at_m - SAME_PLACE_M
+            stem_of[ramp] = stem_of.get(road) or road.section_at(beside_m).name
+            mainline_of[ramp] = mainline_of[road]
+
+            role = _role_of_ramp(junction)
+            number = names.next_number(f"{mainline_of[road].name}-{role}")
+            _name_ramp(ramp, f"{stem_of[ramp]}-{role}{number}")
             waiting.append(ramp)
+
+
+def _name_ramp(ramp: Road, name: str) -> None:
+    ramp.name = name
+    ramp.sections = [Section(name)]
 
 
 def _role_of_ramp(junction: Junction) -> str:
@@ -141,10 +194,11 @@ def name_segments(road: Road) -> None:
 
     count_of_kind: Counter[str] = Counter()
     for segment in road.segments:
+        name = road.section_at(segment.middle_m).name
         if starts_at_entry and segment is road.segments[0]:
-            segment.id = f"{road.name}-in"
+            segment.id = f"{name}-in"
         elif ends_at_exit and segment is road.segments[-1]:
-            segment.id = f"{road.name}-out"
+            segment.id = f"{name}-out"
         else:
             count_of_kind[segment.kind] += 1
-            segment.id = f"{road.name}-{segment.kind}{count_of_kind[segment.kind]}"
+            segment.id = f"{name}-{segment.kind}{count_of_kind[segment.kind]}"

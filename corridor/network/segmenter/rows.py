@@ -4,11 +4,12 @@ import numpy as np
 import shapely
 
 from corridor import geo
-from corridor.arrays import Floats, where_true
-from corridor.network.segmenter.model import NO_LENGTH, SAME_PLACE_M, Road, Segment, Side
-from corridor.network.segmenter.names import main_ref
+from corridor.arrays import Floats
+from corridor.network.segmenter.doubts import doubts_in_words
+from corridor.network.segmenter.model import NO_LENGTH, Road, Segment, Side
+from corridor.network.segmenter.weaves import lane_changes
 from corridor.read.roads.links import Link
-from corridor.read.roads.osm_tags import MOST_LANES
+from corridor.read.roads.osm_lanes import MOST_LANES
 
 SHORTEST_SEGMENT_M = 0.01
 """Lengths are rounded to centimetres, and none may be 0."""
@@ -18,12 +19,11 @@ Row = dict[str, object]
 
 def rows_of(road: Road, near_side: Side, credit: str) -> dict[str, Row]:
     """The row of each of a road's segments, by its id. `near_side` is the side to which traffic keeps."""
-    default_name = "" if road.is_ramp else main_ref(road)
     road_notes = _road_notes(road, credit)
 
     rows = {}
     for segment in road.segments:
-        row = _row(road, segment, default_name, road_notes, near_side)
+        row = _row(road, segment, road_notes, near_side)
         rows[segment.id] = {column: value for column, value in row.items() if value != ""}
 
     return rows
@@ -43,37 +43,44 @@ def _road_notes(road: Road, credit: str) -> list[str]:
     return notes
 
 
-def _row(road: Road, segment: Segment, default_name: str, road_notes: list[str], near_side: Side) -> Row:
+def _row(road: Road, segment: Segment, road_notes: list[str], near_side: Side) -> Row:
     """A segment has the name and the other columns of the link that it has most of, and the notes of all its links."""
-    overlap_m = _overlap_with_each_link_m(road, segment)
-    positions = where_true(overlap_m >= min(SAME_PLACE_M, overlap_m.max()))
+    positions = road.links_under(segment)
     links = [road.links[position] for position in positions]
-    main_link = road.links[int(overlap_m.argmax())]
+    main_link = road.links[int(road.overlap_with_each_link_m(segment).argmax())]
+    section = road.section_at(segment.middle_m)
 
     row: Row = {
-        "name": main_link.name or default_name,
+        "name": main_link.name or section.ref,
         "kind": segment.kind,
         "lanes": min(segment.lanes, MOST_LANES),
         "length_m": max(round(segment.length_m, 2), SHORTEST_SEGMENT_M),
     }
 
     row.update(main_link.cells)
-    if main_link.lane_capacity is not None:
-        row["capacity"] = main_link.lane_capacity * segment.lanes
+    lane_capacities = [link.lane_capacity for link in links if link.lane_capacity is not None]
+    if lane_capacities:
+        row["capacity"] = min(lane_capacities) * segment.lanes
 
     for junction in segment.junctions:
         row.update(junction.cells)
 
-    row["source_ids"] = ";".join(dict.fromkeys(link.source_id for link in links))
-    row["notes"] = _notes(segment, links, road_notes)
-    row["road"] = road.name
-    row["km"] = round(segment.start_m / 1000, 3)
-
     sides = {junction.side for junction in segment.junctions if junction.side}
+    notes = _notes(segment, links)
     if len(sides) > 1:
         row["two_sided"] = True
     elif sides and near_side not in sides:
         row["ramp_side"] = "left"  # In the table, "left" is the far side, also where traffic keeps left.
+
+    if segment.kind == "weave" and len(sides) <= 1 and (changes := lane_changes(road, segment)):
+        row.update(changes)
+        notes.append("the weave's lane changes follow from its lanes and those of its ramps")
+
+    row["source_ids"] = ";".join(dict.fromkeys(link.source_id for link in links))
+    row["notes"] = "; ".join(dict.fromkeys(notes + road_notes))
+    row["doubt"], row["other_reading"] = doubts_in_words(road, segment)
+    row["road"] = section.name
+    row["km"] = round(segment.start_m / 1000, 3)
 
     if all(link.xy is not None for link in links):
         row["geometry"] = _line(road, segment, positions)
@@ -81,22 +88,14 @@ def _row(road: Road, segment: Segment, default_name: str, road_notes: list[str],
     return row
 
 
-def _overlap_with_each_link_m(road: Road, segment: Segment) -> Floats:
-    """Negative for the links that the segment does not reach."""
-    link_starts_m = road.node_m[:-1]
-    link_ends_m = road.node_m[1:]
-    return np.minimum(link_ends_m, segment.end_m) - np.maximum(link_starts_m, segment.start_m)
-
-
-def _notes(segment: Segment, links: list[Link], road_notes: list[str]) -> str:
+def _notes(segment: Segment, links: list[Link]) -> list[str]:
     notes: list[str] = []
     for link in links:
         notes += link.notes
     for junction in segment.junctions:
         notes += junction.notes
-    notes += road_notes
 
-    return "; ".join(dict.fromkeys(notes))
+    return notes
 
 
 def _line(road: Road, segment: Segment, positions: list[int]) -> shapely.LineString:

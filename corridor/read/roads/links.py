@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 
+SURROUNDINGS_M = 5000.0
+"""How far beyond a selection the roads are read, so that its junctions are cut as they would be without it."""
+
 NodeId: TypeAlias = Hashable
 
 
@@ -59,6 +62,8 @@ class Link:
     """NaN if it is yet to be measured from the line."""
     lanes: int | None = None
     """The general lanes, as the source states them: without reserved and closed ones."""
+    other_lanes: int | None = None
+    """Another count that the source allows, as with "2;3" or a lane that is open only at times."""
     ending_lanes: int = 0
     """How many of its lanes are marked as about to end."""
     ref: str = ""
@@ -69,6 +74,13 @@ class Link:
     lane_capacity: float | None = None
     """In veh/h, if the source states it. A segment's `capacity` is this times the lanes that count there."""
     notes: tuple[str, ...] = ()
+    is_selected: bool = True
+    """A link that was not asked for still shows what joins and leaves those that were."""
+
+    @property
+    def refs(self) -> set[str]:
+        """Such as {"A 7", "E 45"}."""
+        return {ref.strip() for ref in self.ref.split(";")} - {""}
 
     @property
     def is_ramp(self) -> bool:

@@ -10,27 +10,44 @@ import shapely
 
 from corridor import geo
 from corridor.arrays import Floats
-from corridor.errors import CorridorError
+from corridor.errors import CorridorError, Log
 from corridor.read.roads import osm_tags
 from corridor.read.roads.links import OSM_CREDIT, Link, NodeId, RawRoads, RoadClass, Selection
+from corridor.read.roads.osm_warnings import TagReport
 from corridor.read.tables.cells import text_of
 
 if TYPE_CHECKING:
     OsmnxGraph: TypeAlias = nx.Graph[Any]  # Its nodes may be of any type.
 
+SOURCE_NAME = "the OSMnx graph"
 
-def read_osmnx(graph: "OsmnxGraph", selection: Selection) -> RawRoads:
+
+def read_osmnx(graph: "OsmnxGraph", selection: Selection, log: Log) -> RawRoads:
+    report = TagReport()
     links = []
     street_nodes = set()
     for from_node, to_node, attributes in graph.edges(data=True):
         tags = _tags(attributes)
         road_class = _highest_class(tags, selection.trunk)
-        if road_class == RoadClass.STREET:
+        if road_class == RoadClass.STREET or osm_tags.is_roundabout(tags):
             street_nodes |= {from_node, to_node}
+        if road_class == RoadClass.STREET:
+            continue
+
+        way_id = tags.get("osmid") or f"{from_node}-{to_node}"
+        if reason := osm_tags.why_left_out(tags):
+            report.left_out[reason].add(way_id)
             continue
 
         xy = _points(graph, from_node, to_node, attributes.get("geometry"))
-        link = Link(tags.get("osmid") or f"{from_node}-{to_node}", from_node, to_node, road_class, xy)
+        link = Link(way_id, from_node, to_node, road_class, xy)
+        report.count_unused_tags(way_id, tags)
+
+        barrier = text_of(graph.nodes[to_node].get("barrier", ""))
+        if barrier in osm_tags.BARRIERS:
+            report.barriers[barrier].add(str(to_node))
+            link.add_note(osm_tags.barrier_note(barrier))
+
         if ";" in tags.get("lanes", ""):
             link.add_note("ways of different lanes were joined by OSMnx: use simplify=False")
 
@@ -41,8 +58,9 @@ def read_osmnx(graph: "OsmnxGraph", selection: Selection) -> RawRoads:
         osm_tags.apply_tags(link, tags, travel)
         links.append(link)
 
+    report.warn(SOURCE_NAME, log)
     crs = geo.parse_crs(graph.graph.get("crs") or geo.LON_LAT)
-    return RawRoads("the OSMnx graph", links, crs, street_nodes, OSM_CREDIT)
+    return RawRoads(SOURCE_NAME, links, crs, street_nodes, OSM_CREDIT)
 
 
 def _tags(attributes: Mapping[str, object]) -> dict[str, str]:
