@@ -197,3 +197,13 @@ def test_a_node_is_the_same_with_a_decimal_point():
     links["to_node"] = [f"{node}.0" for node in links["to_node"]]
 
     assert values(corridor.import_network(links), "length_m") == [6000]
+
+
+def test_a_layer_from_openstreetmap_follows_its_tags():
+    tags = {"highway": "motorway", "lanes": "3", "lanes:bus": "1", "access": [None, "no"], "tunnel": "yes"}
+    graph = corridor.import_network(two_lines(oneway=["yes", "-1"], **tags))
+
+    assert values(graph, "lanes") == [2]
+    assert values(graph, "length_m") == pytest.approx([1434], abs=1)
+    assert "closed to general traffic" in warnings(graph)
+    assert "tunnel (1)" in warnings(graph)

@@ -31,7 +31,10 @@ OFTEN_TWICE = ("link_id", "class", "from_node", "to_node", "ref", "oneway")
 
 PACKED_TAG = re.compile(r'"([^"]+)"=>"((?:[^"\\]|\\.)*)"')
 """One of the tags in GDAL's column `other_tags`, such as "lanes"=>"3"."""
-ROAD_TAG = re.compile(r"(oneway|ref|access|motor_vehicle|junction|incline|toll|hov)$|.*lanes|maxspeed|destination")
+ROAD_TAG = re.compile(
+    r"(oneway|ref|access|motorcar|motor_vehicle|vehicle|junction|incline|toll|hov|tunnel|narrow)$"
+    r"|.*lanes|.*conditional|maxspeed|destination|busway|overtaking"
+)
 """The keys of the tags that are worth a column of their own."""
 
 # fmt: off

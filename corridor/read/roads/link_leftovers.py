@@ -72,7 +72,7 @@ def _unused_headers(link_table: LinkTable, is_road: Mask) -> list[str]:
 
 
 def _is_read_elsewhere(link_table: LinkTable, header: str) -> bool:
-    if link_table.is_osm_layer and ":" in header:
+    if link_table.is_osm_layer and (":" in header or header in ("incline", "tunnel", "hov")):
         return True
 
     if link_table.is_gmns and key(header) == "alloweduses":

@@ -23,6 +23,7 @@ from corridor.read.roads.link_leftovers import warn_of_unused_columns
 from corridor.read.roads.link_lengths import link_lengths, on_unknown_grid
 from corridor.read.roads.link_repeats import without_repeats
 from corridor.read.roads.links import OSM_CREDIT, Link, RawRoads, RoadClass, Selection
+from corridor.read.roads.osm_warnings import TagReport
 from corridor.read.tables.cells import text_of
 from corridor.read.tables.converter import Columns
 
@@ -61,7 +62,7 @@ def read_links(link_table: LinkTable, selection: Selection, crs: CrsSource | Non
     raw.links = without_repeats(raw.links, table.name, log)
     log.check()
 
-    rows.report_lanes(any_is_open=bool(raw.links), log=log)
+    rows.report(any_is_open=bool(raw.links), log=log)
     warn_of_unused_columns(link_table, is_road, log)
     if link_table.is_from_osm2gmns:
         raw.credit = OSM_CREDIT
@@ -104,6 +105,7 @@ class LinkRows:
             BA: read_figures(link_table, BA, may_run_backward, log),
         }
 
+        self.tag_report = TagReport()
         self.closed: list[str] = []
         """The links that are left out, as they have no lanes."""
         self.with_unread_lanes: list[str] = []
@@ -123,6 +125,12 @@ class LinkRows:
 
     def links(self, row: int) -> list[Link]:
         """A link for each direction in which the row is driven."""
+        tags = self._tags(row)
+        if reason := osm_tags.why_left_out(tags):
+            self.tag_report.left_out[reason].add(self._id(row))
+            return []
+
+        self.tag_report.count_unused_tags(self._id(row), tags)
         driven = self._driven_directions(row)
 
         links = []
@@ -134,10 +142,16 @@ class LinkRows:
 
         return links
 
-    def report_lanes(self, any_is_open: bool, log: Log) -> None:
+    def report(self, any_is_open: bool, log: Log) -> None:
+        """Tell what was left out or not read."""
         name = self.link_table.table.name
-        if not any_is_open:
+        if self.closed and not any_is_open:
             raise CorridorError(f"{name}: link {listing(self.closed)} has 0 lanes, and no other is open. Give lanes.")
+
+        if not any_is_open:
+            raise CorridorError(f"{name}: all its freeways are {listing(self.tag_report.left_out)}. Check their tags.")
+
+        self.tag_report.warn(name, log)
 
         if self.closed:
             log.warn(f"{name}: link {listing(self.closed)} has 0 lanes open to motor vehicles, and is left out.")
@@ -148,6 +162,13 @@ class LinkRows:
 
     def _id(self, row: int) -> str:
         return str(self.ids[row] or f"row{self.link_table.table.rows[row]}")
+
+    def _tags(self, row: int) -> dict[str, str]:
+        tags = {name: texts[row] for name, texts in self.tags.items() if texts[row]}
+        if tags.get("tunnel") == "F":
+            tags["tunnel"] = "no"  # As Geofabrik writes it.
+
+        return tags
 
     def _lanes(self, row: int, direction: str) -> str:
         figures = self.figures[direction]
@@ -201,7 +222,7 @@ class LinkRows:
 
     def _apply_tags(self, link: Link, row: int, direction: str, two_way: bool) -> None:
         """OpenStreetMap's `lanes` counts both directions, and a model's counts one."""
-        tags = {name: texts[row] for name, texts in self.tags.items() if texts[row]}
+        tags = self._tags(row)
         lanes = self._lanes(row, direction)
         if lanes:
             tags["lanes"] = lanes
