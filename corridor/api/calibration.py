@@ -7,8 +7,8 @@ import pandas as pd
 
 from corridor.api.arguments import parameter_tables, paths, positive, several
 from corridor.design.calibrate import Fit, fit_type
-from corridor.design.capacity_points import breakdowns, measured_pairs, points_on_line
-from corridor.design.measured_flows import in_passenger_cars
+from corridor.design.capacity_points import breakdowns, measured_pairs, points_on_line, refuse_vehicles_per_period
+from corridor.design.measured_flows import in_passenger_cars, per_hour
 from corridor.design.nomograph import find_type
 from corridor.errors import CorridorError, Log
 from corridor.parameters import JunctionType
@@ -16,6 +16,7 @@ from corridor.read.tables.table import FileOptions
 from corridor.read.traffic.measurements import StationId, Stations, read_measurements
 from corridor.report import write
 from corridor.report.summary import table_text
+from corridor.schema import MINUTES_IN_A_DAY
 from corridor.sources import FilePath, TableSource
 
 if TYPE_CHECKING:
@@ -100,6 +101,8 @@ def calibrate(
     main_includes_ramp: bool = False,
     heavy_pct: float | None = None,
     breakdown_speed: float | None = None,
+    per_period: bool = False,
+    period_minutes: float | None = None,
     parameters: TableSource | Sequence[TableSource] | None = None,
     options: FileOptions | None = None,
 ) -> Calibration:
@@ -117,6 +120,8 @@ def calibrate(
         main_includes_ramp: The mainline's flow and heavy share were counted with the ramp's traffic in them.
         heavy_pct: The heavy share, where the data have none. Without any, flows are taken as pc/h.
         breakdown_speed: In the data's unit; by default 70 % of the 85th percentile.
+        per_period: The flows are vehicles in each period, not in an hour.
+        period_minutes: The length of those periods, where the data have no times that tell.
         parameters: Your own table of junction types.
         options: Settles what a file leaves ambiguous.
     """
@@ -124,6 +129,9 @@ def calibrate(
         raise CorridorError("Give a file of measurements, or --linear A B, but not both.")
 
     positive("--breakdown-speed", breakdown_speed, HIGHEST_BREAKDOWN_SPEED, optional=True)
+    positive("--period-minutes", period_minutes, MINUTES_IN_A_DAY, optional=True)
+    if period_minutes and not per_period:
+        raise CorridorError("--period-minutes is the time that --per-period counts in. Give both, or neither.")
     if heavy_pct:
         positive("--heavy-pct", heavy_pct, 100)
 
@@ -135,12 +143,17 @@ def calibrate(
         points = points_on_line(junction_type, *linear)
     else:
         measurements = read_measurements(data, Stations(main, ramp, downstream), options or FileOptions(), log)
+        if per_period:
+            measurements = per_hour(measurements, period_minutes)
         flows = in_passenger_cars(measurements, heavy_pct, main_includes_ramp, log)
 
         if measurements.series is None:
             points = measured_pairs(measurements.name, flows)
         else:
             points = breakdowns(measurements.name, flows, measurements.series, breakdown_speed, log)
+
+        if not per_period:
+            refuse_vehicles_per_period(points, junction_type)
 
     fit = fit_type(junction_type, points, fit_capacities, log)
     return Calibration(fit, log.warnings, paths(data, *several(parameters)))

@@ -133,6 +133,7 @@ def _evaluate(
     _warn_of_implausible_input(study, graph, loaded, has_demand=demand is not None or counts is not None)
 
     files = paths(demand, *several(counts), *settings.count_options.stations, *several(settings.parameters))
+    protected = paths(demand, *several(counts), *_other_than_geopackages(settings), *several(settings.parameters))
     tables = Tables(
         study=study,
         statements=[
@@ -142,11 +143,16 @@ def _evaluate(
             *_network_statements(study, graph),
         ],
         options=settings.recorded(net.name, files, len(study.periods)),
-        inputs=(*graph.graph.get("paths", ()), *files, *files_in_folders(files)),
+        inputs=(*graph.graph.get("paths", ()), *protected, *files_in_folders(protected)),
         metric=settings.units == "metric",
         nth_hour=settings.nth_hour,
     )
     return Result(tables)
+
+
+def _other_than_geopackages(settings: EvaluationSettings) -> list[str]:
+    """A result may go into the GeoPackage that its stations came from, as a corrected layer is never replaced."""
+    return [file for file in paths(*settings.count_options.stations) if not file.lower().endswith(".gpkg")]
 
 
 def _load_traffic(
@@ -213,7 +219,9 @@ def _network_statements(study: Study, graph: SegmentGraph) -> list[str]:
             f"The roads were cut into segments by rule, to be checked on a map: {graph.graph['imported']}."
         )
 
-    unused = [name for name in study.net.other if name not in COLUMNS_OF_AN_IMPORT]
+    places = study.demand.stations
+    used = (*COLUMNS_OF_AN_IMPORT, *(places.used_columns if places else ()))
+    unused = [name for name in study.net.other if name not in used]
     if unused:
         statements.append(f"These columns are passed on but not used: {listing(unused, 12)}.")
 

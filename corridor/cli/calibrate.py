@@ -28,6 +28,8 @@ def calibrate(
     ] = False,
     heavy_pct: Annotated[float | None, Option(metavar="PCT", help="The heavy share, where the file has none.")] = None,
     breakdown_speed: Annotated[float | None, Option(metavar="SPEED", help="By default 70 % of the free speed.")] = None,
+    per_period: options.PerPeriod = False,
+    period_minutes: Annotated[float | None, Option(metavar="M", help="Their length, where no times tell.")] = None,
     output: options.Outputs = None,
     json: options.Json = False,
     parameters: options.Parameters = None,
@@ -52,6 +54,8 @@ def calibrate(
         main_includes_ramp=main_includes_ramp,
         heavy_pct=heavy_pct,
         breakdown_speed=breakdown_speed,
+        per_period=per_period,
+        period_minutes=period_minutes,
         parameters=parameters,
         options=options.file_options(
             layer=layer, column=column, encoding=encoding, decimal=decimal, date_order=date_order

@@ -1,6 +1,5 @@
 """From a demand or count table, and the options on it, to the flows."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,13 +7,13 @@ from corridor import limits
 from corridor.arrays import Floats
 from corridor.demand import precedence
 from corridor.demand.by_segment import BySegment
+from corridor.demand.count_tables import counts_on, warn_of_uncounted_lanes
 from corridor.demand.demand_cells import demand_cells
 from corridor.demand.mean_of_periods import MeanOfPeriods
 from corridor.demand.road_changes import TABLE_COLUMN, RoadChanges
 from corridor.demand.source import Demand
-from corridor.errors import CorridorError, Log, listing
+from corridor.errors import CorridorError, Log
 from corridor.network.model import Network
-from corridor.read.counts.load import read_counts
 from corridor.read.counts.options import CountOptions
 from corridor.read.tables.converter import NEEDS_A_DESIGN_HOUR
 from corridor.read.tables.table import FileOptions
@@ -83,6 +82,7 @@ def load_demand(net: Network, traffic: TrafficInput, log: Log) -> LoadedDemand:
         from corridor.demand.stations.place import place_stations
 
         places = place_stations(net, table, traffic.count_options, traffic.file_options, log)
+        warn_of_uncounted_lanes(table, places, log)
         table = places.tied(table)
 
     demand = _from_table(net, table, traffic, to_vph, log)
@@ -111,7 +111,7 @@ def _read(net: Network, traffic: TrafficInput, log: Log) -> DemandTable | None:
     options = traffic.period_options
 
     if traffic.counts is not None:
-        table = _read_counts(net, traffic.counts, traffic, file_options, log)
+        table = counts_on(net, traffic.counts, traffic.count_options, file_options, options, log, traffic.progress)
     elif traffic.demand is not None:
         table = read_demand(traffic.demand, net.ids, file_options, options, log)
         table = table.scaled(period_rules.demand_to_vph(table.periods.lengths, options))
@@ -123,40 +123,6 @@ def _read(net: Network, traffic: TrafficInput, log: Log) -> DemandTable | None:
         raise CorridorError(f"{table.name} has no volumes. Fill them in, and save it.")
 
     return table
-
-
-def _read_counts(
-    net: Network, counts: TableSources, traffic: TrafficInput, file_options: FileOptions, log: Log
-) -> DemandTable:
-    lanes_at = lanes_by_id(net)
-    table = read_counts(
-        counts, lanes_at, file_options, traffic.period_options, log, traffic.progress, lanes_at=lanes_at
-    )
-    if table.speeds and not table.series:
-        raise CorridorError(
-            f"{table.name} has speeds but no counts, and a level of service needs volumes. Add files of counts."
-        )
-
-    too_few = [station for station, lanes in table.counted_lanes.items() if lanes < lanes_at.get(station, 0)]
-    if too_few:
-        example = too_few[0]
-        log.warn(
-            f"{table.name}: fewer lanes are counted than the road has at {listing(too_few)} "
-            f"({table.counted_lanes[example]} of {lanes_at[example]:g} at {example}), so the volume is too low. "
-            "Add the other lanes. If the figures are of all lanes, delete the lane's number."
-        )
-
-    return table
-
-
-def lanes_by_id(net: Network) -> dict[str, float]:
-    """For every id that a count may name. NaN for a source link whose segments differ in their lanes."""
-    lanes_at: dict[str, float] = {}
-    for source_ids, lanes in zip(net.texts("source_ids").tolist(), net.lanes.tolist(), strict=True):
-        for source_id in filter(None, source_ids.split(";")):
-            lanes_at[source_id] = lanes if lanes_at.get(source_id, lanes) == lanes else math.nan
-
-    return lanes_at | dict(zip(net.ids.tolist(), net.lanes.tolist(), strict=True))
 
 
 def _settle_daily_volumes(name: str, options: PeriodOptions, log: Log) -> None:

@@ -33,6 +33,9 @@ GAP_PERIODS = 1.5
 STEPS_ALONG_THE_LINE = 200
 """A linear model is sampled in this many steps up to the mainline's capacity."""
 
+LEAST_SHARE_OF_CAPACITY = 0.35
+"""Vehicles in a quarter of an hour stay below this share of the hourly capacity."""
+
 
 @dataclass(frozen=True)
 class CapacityPoints:
@@ -90,6 +93,17 @@ def breakdowns(
         "period": series.periods.labels[last_fast],
     }
     return CapacityPoints(name, "breakdowns", pd.DataFrame(points))
+
+
+def refuse_vehicles_per_period(points: CapacityPoints, junction_type: JunctionType) -> None:
+    """No junction breaks down at a fraction of its capacity. Such flows were counted in less than an hour."""
+    total = (points.flows["q_main"] + points.flows["q_ramp"]).dropna()
+    if len(total) and total.median() < LEAST_SHARE_OF_CAPACITY * junction_type.c_main:
+        raise CorridorError(
+            f"{points.source}: the flows at capacity are about {total.median():.0f} an hour, where the mainline of "
+            f"type {junction_type.name} takes {junction_type.c_main:.0f}. If they are vehicles in each period, give "
+            "--per-period. If they are of one lane, give those of all lanes. Otherwise check --type."
+        )
 
 
 def _last_fast_periods(series: Series, breakdown_speed: float) -> Ints:

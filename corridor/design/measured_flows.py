@@ -1,5 +1,6 @@
 """Measured vehicles to the through flow and the ramp flow in pc/h, each with its own heavy share."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from corridor.arrays import Floats, Mask, with_default
 from corridor.errors import Log
 from corridor.read.traffic.measurements import Measurements, Stream
+from corridor.read.traffic.period_rules import PeriodOptions, demand_to_vph
 
 CARS_PER_HEAVY_VEHICLE = 2
 """The HBS's equivalent at junctions."""
@@ -21,6 +23,18 @@ class MeasuredFlows(NamedTuple):
     q_main: Floats
     """The through traffic, without the ramp's."""
     q_ramp: Floats
+
+
+def per_hour(measurements: Measurements, period_minutes: float | None) -> Measurements:
+    """For flows that are vehicles in each period."""
+    lengths = None if measurements.series is None else measurements.series.periods.lengths
+    if period_minutes:
+        lengths = np.array([period_minutes], float)
+
+    to_vph = demand_to_vph(lengths, PeriodOptions(per_period=True))
+    main = replace(measurements.main, volume=measurements.main.volume * to_vph)
+    ramp = replace(measurements.ramp, volume=measurements.ramp.volume * to_vph)
+    return replace(measurements, main=main, ramp=ramp)
 
 
 def in_passenger_cars(

@@ -30,7 +30,6 @@ def grid_of_readings(readings: Readings, options: PeriodOptions, of_speeds: bool
 
     statements = [f"Counts and speeds are read as {readings.source}.", *readings.statements]
     is_measured = readings.quality == Quality.MEASURED
-    _warn_of_rows_left_out(readings, log)
 
     vehicles = np.where(is_measured & (readings.vehicles >= 0), readings.vehicles, np.nan)
     by_row = {
@@ -54,16 +53,17 @@ def grid_of_readings(readings: Readings, options: PeriodOptions, of_speeds: bool
     return Grid(name, detectors, periods, figures, stations, statements, may_be_summed=True)
 
 
-def _warn_of_rows_left_out(readings: Readings, log: Log) -> None:
+def rows_left_out(readings: Readings) -> str:
+    """How many rows are not measured, and why; empty if all are."""
     row_counts = np.bincount(readings.quality, minlength=len(Quality))
     reasons = [f"{row_counts[quality]:,} as {reason}" for quality, reason in REASONS.items() if row_counts[quality]]
     if not reasons:
-        return
+        return ""
 
     is_left_out = readings.quality != Quality.MEASURED
     stations = listing((readings.stations[number].id for number in np.unique(readings.station[is_left_out])), 4)
-    log.warn(
-        f"{readings.name}: {is_left_out.sum():,} of {len(is_left_out):,} rows are left out, at {stations}. "
+    return (
+        f"{is_left_out.sum():,} of {len(is_left_out):,} rows are left out, at {stations}. "
         f"The file marks {'; '.join(reasons)}."
     )
 

@@ -67,7 +67,7 @@ def joined(name: str, grids: list[Grid], log: Log) -> Grid:
     )
 
 
-def _kind_of_periods(periods: Periods) -> str:
+def kind_of_periods(periods: Periods) -> str:
     if not periods.named:
         return "no periods"
     if periods.clock is None:
@@ -77,7 +77,7 @@ def _kind_of_periods(periods: Periods) -> str:
 
 
 def _refuse_unlike_periods(grids: list[Grid]) -> None:
-    file_of_kind = {_kind_of_periods(grid.periods): grid.name for grid in reversed(grids)}
+    file_of_kind = {kind_of_periods(grid.periods): grid.name for grid in reversed(grids)}
     if len(file_of_kind) > 1:
         kinds = "; ".join(f"{name} has {kind}" for kind, name in reversed(file_of_kind.items()))
         raise CorridorError(f"These files cannot be rated together: {kinds}. Give only files of one kind.")

@@ -10,14 +10,16 @@ from corridor.arrays import Floats, any_in_row, where_true
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.counts.agencies.archives import InputFile, files_in
 from corridor.read.counts.agencies.detect import read_agency_file, read_agency_frame, read_agency_stations
-from corridor.read.counts.from_readings import grid_of_readings
+from corridor.read.counts.from_readings import grid_of_readings, rows_left_out
 from corridor.read.counts.grid import HEAVY_PCT, SPEED, VOLUME, Grid
-from corridor.read.counts.joining import joined
+from corridor.read.counts.joining import joined, kind_of_periods
 from corridor.read.counts.lanes import lanes_by_station, with_lanes_added
 from corridor.read.counts.longer_periods import common_length, summed
 from corridor.read.counts.own.layout import ROW_COLUMNS, CountHeaders
 from corridor.read.counts.own.reader import Context, no_form_error, read_own_table
 from corridor.read.counts.own.sites import stations_in_rows
+from corridor.read.counts.own.times_as_headers import with_times_in_rows
+from corridor.read.counts.readings import Readings
 from corridor.read.counts.station import Station
 from corridor.read.tables.files import read_table
 from corridor.read.tables.ids import Ids
@@ -56,22 +58,39 @@ def read_counts(
 
     if not files.grids:
         what = headers.expected().what
-        raise CorridorError(f"{listing(files.names) or 'The list of files'} has no {what}. Name the files that do.")
+        problem = f"{listing(files.names) or 'The list of files'} has no {what}. Name the files that do."
+        if files.stations:
+            problem += " A list of stations goes with them, or is given as --stations."
+        raise CorridorError(problem)
 
-    grid = joined(_name_of_all(files.grids), files.grids, log)
+    grids = _that_go_together(files.grids, SPEED if of_speeds else VOLUME, log)
+    grid = joined(_name_of_all(grids), grids, log)
+    if not grid.figures and files.rows_left_out:
+        raise CorridorError(
+            f"{grid.name}: no figure is measured. {files.rows_left_out[0]} Download another period or station."
+        )
+
     counted_lanes = lanes_by_station(grid)
-    grid = _in_periods_to_rate(grid, period_options, len(files.grids) > 1, log)
+    grid = _in_periods_to_rate(grid, period_options, len(grids) > 1, log)
     grid = with_lanes_added(grid, log)
 
     series: dict[Key, Floats] = {}
     for quantity in (VOLUME, HEAVY_PCT):
         series |= {Key(station, quantity): figures for station, figures in _by_station(grid, quantity).items()}
 
+    # A station without any measured count is kept, so that it can be told from one that is not in the files.
+    speeds = _by_station(grid, SPEED)
+    if series:
+        no_figures = np.full(len(grid.periods), np.nan)
+        for station, _ in grid.detectors:
+            if station not in speeds:
+                series.setdefault(Key(station, VOLUME), no_figures)
+
     return DemandTable(
         grid.name,
         grid.periods,
         series,
-        speeds=_by_station(grid, SPEED),
+        speeds=speeds,
         stations=files.stations,
         statements=grid.statements,
         unit_is_assumed=grid.unit_is_assumed,
@@ -87,6 +106,7 @@ class _Files:
         self.progress = progress
         self.names: list[str] = []
         self.grids: list[Grid] = []
+        self.rows_left_out: list[str] = []
         self.stations: dict[str, Station] = {}
 
     def read(self, source: TableSource) -> None:
@@ -108,7 +128,7 @@ class _Files:
 
         readings = read_agency_frame(frame, name, headers.options, log)
         if readings is not None:
-            self._add_grid(grid_of_readings(readings, self.context.period_options, headers.of_speeds, log))
+            self._add_readings(readings)
             return
 
         table = read_table(frame, headers.expected(), headers.options, log)
@@ -120,7 +140,7 @@ class _Files:
 
         readings = read_agency_file(file, headers.options, log, progress)
         if readings is not None:
-            self._add_grid(grid_of_readings(readings, self.context.period_options, headers.of_speeds, log))
+            self._add_readings(readings)
             return
 
         stations = read_agency_stations(file, headers.options, log)
@@ -135,18 +155,28 @@ class _Files:
     def _read_own(self, table: Table, is_frame: bool, is_named: bool) -> None:
         headers, log = self.context.headers, self.context.log
 
+        table = with_times_in_rows(table)
         layout = headers.layout(table, log)
         if layout.figure_columns:
             self._add_grid(read_own_table(table, layout, is_frame, self.context))
             return
 
         listed = stations_in_rows(table, headers.options, log) if "station" in layout.row_columns else []
-        if not is_named and any(station.point for station in listed):
+        if any(station.point for station in listed):
             self._add_stations(listed)
         elif is_named:
             raise no_form_error(table, headers.of_speeds)
         else:
             log.warn(f"{table.name} is not used, as its columns fit no form of {headers.expected().what}.")
+
+    def _add_readings(self, readings: Readings) -> None:
+        context = self.context
+        left_out = rows_left_out(readings)
+        if left_out:
+            self.rows_left_out.append(left_out)
+            context.log.warn(f"{readings.name}: {left_out}")
+
+        self._add_grid(grid_of_readings(readings, context.period_options, context.headers.of_speeds, context.log))
 
     def _add_grid(self, grid: Grid) -> None:
         self.grids.append(grid)
@@ -161,6 +191,20 @@ class _Files:
 def _completed(station: Station, other: Station) -> Station:
     """With what only the other file knows of it."""
     return replace(other, **{name: value for name, value in vars(station).items() if value})
+
+
+def _that_go_together(grids: list[Grid], wanted: str, log: Log) -> list[Grid]:
+    """A download may hold daily volumes beside speeds by the minute. What is not wanted must not be in the way."""
+    kinds = {kind_of_periods(grid.periods) for grid in grids if wanted in grid.figures}
+
+    kept = []
+    for grid in grids:
+        if not kinds or kind_of_periods(grid.periods) in kinds:
+            kept.append(grid)
+        elif wanted == VOLUME:
+            log.warn(f"{grid.name} is not used, as it has no counts, and other periods than the files that have.")
+
+    return kept
 
 
 def _name_of_all(grids: list[Grid]) -> str:

@@ -1,5 +1,6 @@
 """Converts raw cells to figures, flags and text, and logs each bad cell with its place."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -36,6 +37,9 @@ AGREEMENT = 0.005
 
 NEEDS_A_DESIGN_HOUR = "is a daily volume, right only with --design-hour-factor."
 """The end of a warning, which is withdrawn once that option turns out to be given."""
+
+PER_PERIOD_OR_LANE = re.compile(r"\dmin|ln$|lane$|pl$")
+"""The key of a header such as `flow (veh/5 min)` or `flow (veh/h/ln)`."""
 
 Meaning = TypeVar("Meaning")
 
@@ -295,6 +299,15 @@ class Converter:
     def _refuse_unclear_unit(self, position: int) -> None:
         header = self.table.headers[position]
         column = self.matches[position].column
+
+        if column.unit == "veh/h" and PER_PERIOD_OR_LANE.search(key(header)):
+            self.log.error(
+                f"{self.table.name}: the unit of column '{header}' is not veh/h of all lanes. Convert it, and "
+                f"rename it {column.name}. If it is the vehicles of all lanes in each period, give "
+                f"--column '{column.name}={header}' together with --per-period.",
+                about=column.name,
+            )
+            return
 
         if column.units:
             clear_names = " or ".join(f"{name_without_unit(column)}_{unit}" for unit in column.units)

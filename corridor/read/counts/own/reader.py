@@ -33,6 +33,9 @@ from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
 ONLY_STATION = "station"
 """What a DataFrame of one station calls it. A file calls it by its own name."""
 
+ANY_STATION = ""
+"""In `lanes_at`, for the one station that is tied to a segment without being named."""
+
 
 @dataclass(frozen=True)
 class Context:
@@ -244,7 +247,8 @@ class _Reader:
     def _lanes(self, detectors: list[Detector]) -> Floats:
         """By row, what a figure per lane is multiplied by: the table's lanes, or else the network's."""
         is_one_lane = np.array([detector.lane != ALL_LANES for detector in detectors])[self.rows.of_row]
-        lanes = np.array([self.context.lanes_at.get(detector.station, np.nan) for detector in detectors])
+        lanes_at = self.context.lanes_at
+        lanes = np.array([lanes_at.get(station, lanes_at.get(ANY_STATION, np.nan)) for station, _ in detectors])
         lanes = lanes[self.rows.of_row]
         if "lanes" in self.columns.known:
             lanes = with_default(self.columns.numbers("lanes"), lanes)
