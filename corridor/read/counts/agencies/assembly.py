@@ -36,11 +36,14 @@ def assemble(
     direction_factor: Floats | None = None,
     has_dates: bool = True,
 ) -> Readings:
-    """The table. `vehicles` is None for a layout of speeds alone. A row that is not measured keeps no figure."""
+    """The table, which takes the arrays over. A row that is not measured keeps no figure.
+
+    `vehicles` is None for a layout of speeds alone.
+    """
     row_count = len(station)
 
     def each_row(values: Floats | float) -> Floats:
-        return np.full(row_count, values, dtype=float)
+        return values if isinstance(values, np.ndarray) else np.full(row_count, values, dtype=float)
 
     counts = each_row(np.nan if vehicles is None else vehicles)
     heavy = each_row(heavy_vehicles)
@@ -50,7 +53,7 @@ def assemble(
     speeds[speeds <= 0] = np.nan
     heavy[heavy > counts] = np.nan
 
-    quality = all_measured(row_count) if quality is None else quality.copy()
+    quality = all_measured(row_count) if quality is None else quality
     quality[np.isnan(speeds if vehicles is None else counts)] = Quality.MISSING
     for figures in (counts, heavy, speeds):
         figures[quality != Quality.MEASURED] = np.nan
@@ -77,6 +80,9 @@ def assemble(
 
 def _without_repeats(file: AgencyFile, readings: Readings) -> Readings:
     """One row for each station and period. Of measured rows that disagree, none can be trusted."""
+    if _is_in_order(readings):
+        return readings
+
     period, first_rows = groups(readings.station, readings.start)
     if len(first_rows) == len(period):
         return readings
@@ -104,6 +110,27 @@ def _without_repeats(file: AgencyFile, readings: Readings) -> Readings:
     return readings
 
 
+def _is_in_order(readings: Readings) -> bool:
+    """Station by station and then by time, with no repeat. This spares the largest files the search for one."""
+    station, start = readings.station, readings.start
+    is_later = (station[1:] == station[:-1]) & (start[1:] > start[:-1])
+    return bool((is_later | (station[1:] > station[:-1])).all())
+
+
 def _rows(readings: Readings, rows: Ints) -> Readings:
-    arrays = {name: value[rows] for name, value in vars(readings).items() if isinstance(value, np.ndarray)}
-    return replace(readings, **arrays)  # type: ignore[arg-type]
+    def factors(values: Floats | None) -> Floats | None:
+        return None if values is None else values[rows]
+
+    return replace(
+        readings,
+        station=readings.station[rows],
+        lane=readings.lane[rows],
+        start=readings.start[rows],
+        minutes=readings.minutes[rows],
+        vehicles=readings.vehicles[rows],
+        heavy_vehicles=readings.heavy_vehicles[rows],
+        speed_kmh=readings.speed_kmh[rows],
+        quality=readings.quality[rows],
+        design_hour_factor=factors(readings.design_hour_factor),
+        direction_factor=factors(readings.direction_factor),
+    )
