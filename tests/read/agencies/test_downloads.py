@@ -57,6 +57,10 @@ def zipped(members):
     return content.getvalue()
 
 
+def with_point_zero(cell):
+    return f"{cell.strip()}.0" if cell.strip().isdigit() else cell
+
+
 def german(cell):
     return cell.replace(".", ",") if isinstance(as_typed(cell), float) else cell
 
@@ -66,6 +70,8 @@ SAVED_AS = {
     "zip": lambda text: zipped({"a/b/data.txt": text, "__MACOSX/a/._data.txt": "x", "README.txt": "x", "a.pdf": "x"}),
     "bom and crlf": lambda text: "\ufeff" + text.replace("\n", "\r\n"),
     "empty rows": lambda text: "\n" + text + "\n\n",
+    "a title": lambda text: text if text.startswith("3") else "Exported today\n" + text,
+    "point zero": lambda text: written([map(with_point_zero, row) for row in rows_of(text)]),
     "no last line end": lambda text: text.rstrip("\n"),
     "upper case": lambda text: text.upper(),
     "quoted": lambda text: written(rows_of(text), quoting=csv.QUOTE_ALL),
@@ -107,6 +113,9 @@ def test_three_decimals_are_no_thousands(read):
     [
         (SUMO.replace("310", "31O"), "download.txt, row 4, column 'qPKW': '31O' is not a number"),
         (SUMO.replace("a;450", "\na;;450"), "row 4 has more cells"),
+        (SUMO + "a;480;1;1;1;1\na;487;1;1;1;1\n", "'487' is not in the steps of 15 minutes"),
+        (SUMO + "a;480;1;1;1;1\na;495;1;1;1;1\nb;0;1;1;1;1\nb;60;1;1;1;1\nb;120;1;1;1;1\n", "'b' is not a detector"),
+        (NDW.replace("rijstrook_rijbaan", "other"), "without 'rijstrook_rijbaan'"),
         (SUMO[:-13], "looks cut off"),
         (SUMO.splitlines()[0], "has a header but no rows"),
         (BAST.replace("240305", "240230"), "'240230' is not a date"),

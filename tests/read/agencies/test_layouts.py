@@ -81,6 +81,11 @@ def test_webtris_legacy_rows_name_their_start(read):
     assert (readings.start[0], readings.vehicles[0]) == (minute(2024, 3, 25, 7), 801.25)
 
 
+def test_dates_and_times_as_a_spreadsheets_numbers(read):
+    readings = read(files.WEBTRIS.replace("2024-03-05", "45356").replace("07:14:00", str(434 / 1440)))
+    assert readings.start[0] == SEVEN
+
+
 def test_a_doubtful_date_is_never_guessed(read):
     for text in (files.WEBTRIS.replace("2024-03-05", "03/05/2024"), files.PEMS.replace("03/05/2024 0", "3/5/2024 ")):
         with pytest.raises(CorridorError, match="--date-order"):

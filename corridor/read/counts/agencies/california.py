@@ -36,7 +36,7 @@ def read(file: AgencyFile) -> Readings:
     for row, leg in zip(rows.tolist(), legs.tolist(), strict=True):
         road = file[route].text(row).lstrip("0") + file["RTE_SFX"].text(row)
         alignment = file["PM_SFX"].text(row)
-        point = f"{road}-{file[county].text(row)}-{file['PM_PFX'].text(row)}{postmile[row]:g}{alignment}"
+        point = f"{road}-{file[county].text(row).upper()}-{file['PM_PFX'].text(row)}{postmile[row]:g}{alignment}"
         leg_id = f"{point}-{LEGS[leg].lower()}"
 
         if leg_id not in numbers:

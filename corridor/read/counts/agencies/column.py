@@ -14,6 +14,8 @@ from corridor.errors import CorridorError
 
 NO_FIGURE = {"", "-", "--", "null", "none", "nan", "na", "n/a", "#n/a", "#nv"}
 
+POINT_ZERO = re.compile(r"\d+\.0")
+
 THOUSANDS_MARKS = "'’ \xa0\u202f,."
 
 
@@ -40,6 +42,13 @@ class Column:
         texts = [text for text, used in zip(self.texts, is_used, strict=True) if used]
         new_codes = (np.cumsum(is_used) - 1).astype(np.int32)
         return replace(self, texts=texts, codes=new_codes[codes], row_numbers=self.row_numbers[kept])
+
+    def without_point_zero(self) -> "Column":
+        """A script may have written every whole number with a decimal: ids and dates too, such as 9010.0."""
+        if all(POINT_ZERO.fullmatch(text) for text in self.texts if text):
+            return replace(self, texts=[text.removesuffix(".0") for text in self.texts])
+
+        return self
 
     def where(self, test: Callable[[str], object]) -> Mask:
         """The rows whose text passes a test."""

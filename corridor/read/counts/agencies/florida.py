@@ -35,12 +35,13 @@ def read(file: AgencyFile) -> Readings:
     is_one_way = direction_share >= ONE_WAY_SHARE
 
     sites = list(site_rows)
+    begin_post = file["BEGIN_POST"].figures()
     stations_of_site = Counter(site[rows].tolist())
     stations = []
     for row, one_way in zip(rows, is_one_way, strict=True):
         number = sites[site[row]]
         roadway = file["ROADWAY"].text(row).zfill(8)
-        stretch = f"{roadway}-{file['BEGIN_POST'].text(row).replace(',', '.')}"
+        stretch = f"{roadway}-{begin_post[row]:g}"
         middle, bearing = file.sheet.middle_of_line(file["COSITE"].row_numbers[row])
         stations.append(
             Station(

@@ -53,7 +53,8 @@ class AgencyFile:
             if keys.count(key(header)) > 1:
                 raise CorridorError(f"{self.name} has two columns named '{header}'. Remove one.")
 
-        self.columns = self.sheet.columns(positions, self.first_row, self.progress)
+        columns = self.sheet.columns(positions, self.first_row, len(self.headers), self.progress)
+        self.columns = {header: column.without_point_zero() for header, column in columns.items()}
         first_header, first_column = next(iter(self.columns.items()))
 
         is_filled = np.zeros(len(first_column), dtype=bool)

@@ -37,6 +37,12 @@ MAIN_CARRIAGEWAY = re.compile(r"RWS\d\d_MONIBAS_\d{4}hr[lr]")
 
 
 def read(file: AgencyFile) -> Readings:
+    for header in (LANE, CLASS):
+        if not file.has(header):
+            raise CorridorError(
+                f"{file.name} is an NDW export without '{header}', so its rows cannot be added up. Export it again."
+            )
+
     file.load(*HEADERS, LANE, CLASS, MINUTES_USED, EXCLUSION, DEVIATION, "gem_snelheid", *PLACE)
     _keep_each_vehicle_once(file)
 

@@ -39,6 +39,7 @@ CLEARINGHOUSE_COLUMNS = (
 """The files have no header. The columns of the single lanes follow these."""
 
 FIVE_MINUTE_WIDTH = 52
+WHOLE_NUMBER = re.compile(r"\d+(\.0)?")
 OWN_STAMP = re.compile(r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d")
 """As PeMS writes a time, always with the month first."""
 
@@ -52,15 +53,19 @@ ROUTE_AND_DIRECTION = re.compile(r"(?P<route>.+)-(?P<direction>[NESW])")
 
 
 def clearinghouse_head(sheet: Sheet) -> tuple[int, list[str]] | None:
-    """Someone may have put a header above the first row."""
-    for position, row in enumerate(sheet.top_rows[:3]):
-        if len(row) < len(CLEARINGHOUSE_COLUMNS):
-            continue
-
+    """Someone may have put a title or a header above the first row."""
+    numbered_rows = {}
+    for position, row in enumerate(sheet.top_rows):
         cells = dict(zip(CLEARINGHOUSE_COLUMNS, row, strict=False))
-        has_numbers = all(cells[header].isdigit() for header in ("Station", "District", "Route"))
-        if has_numbers and cells["Direction"] in ("N", "E", "S", "W") and cells["Lane Type"].lower() in KINDS:
-            return position, list(CLEARINGHOUSE_COLUMNS)
+        is_wide_enough = len(cells) == len(CLEARINGHOUSE_COLUMNS)
+        if is_wide_enough and all(WHOLE_NUMBER.fullmatch(cells[header]) for header in ("Station", "District", "Route")):
+            numbered_rows[position] = cells
+
+    for cells in numbered_rows.values():
+        if cells["Direction"] in ("N", "E", "S", "W") and cells["Lane Type"].lower() in KINDS:
+            first_row = min(numbered_rows)
+            lane_columns = [""] * (len(sheet.top_rows[first_row]) - len(CLEARINGHOUSE_COLUMNS))
+            return first_row, [*CLEARINGHOUSE_COLUMNS, *lane_columns]
 
     return None
 
@@ -91,7 +96,7 @@ def read_clearinghouse(file: AgencyFile) -> Readings:
 def _clearinghouse_minutes(file: AgencyFile, start: Floats) -> int:
     """The files of hours and of days begin with the same columns, and have fewer in all."""
     step = stamps.step_between(start)
-    if step == 5 or len(file.sheet.top_rows[file.first_row]) == FIVE_MINUTE_WIDTH:
+    if step == 5 or len(file.headers) == FIVE_MINUTE_WIDTH:
         return 5
 
     if step == 60:

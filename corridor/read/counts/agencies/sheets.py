@@ -37,8 +37,10 @@ class Sheet(ABC):
     def rows(self) -> Iterator[list[str]]:
         """Every row, the empty ones too."""
 
-    def columns(self, positions: Mapping[str, int], first_row: int, progress: Progress | None) -> dict[str, Column]:
-        """The columns at these positions by their headers, from the row at `first_row` down."""
+    def columns(
+        self, positions: Mapping[str, int], first_row: int, width: int, progress: Progress | None
+    ) -> dict[str, Column]:
+        """The columns at these positions by their headers, from the row at `first_row` down. Rows are `width` long."""
         texts: dict[str, dict[str, int]] = {header: {} for header in positions}
         codes = {header: array("i") for header in positions}
 

@@ -6,13 +6,15 @@ import re
 import numpy as np
 
 from corridor.arrays import Floats
-from corridor.errors import CorridorError
 from corridor.read.counts.agencies.layout import AgencyFile
 from corridor.read.traffic.times import EPOCH, Moment, parse_moments
 from corridor.schema import MINUTES_IN_A_DAY
 
 PACKED_DATE = re.compile(r"\d{5,6}|\d{8}")
 """Such as 230101 or 20230101. A spreadsheet drops the first zero of 090101."""
+
+SERIAL = re.compile(r"(0|[3-5]\d{4})([.,]\d+)?")
+SERIAL_EPOCH = dt.datetime(1899, 12, 30)
 
 
 def dates(file: AgencyFile, header: str, agency_order: str | None = None) -> Floats:
@@ -21,7 +23,9 @@ def dates(file: AgencyFile, header: str, agency_order: str | None = None) -> Flo
     `agency_order` is for dates that are still spelled as the agency writes them.
     """
     column = file[header]
-    moments = _moments(column.texts, file.options.date_order or agency_order, file.name)
+    moments = _moments(
+        [_from_serial(text) for text in column.texts], file.options.date_order or agency_order, file.name
+    )
     if any(moment and moment.offset == 0 for moment in moments):
         file.state("Times are in UTC, as the file has them, and not in local time.")
 
@@ -33,6 +37,20 @@ def dates(file: AgencyFile, header: str, agency_order: str | None = None) -> Flo
             minutes.append(moment.day * MINUTES_IN_A_DAY + moment.minute)
 
     return column.spread(minutes, "a date")
+
+
+def _from_serial(text: str) -> str:
+    """A spreadsheet's cell that has lost its format shows days since the end of 1899.
+
+    >>> _from_serial("45356,2916666667"), _from_serial("0.25"), _from_serial("07:00")
+    ('2024-03-05 07:00:00', '06:00:00', '07:00')
+    """
+    if not SERIAL.fullmatch(text):
+        return text
+
+    serial = float(text.replace(",", "."))
+    moment = SERIAL_EPOCH + dt.timedelta(seconds=round(serial * MINUTES_IN_A_DAY * 60))
+    return str(moment.time() if serial < 1 else moment)
 
 
 def _moments(texts: list[str], date_order: str | None, name: str) -> list[Moment | None]:
@@ -76,7 +94,7 @@ def packed_day(text: str) -> float | None:
 
 def times_of_day(file: AgencyFile, header: str) -> Floats:
     column = file[header]
-    moments = parse_moments(column.texts, "dmy", file.name)
+    moments = parse_moments([_from_serial(text) for text in column.texts], "dmy", file.name)
     return column.spread([moment.minute if moment else None for moment in moments], "a time")
 
 
@@ -91,11 +109,3 @@ def step_between(starts: Floats) -> float | None:
         return None
 
     return int(np.gcd.reduce(np.diff(seconds))) / 60
-
-
-def required_step(file: AgencyFile, starts: Floats) -> float:
-    step = step_between(starts)
-    if step is None:
-        raise CorridorError(f"{file.name} has one time only, so the length of its period is unknown. Add the next one.")
-
-    return step

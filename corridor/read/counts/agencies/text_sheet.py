@@ -123,24 +123,20 @@ class TextSheet(Sheet):
 
             yield from rows
 
-    def columns(self, positions: Mapping[str, int], first_row: int, progress: Progress | None) -> dict[str, Column]:
+    def columns(
+        self, positions: Mapping[str, int], first_row: int, width: int, progress: Progress | None
+    ) -> dict[str, Column]:
         """Rows of one width are read at once. Any others are read one by one."""
         import pyarrow as pa
 
         try:
-            return self._even_columns(positions, first_row, progress)
+            return self._even_columns(positions, first_row, width, progress)
         except (pa.ArrowInvalid, pa.ArrowKeyError):
-            self._refuse_long_rows(first_row)
-            return super().columns(positions, first_row, progress)
+            self._refuse_long_rows(first_row, width)
+            return super().columns(positions, first_row, width, progress)
 
-    def _width(self, first_row: int) -> int:
-        """That of the header, or of the first row where there is none."""
-        header = self.top_rows[first_row - 1] if first_row > 0 else []
-        return len(header) if any(header) else len(self.top_rows[first_row])
-
-    def _refuse_long_rows(self, first_row: int) -> None:
+    def _refuse_long_rows(self, first_row: int, width: int) -> None:
         """A cell too many shifts the others into the wrong columns."""
-        width = self._width(first_row)
         for number, row in enumerate(islice(self.rows(), first_row, None), start=first_row + 1):
             if any(cell.strip() for cell in row[width:]):
                 raise CorridorError(
@@ -148,12 +144,12 @@ class TextSheet(Sheet):
                 )
 
     def _even_columns(
-        self, positions: Mapping[str, int], first_row: int, progress: Progress | None
+        self, positions: Mapping[str, int], first_row: int, width: int, progress: Progress | None
     ) -> dict[str, Column]:
         import pyarrow as pa
         import pyarrow.csv
 
-        names = [str(position) for position in range(self._width(first_row))]
+        names = [str(position) for position in range(width)]
         wanted = sorted({str(position) for position in positions.values()})
         parsing = pyarrow.csv.ParseOptions(delimiter=self.delimiter, ignore_empty_lines=False)
         conversion = pyarrow.csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.binary()))
