@@ -24,6 +24,8 @@ DOCUMENT_NAME = re.compile(r"read[ _-]?me|lies[ _-]?mich|leesmij|licen[cs]e|lize
 SYSTEM_NAME = re.compile(r"\.|~\$|__MACOSX$|Thumbs\.db$|desktop\.ini$", re.IGNORECASE)
 """How the names of hidden files and folders, and of a spreadsheet's lock files, begin."""
 
+ZIP_MARK = b"PK\x03\x04"
+
 DEEPEST_ARCHIVE = 3
 """Archives within archives are opened down to this depth."""
 
@@ -67,7 +69,8 @@ def _is_archive(path: Path) -> bool:
     if path.suffix.lower() in (".xlsx", ".xlsm", ".ods"):
         return False
 
-    return path.suffix.lower() == ".zip" or zipfile.is_zipfile(path)
+    with explaining(path), path.open("rb") as file:
+        return path.suffix.lower() == ".zip" or file.read(len(ZIP_MARK)) == ZIP_MARK
 
 
 def _is_data(name: PurePosixPath) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Floats, Ints, Mask
+from corridor.arrays import Cells, Floats, Ints, Mask
 from corridor.errors import CorridorError, Log
 from corridor.read.counts.agencies.column import Column
 from corridor.read.counts.agencies.sheets import Sheet
@@ -92,7 +92,7 @@ class AgencyFile:
         return number, {ids[id_codes[column.codes[row]]]: row for row in first_rows}
 
 
-def groups(*columns: "np.typing.NDArray[np.generic]") -> tuple[Ints, list[int]]:
+def groups(*columns: Cells) -> tuple[Ints, list[int]]:
     """Number the rows that agree in all columns, as they first appear. Returns the numbers and each one's first row.
 
     >>> number, first_rows = groups(np.array([7, 7, 3, 7]), np.array([1, 2, 1, 1]))
