@@ -166,10 +166,14 @@ def count_statements(tables: Tables) -> list[str]:
     if counts is None:
         return []
 
+    left_out = int((~counts["used"]).sum())
+    counts = counts[counts["used"]]
+    of_the_rest = f" {left_out} more are left out as faulty." if left_out > 1 else " 1 more is left out as faulty."
+
     geh = counts["geh"].to_numpy()
     share_met = np.mean(geh < GOOD_GEH)
     worst = int(np.argmax(geh))
     return [
         f"{share_met:.0%} of {len(counts)} counts are met with GEH under {GOOD_GEH}; "
-        f"the worst is {counts['id'].iloc[worst]}, with {geh[worst]:.1f}."
+        f"the worst is {counts['id'].iloc[worst]}, with {geh[worst]:.1f}." + (of_the_rest if left_out else "")
     ]

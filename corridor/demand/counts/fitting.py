@@ -53,6 +53,20 @@ class CountFitter:
         """Arcs by periods."""
         return np.asarray(self._sum_by_arc @ (~np.isnan(counts)).astype(float) > 0)
 
+    def is_undetermined(self, counts: Floats) -> Mask:
+        """Arcs by periods. Periods with the same counts missing are worked out once."""
+        is_counted = self.is_counted(counts)
+        is_undetermined = np.zeros(is_counted.shape, bool)
+
+        known: dict[bytes, Mask] = {}
+        for period in range(is_counted.shape[1]):
+            pattern = is_counted[:, period].tobytes()
+            if pattern not in known:
+                known[pattern] = self.arcs.undetermined(is_counted[:, period])
+            is_undetermined[:, period] = known[pattern]
+
+        return is_undetermined
+
     def typical_flows(self, counts: Floats) -> Floats:
         """Each arc's lanes times the mean counted flow a lane, on ramps or on mainlines."""
         per_lane = counts / self.lanes[self.arc_of_count, None]
@@ -86,10 +100,11 @@ class CountFitter:
         target, weight = self._target_and_weight(counts, first_fit, PRIOR_WEIGHT)
         return self.balance.nearest(target, weight / np.maximum(first_fit, LEAST_WEIGHTED_VPH))
 
-    def fit_roughly(self, counts: Floats, near: Floats) -> Floats:
-        """The same, much quicker, for counts that differ little from those that the flows `near` were fitted to."""
+    def fit_roughly(self, counts: Floats, near: Floats | None = None) -> Floats:
+        """The same, much quicker, and good enough to compare trials. `near` are the flows fitted to similar counts."""
+        is_zero = np.zeros((self.arcs.count, counts.shape[1]), bool) if near is None else np.asarray(near == 0)
         target, weight = self._target_and_weight(counts, self.typical_flows(counts), ROUGH_PRIOR_WEIGHT)
-        first_fit = self.balance.roughly_nearest(target, weight, is_zero=np.asarray(near == 0))
+        first_fit = self.balance.roughly_nearest(target, weight, is_zero)
 
         target, weight = self._target_and_weight(counts, first_fit, ROUGH_PRIOR_WEIGHT)
         weight = weight / np.maximum(first_fit, LEAST_WEIGHTED_VPH)

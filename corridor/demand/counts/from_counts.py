@@ -1,5 +1,6 @@
 """The flows that fit a table of counts, period by period."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,11 +10,13 @@ from corridor.arrays import Cells, Floats, Ints, Mask, Notes, any_in_row, is_sta
 from corridor.demand import stray_counts
 from corridor.demand.counts.arcs import Arcs
 from corridor.demand.counts.bearing import Bearing
-from corridor.demand.counts.faulty import FAULTY_GEH, SUSPECTS, faulty_counts
+from corridor.demand.counts.count_warnings import warn_of_estimates, warn_of_suspects, warn_of_unrated_roads
+from corridor.demand.counts.detector_check import check_counts
 from corridor.demand.counts.fitting import CountFitter, geh
 from corridor.demand.counts.guesses import emptied_out_of_reach, held_below_capacity
 from corridor.demand.counts.open_shares import OpenShares
 from corridor.demand.counts.placing import PlacedCounts, place_counts
+from corridor.demand.counts.reasons import Reason, is_faulty, is_left_out, reason_texts
 from corridor.demand.flows import ChosenPeriods, Flows, ramp_to_ramp_range
 from corridor.demand.heavy_shares import HeavyShareCarrier
 from corridor.demand.impossible_flows import Messages, check_flows
@@ -25,19 +28,21 @@ from corridor.network.model import Network
 from corridor.parallel import period_blocks
 from corridor.read.traffic.series import DemandTable
 
-NARROWEST_BLOCK = 16
-"""The search for faulty counts fits several trials for each period at once, so its blocks are narrow."""
-
-MOST_FAULTY_NAMED = 12
 NOTICEABLE_VPH = 0.5
+
+Revision = Callable[[PlacedCounts, CountFitter, Floats], Floats]
+"""From the counts in use and the flows fitted to them (arcs by periods), to the conserved flows that are rated."""
 
 
 class Fit(NamedTuple):
-    """The flows are arcs by periods, and `is_faulty` counts by periods."""
+    """Arcs by periods."""
 
     total: Floats
     heavy: Floats
-    is_faulty: Mask
+
+    def with_total(self, total: Floats) -> "Fit":
+        """Each arc keeps its heavy share."""
+        return Fit(total, total * safe_divide(self.heavy, self.total))
 
 
 class FromCounts(Demand):
@@ -52,9 +57,9 @@ class FromCounts(Demand):
         average: bool,
         log: Log,
         keep_suspect: bool = False,
+        revise: Revision | None = None,
     ) -> None:
         log.check()
-        self._keep_suspect = keep_suspect
         self._arcs = Arcs(net)
         placed = place_counts(self._arcs, table, log)
 
@@ -64,8 +69,17 @@ class FromCounts(Demand):
         self._table_shares = HeavyShareCarrier(net, from_table, self._solver)
         self._open_shares = OpenShares(self._fitter, self._table_shares)
 
-        if average and len(placed.periods) > 1 and self._may_be_averaged_first(placed):
+        reasons = check_counts(placed, self._fitter)
+        warn_of_suspects(table.name, placed, reasons, keep_suspect, log)
+
+        is_all_sound = bool((reasons == Reason.SOUND).all())
+        if average and len(placed.periods) > 1 and is_all_sound and self._may_be_averaged_first(placed):
             placed = placed.averaged()
+            reasons = reasons[:, :1]
+
+        as_counted = placed
+        if not keep_suspect:
+            placed = _without(placed, is_left_out(reasons))
 
         super().__init__(net, table.name, placed.periods)
         self._log = log
@@ -73,22 +87,22 @@ class FromCounts(Demand):
         self._stated_ramp_to_ramp = from_table["ramp_to_ramp"].fixed[net.weaves, None]
 
         self._has_heavy_counts = any_in_row(is_stated(placed.heavy_share).T)
-        self._is_undetermined = self._undetermined(placed.volume)
+        self._is_undetermined = self._fitter.is_undetermined(placed.volume)
         self._is_out_of_reach = self._bearing.is_out_of_reach(self._is_undetermined)
         self._is_unrated = self._at_segments(self._is_out_of_reach)
         self._require_a_rated_segment()
 
-        self._heavy_is_undetermined = self._undetermined(placed.heavy_share)
+        self._heavy_is_undetermined = self._fitter.is_undetermined(placed.heavy_share)
         self._fit = self._fit_all_periods()
-        self.counts = self._table_of_counts()
+        self.counts = self._table_of_counts(as_counted, reasons)
+        if revise is not None:
+            self._fit = self._fit.with_total(revise(placed, self._fitter, self._fit.total))
 
         if is_stated(net.numbers("volume")).any():
             log.warn(f"The volumes in {net.name} are not used: the flows are fitted to {table.name} alone.")
         if self._fitter.balance.has_stopped_short:
             log.warn(f"{table.name}: in some periods the fit did not reach its optimum. Check the GEH of the counts.")
-        self._warn_of_faulty_counts()
-        self._warn_of_unrated_roads()
-        self._warn_of_undetermined_flows()
+        self._warn_of_open_flows()
         self._warn_of_periods_without_heavy_counts()
 
         is_unused = stray_counts.shares_that_start_nothing(net, self._table_shares.starts_a_share)
@@ -105,25 +119,23 @@ class FromCounts(Demand):
 
         heavy_shares = placed.heavy_share[:, :1]
         if is_stated(heavy_shares).any():
-            return bool(is_stated(heavy_shares).all() or not self._undetermined(heavy_shares).any())
+            return bool(is_stated(heavy_shares).all() or not self._fitter.is_undetermined(heavy_shares).any())
 
         return not self._open_shares.differ()
 
     # Fitting
 
     def _fit_all_periods(self) -> Fit:
-        blocks = period_blocks(self._arcs.count * SUSPECTS, len(self.periods), NARROWEST_BLOCK)
+        blocks = period_blocks(self._arcs.count, len(self.periods))
         fits = [self._fit_block(block) for block in blocks]
         return Fit(
             total=np.hstack([fit.total for fit in fits]),
             heavy=np.hstack([fit.heavy for fit in fits]),
-            is_faulty=np.hstack([fit.is_faulty for fit in fits]),
         )
 
     def _fit_block(self, block: slice) -> Fit:
         counts = self._placed.volume[:, block]
         total = self._fitter.fit(counts)
-        is_faulty = faulty_counts(self._fitter, counts, total)
         total = held_below_capacity(self._fitter, self._bearing, counts, total, self._is_undetermined[:, block])
         total = emptied_out_of_reach(self._fitter, counts, total, self._is_out_of_reach[:, block])
 
@@ -134,7 +146,7 @@ class FromCounts(Demand):
             heavy[:, classified] = trucks
             total[:, classified] = cars + trucks
 
-        return Fit(total, heavy, is_faulty)
+        return Fit(total, heavy)
 
     def _fit_both_classes(self, periods: Ints, total: Floats) -> tuple[Floats, Floats]:
         """Cars and heavy vehicles are each conserved."""
@@ -149,20 +161,6 @@ class FromCounts(Demand):
         car_counts = np.maximum(counts - trucks[self._placed.arc], 0)
         cars = self._fitter.fit(car_counts, prior=np.maximum(total - trucks, 0))
         return cars, trucks
-
-    def _undetermined(self, counts: Floats) -> Mask:
-        """Arcs by periods. Periods with the same counts missing are worked out once."""
-        is_counted = self._fitter.is_counted(counts)
-        is_undetermined = np.zeros(is_counted.shape, bool)
-
-        known: dict[bytes, Mask] = {}
-        for period in range(is_counted.shape[1]):
-            pattern = is_counted[:, period].tobytes()
-            if pattern not in known:
-                known[pattern] = self._arcs.undetermined(is_counted[:, period])
-            is_undetermined[:, period] = known[pattern]
-
-        return is_undetermined
 
     # The flows
 
@@ -244,11 +242,12 @@ class FromCounts(Demand):
 
     # What is reported
 
-    def _table_of_counts(self) -> dict[str, Cells]:
-        placed = self._placed
+    def _table_of_counts(self, placed: PlacedCounts, reasons: Ints) -> dict[str, Cells]:
+        """Also those that are left out. Where the other counts do not reach such a one, it has no fitted flow."""
         period, row = np.nonzero(is_stated(placed.volume).T)
         count = placed.volume[row, period]
-        fitted = self._fit.total[placed.arc[row], period]
+        arc = placed.arc[row]
+        fitted = np.where(self._is_out_of_reach[arc, period], np.nan, self._fit.total[arc, period])
 
         columns: dict[str, Cells] = {"period": self.periods.labels[period]} if self.periods.named else {}
         return columns | {
@@ -256,83 +255,25 @@ class FromCounts(Demand):
             "segment": self.net.ids[placed.segment[row]],
             "count": count,
             "fitted": fitted,
-            "geh": geh(count, fitted),
-            "faulty": self._fit.is_faulty[row, period],
+            "geh": np.where(np.isnan(fitted), np.nan, geh(count, fitted)),
+            "faulty": is_faulty(reasons[row, period]),
+            "reason": reason_texts(reasons[row, period]),
+            "used": is_stated(self._placed.volume[row, period]),
         }
-
-    def _warn_of_faulty_counts(self) -> None:
-        faulty_periods = self._fit.is_faulty.sum(axis=1)
-        most_often_first = sorted(where_true(faulty_periods), key=lambda row: -faulty_periods[row])
-        if not most_often_first:
-            return
-
-        names = [_faulty_count_text(self._placed, row, self._fit.is_faulty[row]) for row in most_often_first]
-        self._log.warn(
-            f"{self.name}: the counts at {listing(names, MOST_FAULTY_NAMED)} look faulty, with GEH {FAULTY_GEH:g} or "
-            "more against what the others imply. They are still in the fit: check or remove them."
-        )
 
     def _require_a_rated_segment(self) -> None:
         if self._is_unrated.all():
             raise CorridorError(
-                f"{self.name}: no segment of {self.net.name} can be rated, as the counts are on ramps only. "
+                f"{self.name}: no segment of {self.net.name} can be rated, as the usable counts are on ramps only. "
                 "Add a count on the mainline."
             )
 
-    def _warn_of_unrated_roads(self) -> None:
-        is_always_unrated = ~any_in_row(~self._is_unrated)
-        if is_always_unrated.any():
-            self._log.warn(
-                f"{self.name}: no count bears on {self._roads(is_always_unrated)}. There is no volume, letter or rank "
-                f"for {is_always_unrated.sum()} of {len(self.net)} segments. Count there to rate them."
-            )
+    def _warn_of_open_flows(self) -> None:
+        warn_of_unrated_roads(self.name, self.net, self.periods, self._is_unrated, self._log)
 
-        is_in_a_gap = self._is_unrated & ~is_always_unrated[:, None]
-        if is_in_a_gap.any():
-            periods = listing(map(self.periods.text, where_true(any_in_row(is_in_a_gap.T))), 4)
-            self._log.warn(
-                f"{self.name}: no count bears on {self._roads(any_in_row(is_in_a_gap))} in {periods}. "
-                "These segments are not rated then, and their worst period may be among those."
-            )
-
-    def _roads(self, is_meant: Mask) -> str:
-        """Names each run of such segments by its first one. Mainlines come first."""
-        net = self.net
-        continues_a_run = (net.feeder >= 0) & is_meant[net.feeder]
-        is_first = is_meant & ~continues_a_run
-        if not is_first.any():
-            is_first = is_meant
-
-        names = []
-        for is_kind in (~net.is_collector, net.is_collector):
-            for segment in net.in_users_order(is_first & is_kind):
-                goes_on = net.to[segment] >= 0 and is_meant[net.to[segment]]
-                names.append(f"the road from {net.ids[segment]}" if goes_on else net.ids[segment])
-
-        return listing(names)
-
-    def _warn_of_undetermined_flows(self) -> None:
-        net = self.net
-        arcs = self._arcs
-        is_ever_undetermined = any_in_row(self._is_undetermined & ~self._is_out_of_reach)
-        if not is_ever_undetermined.any():
-            return
-
-        # One place for each such flow. Ramps are the likeliest place for a count, so they name it first.
-        names: dict[int, str] = {}
-        for is_kind in (net.is_ramp, net.is_basic, net.is_diverge, net.is_weave, net.is_merge):
-            for segment in net.in_users_order(is_kind):
-                places = {"": arcs.of_segment, ":on": arcs.of_on_ramp, ":off": arcs.of_exit}
-                for suffix, arc_of in places.items():
-                    if is_ever_undetermined[arc_of[segment]]:
-                        names.setdefault(arc_of[segment], net.ids[segment] + suffix)
-
-        estimated_count = self.is_estimated(slice(None)).any(axis=1).sum()
-        self._log.warn(
-            f"{self.name}: the counts do not determine {is_ever_undetermined.sum()} of {arcs.count} flows, at "
-            f"{listing(names.values())}. {estimated_count} ratings rest on an estimate and are marked in the column "
-            "'estimated'. Count there to settle them."
-        )
+        is_open = any_in_row(self._is_undetermined & ~self._is_out_of_reach)
+        estimated_count = int(any_in_row(self.is_estimated(slice(None))).sum())
+        warn_of_estimates(self.name, self._arcs, is_open, estimated_count, self._log)
 
     def _warn_of_periods_without_heavy_counts(self) -> None:
         lacking = where_true(~self._has_heavy_counts)
@@ -343,11 +284,6 @@ class FromCounts(Demand):
             )
 
 
-def _faulty_count_text(placed: PlacedCounts, row: int, is_faulty: Mask) -> str:
-    periods = where_true(is_faulty)
-    if len(placed.periods) == 1:
-        return str(placed.ids[row])
-    if len(periods) == 1:
-        return f"{placed.ids[row]} (in {placed.periods.text(periods[0])})"
-
-    return f"{placed.ids[row]} (in {len(periods)} periods, first {placed.periods.text(periods[0])})"
+def _without(placed: PlacedCounts, is_dropped: Mask) -> PlacedCounts:
+    volume = np.where(is_dropped, np.nan, placed.volume)
+    return replace(placed, volume=volume, heavy_share=np.where(is_dropped, np.nan, placed.heavy_share))
