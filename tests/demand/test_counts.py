@@ -40,7 +40,8 @@ def test_the_fit_agrees_with_non_negative_least_squares(counts):
     design, counts = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, -1.0]]), np.array(counts)
     weights = np.maximum(design @ nnls(design, counts)[0], 100) ** -0.5
     expected = design @ nnls(design * weights[:, None], counts * weights)[0]
-    report = counted(**dict(zip(["west", "entry_on", "exit_off", "east"], counts, strict=True))).counts.set_index("id")
+    given = pd.DataFrame({"id": ["west", "entry:on", "exit:off", "east"], "volume": counts})
+    report = corridor.evaluate(BARE, counts=given, keep_suspect=True).counts.set_index("id")
     report = report.loc[["west", "entry:on", "exit:off", "east"]]
     assert list(report["fitted"]) == pytest.approx(expected, abs=0.05)
     assert list(report["geh"]) == pytest.approx(np.sqrt(2 * (expected - counts) ** 2 / (expected + counts)), abs=0.01)
@@ -80,13 +81,15 @@ def test_periods_are_fitted_independently():
     assert list(together.groupby("period")["estimated"].any()) == [False, True, False]
 
 
-def test_i210_from_raw_files_to_bottlenecks():
+@pytest.mark.parametrize(("keep_suspect", "top"), [(True, 5), (False, 6)])
+def test_i210_from_raw_files_to_bottlenecks(keep_suspect, top):
+    # Without two low stations at km 29, the junctions before them join the first ranks.
     result = corridor.evaluate(
         data("i210w/links.csv"), counts=data("i210w/counts_2014-02-04.csv"), between=("05:30", "06:30"), average=True,
-        defaults={"heavy_pct": 5, "metropolitan": True},
+        defaults={"heavy_pct": 5, "metropolitan": True}, keep_suspect=keep_suspect,
     )  # fmt: skip
-    assert len(result.counts) == 60 and (result.counts["geh"] < 5).mean() >= 0.85
-    km = result.segments.loc[result.bottlenecks["id"][:5], "km"]
+    assert result.counts["id"].nunique() == 60 and (result.counts["geh"] < 5).mean() >= 0.85
+    km = result.segments.loc[result.bottlenecks["id"][:top], "km"]
     assert km.between(6.8, 9.1).any() and km.between(16.3, 19.4).any()
     assert_conserved(result.segments)
 

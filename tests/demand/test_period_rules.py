@@ -160,7 +160,7 @@ def test_a_count_is_judged_in_each_period():
     result = corridor.evaluate(road, counts=counts)
 
     assert result.counts.query("faulty")[["period", "id"]].values.tolist() == [["16:00", "1"]]
-    assert warned(result, "the counts at 1 (in 16:00) look faulty")
+    assert warned(result, "Dead: 1 (in 16:00)")
 
 
 def test_too_many_cells_are_refused_before_any_flow_is_carried(monkeypatch):

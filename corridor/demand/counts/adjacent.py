@@ -25,11 +25,15 @@ class AdjacentCounts:
 
         for row, segment in enumerate(placed.segment.tolist()):
             self._rows.append([])
+            rooms_veh = [0.0]
             for link in (net.feeder, net.to):
                 other, lane_km = _next_count(net, segment, link, count_at)
                 if other is not None and other != row:
                     self._rows[row].append(other)
-                    self.room_veh[row] = max(self.room_veh[row], lane_km * QUEUED_VEH_KM_LANE)
+                    rooms_veh.append(lane_km * QUEUED_VEH_KM_LANE)
+
+            # A ramp lies between two counts, so the whole stretch is its own.
+            self.room_veh[row] = max(rooms_veh) if self.is_on_a_mainline[row] else sum(rooms_veh)
 
     def lowest(self, counts: Floats) -> Floats:
         """For each count on a mainline, the lower figure of the two next to it. NaN where there is none."""

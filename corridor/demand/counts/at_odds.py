@@ -22,7 +22,7 @@ LEAST_GAIN = FAULTY_GEH**2 / 2
 TOLERATED_SHARE = 0.15
 """Sound detectors on a busy road differ by up to this share, which is more than FAULTY_GEH."""
 
-EQUAL_BLAME = 0.6
+EQUAL_BLAME = 0.8
 """A count is as much to blame as the worst if leaving it out gains this share of what that gains."""
 
 RELIEVED = 0.5

@@ -21,6 +21,9 @@ NARROWEST_BLOCK = 16
 QUIET_SHARE = 0.02
 """A figure is near zero if it is at most this share of what its detector counts when busy."""
 
+FEWEST_IN_A_PATTERN = 3
+"""Fewer figures with traffic say nothing of a detector's other periods."""
+
 LEAST_MISSED_VPH = 200
 LEAST_MISSED_VEHICLES = 25
 """A detector is dead only if it should have counted more than both of these."""
@@ -100,6 +103,7 @@ class _Check:
         counts = self._counts
         is_quiet = counts <= QUIET_SHARE * patterns.busy_level(counts)
         with_traffic = np.where(is_quiet, np.nan, counts)
+        with_traffic[np.isfinite(with_traffic).sum(axis=1) < FEWEST_IN_A_PATTERN] = np.nan
         next_to_it = self._adjacent.lowest(counts)
 
         expected = SURE_SHARE * np.fmax(patterns.by_the_common_profile(with_traffic), next_to_it)
