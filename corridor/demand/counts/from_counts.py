@@ -16,7 +16,7 @@ from corridor.demand.counts.fitting import CountFitter, geh
 from corridor.demand.counts.guesses import emptied_out_of_reach, held_below_capacity
 from corridor.demand.counts.open_shares import OpenShares
 from corridor.demand.counts.placing import PlacedCounts, place_counts
-from corridor.demand.counts.reasons import Reason, is_faulty, is_left_out, reason_texts
+from corridor.demand.counts.reasons import gravest, is_faulty, is_left_out, reason_texts
 from corridor.demand.flows import ChosenPeriods, Flows, ramp_to_ramp_range
 from corridor.demand.heavy_shares import HeavyShareCarrier
 from corridor.demand.impossible_flows import Messages, check_flows
@@ -72,10 +72,10 @@ class FromCounts(Demand):
         reasons = check_counts(placed, self._fitter)
         warn_of_suspects(table.name, placed, reasons, keep_suspect, log)
 
-        is_all_sound = bool((reasons == Reason.SOUND).all())
-        if average and len(placed.periods) > 1 and is_all_sound and self._may_be_averaged_first(placed):
+        uses_all = keep_suspect or not is_left_out(reasons).any()
+        if average and len(placed.periods) > 1 and uses_all and self._may_be_averaged_first(placed):
             placed = placed.averaged()
-            reasons = reasons[:, :1]
+            reasons = gravest(reasons)
 
         as_counted = placed
         if not keep_suspect:

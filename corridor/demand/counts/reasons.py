@@ -43,5 +43,11 @@ def is_faulty(reasons: Ints) -> Mask:
     return ~np.isin(reasons, (Reason.SOUND, Reason.CLOSED))
 
 
+def gravest(reasons: Ints) -> Ints:
+    """A column with one reason for all periods: the first in the order of `Reason` that is not SOUND."""
+    first = np.where(reasons == Reason.SOUND, len(Reason), reasons).min(axis=1, keepdims=True)
+    return np.where(first == len(Reason), Reason.SOUND, first)
+
+
 def reason_texts(reasons: Ints) -> Objects:
     return object_array(TEXTS[reason] for reason in Reason)[reasons]
