@@ -353,3 +353,10 @@ def test_calibration_takes_vehicles_per_period():
 
     fitted = corridor.calibrate(hourly / 4, per_period=True, period_minutes=15)
     assert fitted.points["q_main"].tolist() == pytest.approx(hourly["q_main"].tolist())
+
+
+def test_a_long_column_names_the_row_of_its_bad_cell(read):
+    rows = [f"a,{period},{'x' if period == 250 else '' if period == 7 else 900}" for period in range(1, 301)]
+    assert "row 251, column 'volume': 'x' is not a finite number" in refusal(
+        read, "\n".join(["id,period,volume", *rows])
+    )

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Cells, object_array
+from corridor.arrays import Cells, Ints, object_array
 
 GUARDED_FORMULA = re.compile(r"'+[=+@-]")
 """Text that a spreadsheet would take for a formula, but for the apostrophe before it."""
+
+FEWEST_ROWS_TO_MERGE = 200
 
 
 @lru_cache(maxsize=4096)
@@ -69,6 +71,19 @@ def column_cells(column: "pd.Series[Any] | pd.Index[Any]") -> Cells:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiuM":
         return np.asarray(column)
 
-    cells = object_array(map(clean, column.tolist()))
+    cell_of_row, distinct = distinct_cells(object_array(column.tolist()))
+    cells = object_array(map(clean, distinct))[cell_of_row]
     cells[np.asarray(column.isna())] = None
     return cells
+
+
+def distinct_cells(cells: Cells) -> tuple[Ints, list[object]]:
+    """So that a long column's repeated texts are read once: which cell each row has, and those cells.
+
+    Only texts are merged, since 1, 1.0 and True are equal and yet not the same.
+    """
+    if len(cells) < FEWEST_ROWS_TO_MERGE or pd.api.types.infer_dtype(cells) != "string":
+        return np.arange(len(cells)), list(cells.astype(object))
+
+    cell_of_row, texts = pd.factorize(cells)
+    return np.where(cell_of_row < 0, len(texts), cell_of_row), [*texts, None]

@@ -10,7 +10,7 @@ import numpy as np
 
 from corridor.arrays import Cells, Floats, Objects, object_array, where_true
 from corridor.errors import Log, listing, suggestion
-from corridor.read.tables.cells import key, text_of
+from corridor.read.tables.cells import distinct_cells, key, text_of
 from corridor.read.tables.decimal_marks import Certainty, ambiguous_figures, decide_mark, proven_marks
 from corridor.read.tables.headers import DAILY, Match, name_without_unit
 from corridor.read.tables.numbers import EMPTY, THOUSANDS_MARK, bare_figure, number_in, parse_figure, value_of
@@ -143,7 +143,9 @@ class Converter:
     # Text and words
 
     def _texts(self, position: int) -> list[str]:
-        return [text_of(cell) for cell in self.table.cells[position].tolist()]
+        cell_of_row, distinct = distinct_cells(self.table.cells[position])
+        texts: list[str] = object_array(map(text_of, distinct))[cell_of_row].tolist()
+        return texts
 
     def _flags(self, position: int) -> Floats:
         flags = self._meanings(position, FLAG_WORDS, allowed=["yes", "no"], if_empty=np.nan)
@@ -200,19 +202,21 @@ class Converter:
         figures = self._bare_figures(position)
         decimal_marks = self._decimal_marks(position, list(figures.values()))
 
-        values = np.full(len(cells), np.nan)
-        bad_rows = []
-        for row, cell in enumerate(cells.astype(object).tolist()):
+        cell_of_row, distinct = distinct_cells(cells)
+        values = np.full(len(distinct), np.nan)
+        is_bad = np.zeros(len(distinct), bool)
+        for number, cell in enumerate(distinct):
             try:
                 if isinstance(cell, str):
-                    values[row] = parse_figure(figures[cell], column, decimal_marks)
+                    values[number] = parse_figure(figures[cell], column, decimal_marks)
                 else:
-                    values[row] = number_in(cell)
+                    values[number] = number_in(cell)
             except (ValueError, TypeError, OverflowError):
-                bad_rows.append(row)
+                is_bad[number] = True
 
+        bad_rows = where_true(is_bad[cell_of_row])
         self._refuse_cells(position, bad_rows, "is not a finite number. Enter a figure, or leave the cell empty.")
-        return values
+        return values[cell_of_row]
 
     def _bare_figures(self, position: int) -> dict[str, str]:
         """Each distinct text in a column, and the figure that is left of it without its unit and spaces."""
