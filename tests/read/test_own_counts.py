@@ -201,6 +201,8 @@ def test_a_truck_flag_is_no_share(rated):
         ("from,to", ["07:00,07:15", "07:15,07:30", "07:30,07:45"]),
         ("start,end", ["07:00,07:14", "07:15,07:29", "07:30,07:44"]),
         ("time,minutes", ["07:00,15", "07:15,15", "07:30,15"]),
+        ("year,month,day,hour,minute", ["2031,3,13,7,0", "2031,3,13,7,15", "2031,3,13,7,30"]),
+        ("date,time", ["47920,07:00", "47920,07:15", "47920,07:30"]),
         ("date,time", ["20310313,07:00", "20310313,07:15", "20310313,07:30"]),
     ],
 )
@@ -219,6 +221,12 @@ def test_hours_from_1_to_24_name_their_end(rated):
     rows = [f"a;13.03.2031;{hour:02};{3500 if hour == 8 else 1500}" for hour in range(1, 25)]
     result = rated("\n".join(["id;Datum;Stunde;Kfz/h", *rows]), between=("07:00", "08:00"))
     assert figure(result) == pytest.approx(3500) and warned(result, "name the end")
+
+
+def test_some_bare_hours_are_starts_until_the_user_says_otherwise(rated):
+    text = "id;Datum;Stunde;Kfz/h\na;13.03.2031;7;1500\na;13.03.2031;8;3500"
+    assert warned(rated(text), "--column end=HEADER")
+    assert figure(rated(text, columns={"end": "Stunde"}, between=("07:00", "08:00"))) == pytest.approx(3500)
 
 
 def test_a_spreadsheets_24_00_ends_the_day():
@@ -279,6 +287,11 @@ def test_stations_keep_their_place_and_direction(read):
 def test_repeats_stop_only_on_the_network(rated):
     assert figure(rated("id,volume\na,3500\nelsewhere,900\nelsewhere,950")) == pytest.approx(3500)
     assert "repeats an earlier row" in refusal(rated, "id,volume\na,3500\na,3500")
+
+
+def test_unused_columns_of_trucks_and_quality_are_named(rated):
+    result = rated("id,volume,trucks over 7 t,status\na,3000,400,ok")
+    assert warned(result, "trucks over 7 t is not used") and warned(result, "status is not used")
 
 
 def test_nan_is_missing(read):

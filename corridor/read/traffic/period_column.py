@@ -16,7 +16,7 @@ from corridor.read.tables.converter import Columns
 from corridor.read.tables.table import Table
 from corridor.read.traffic.clock_changes import clocks_may_go_forward, with_repeated_hour
 from corridor.read.traffic.period_ends import by_their_starts
-from corridor.read.traffic.period_names import Names, interpret
+from corridor.read.traffic.period_names import SPREADSHEET_DATE, SPREADSHEET_DAYS_AT_1970, Names, interpret
 from corridor.read.traffic.period_rules import ROUNDING_MINUTES, PeriodOptions, period_lengths, usual_step
 from corridor.read.traffic.periods import Periods
 from corridor.read.traffic.time_cells import numbers_as_times, time_text
@@ -49,6 +49,7 @@ GAP_STEPS = 1.5
 """A step of more than so many periods is a gap."""
 
 MOST_REPEATS_NAMED = 200
+OR_ADD_THEM = "If they are parts of one flow, such as classes of vehicles, add them up."
 NO_OPTIONS = PeriodOptions()
 
 
@@ -61,7 +62,7 @@ def period_cells(name: str, columns: Columns, log: Log) -> Cells | None:
     # Beside the times, a period that is only a number or a date says less than they do.
     if periods is not None and times is not None and dates is None and _are_dates(periods):
         dates, periods = periods, None
-    if periods is not None and (times is None or not _are_numbers(periods)):
+    if periods is not None and (times is None or not are_numbers(periods)):
         times = _as_times(name, periods, False, log)
     elif times is not None:
         times = _as_times(name, times, True, log)
@@ -88,7 +89,7 @@ def _distinct_texts(cells: Cells) -> list[str]:
     return [text for text in map(time_text, pd.unique(cells)) if text]
 
 
-def _are_numbers(cells: Cells) -> bool:
+def are_numbers(cells: Cells) -> bool:
     return all(text.isdecimal() for text in _distinct_texts(cells))
 
 
@@ -124,6 +125,9 @@ def _date_and_time(date: object, time: object) -> str | None:
     compact = COMPACT_DATE.fullmatch(date_text)
     if compact:
         date_text = "-".join(compact.groups())
+
+    if date_text.isdecimal() and SPREADSHEET_DATE.fullmatch(date_text):
+        date_text = str(np.datetime64(int(date_text) - SPREADSHEET_DAYS_AT_1970, "D"))
 
     has_its_own_date = DATE.fullmatch(time_of_day) and not TIME.fullmatch(time_of_day)
     return time_of_day if has_its_own_date else f"{date_text} {time_of_day}"
@@ -239,8 +243,8 @@ def refuse_repeats(table: Table, periods: Periods, period_of_row: Ints, is_a_rep
     for row in where_true(is_a_repeat)[:MOST_REPEATS_NAMED]:
         if periods.named:
             period = periods.text(period_of_row[row])
-            log.error(f"{table.place(row)} repeats an earlier row for period '{period}'. Keep one.")
+            log.error(f"{table.place(row)} repeats an earlier row for period '{period}'. Keep one. {OR_ADD_THEM}")
         else:
-            log.error(f"{table.place(row)} repeats an earlier row. Keep one, or add a column 'period'.")
+            log.error(f"{table.place(row)} repeats an earlier row. Keep one, or add a column 'period'. {OR_ADD_THEM}")
 
     log.check()

@@ -48,7 +48,7 @@ SHARE_WORDS = {"pct", "percent", "percentage", "share", "prozent", "anteil"}
 SPEED_WORDS = {"speed", "speeds", "v", "geschwindigkeit", "snelheid", "rychlost"}
 FILLERS = {
     *("per", "in", "of", "no", "number", "rate", "observed", "measured", "counted"),
-    *("avg", "average", "mean", "mittlere", "value", "carriageway"),
+    *("avg", "average", "mean", "mittlere", "value", "carriageway", "peak", "design"),
 }
 KNOWN_WORDS = VEHICLE_WORDS | TOTAL_WORDS | HEAVY_WORDS | CAR_WORDS | SHARE_WORDS | SPEED_WORDS | FILLERS
 

@@ -33,6 +33,9 @@ ROW_COLUMNS = Vocabulary(
         Column("id", "text", aliases=(*ID.aliases, "link id", "link", "source id", "way id")),
         Column("station", "text", aliases=STATION_NAMES),
         *TIME_COLUMNS,
+        Column("year", "raw", aliases=("jahr",)),
+        Column("month", "raw", aliases=("monat",)),
+        Column("minute", "raw"),
         Column("from", "raw", aliases=("von",)),
         Column("end", "raw", aliases=(*END_NAMES, "endzeit", "end datetime")),
         Column("minutes", "number", aliases=("duration min", "interval min", "interval minutes", "period minutes")),
@@ -261,7 +264,7 @@ class CountHeaders:
 
 def _holds_times(table: Table, position: int) -> bool:
     texts = [text for text in map(text_of, table.cells[position][:CELLS_SEARCHED_FOR_TIMES]) if text]
-    is_headed_as_a_time = re.search("time|hour|zeit", key(table.headers[position])) is not None
+    is_headed_as_a_time = re.search("time|hour|zeit|stunde", key(table.headers[position])) is not None
     return bool(texts) and all(re.search(r"\d:\d\d", text) or is_headed_as_a_time for text in texts)
 
 

@@ -1,5 +1,6 @@
 """Reads a user's table of counts or speeds: with a row or a column for each station, or of a single one."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
@@ -29,6 +30,10 @@ from corridor.read.traffic.period_column import refuse_repeats
 from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.read.traffic.periods import Periods
 from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
+
+OF_TRUCKS = re.compile(r"truck|heavy|hgv|lkw|schwerverk|aadt_(singl|combi)", re.IGNORECASE)
+OF_QUALITY = re.compile(r"^(status|flag|valid|qualit|error|imputed)|observed", re.IGNORECASE)
+"""Unused columns that deserve a warning."""
 
 ONLY_STATION = "station"
 """What a DataFrame of one station calls it. A file calls it by its own name."""
@@ -72,6 +77,12 @@ class _Reader:
 
         file_options = context.headers.options
         self.groups = read_groups(table, layout.figure_columns, file_options, self.log)
+        if not any({Quantity.VEHICLES, Quantity.SPEED} & set(group.columns) for group in self.groups):
+            raise CorridorError(
+                f"{table.name} has no column 'volume'; it has {listing(table.headers, 12)}. "
+                "Add it, or name yours with --column volume=HEADER."
+            )
+
         self.columns = self._row_columns()
 
         volumes = [group.columns.get(Quantity.VEHICLES) for group in self.groups]
@@ -270,6 +281,24 @@ class _Reader:
 
         others = Columns(other={header: np.zeros(0) for header in unused})
         warn_of_misspellings(self.table.name, others, SEGMENT_TABLES_NAMES, self.log)
+
+        has_heavy_vehicles = any(
+            {Quantity.HEAVY_PCT, Quantity.HEAVY_COUNT} & set(group.columns) for group in self.groups
+        )
+        of_trucks = [header for header in unused if OF_TRUCKS.search(header) and not has_heavy_vehicles]
+        if of_trucks:
+            self.log.warn(
+                f"{self.table.name}: {listing(of_trucks)} is not used. If it gives heavy vehicles, name it with "
+                "--column heavy_count=HEADER or --column heavy_pct=HEADER. Add several classes up first."
+            )
+
+        of_quality = [header for header in unused if OF_QUALITY.search(header)]
+        if of_quality:
+            self.log.warn(
+                f"{self.table.name}: {listing(of_quality)} is not used, so every figure is taken as measured. "
+                "Empty those that it marks as faulty or filled in."
+            )
+
         return [f"These columns of the counts are not used: {listing(unused, 12)}."]
 
 

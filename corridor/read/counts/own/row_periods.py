@@ -7,9 +7,17 @@ import pandas as pd
 
 from corridor.arrays import Cells, Floats, Ints, where_true
 from corridor.errors import CorridorError, Log, listing
+from corridor.read.tables.cells import text_of
 from corridor.read.tables.converter import Columns
 from corridor.read.tables.table import Table
-from corridor.read.traffic.period_column import numbered_periods, period_cells, periods_of_names, read_names
+from corridor.read.traffic.period_column import (
+    are_numbers,
+    join_cells,
+    numbered_periods,
+    period_cells,
+    periods_of_names,
+    read_names,
+)
 from corridor.read.traffic.period_names import Names, length_of_range
 from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.read.traffic.periods import Periods
@@ -18,6 +26,7 @@ from corridor.read.traffic.times import parse_moments
 from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
 
 FEWEST_ROWS_TO_SHOW_A_STEP = 3
+HOURS_IN_A_DAY = 24
 
 
 class RowPeriods:
@@ -31,6 +40,7 @@ class RowPeriods:
     def read(self, columns: Columns, subject_of_row: Ints | None) -> tuple[Periods, Ints]:
         """The periods, and each row's. `subject_of_row` numbers the rows' stations and lanes, if they name any."""
         table = self.table
+        columns = _with_parts_joined(columns)
         has_only_ends = "end" in columns.known and not {"time", "period"} & set(columns.known)
         if has_only_ends:
             columns = Columns({**columns.known, "time": columns.known["end"]})
@@ -45,6 +55,9 @@ class RowPeriods:
             table, cells, self.date_order, self.is_frame, self.log, self.options, has_only_ends
         )
 
+        if not has_only_ends and names.clock is not None and "time" in columns.known:
+            self._warn_of_bare_hours(columns.known["time"])
+
         minutes = self._stated_minutes(columns, names, spelling_of_row, has_only_ends)
         if minutes is None and subject_of_row is not None and self.options.per_period:
             minutes = self._minutes_by_station(names, spelling_of_row, subject_of_row)
@@ -53,6 +66,15 @@ class RowPeriods:
 
         periods, period_of_spelling = periods_of_names(table.name, names, self.options, self.log)
         return periods, period_of_spelling[spelling_of_row]
+
+    def _warn_of_bare_hours(self, times: Cells) -> None:
+        """Only an hour 0 or 24 shows whether hour 8 begins or ends at 08:00."""
+        hours = {time_text(cell).lstrip("0") or "0" for cell in pd.unique(times)}
+        if all(hour.isdecimal() and 0 < int(hour) < HOURS_IN_A_DAY for hour in hours):
+            self.log.warn(
+                f"{self.table.name}: hour {min(hours, key=int)} is taken to begin at {min(map(int, hours)):02}:00. "
+                "If the hours name their end, give --column end=HEADER for their column."
+            )
 
     def _single(self, columns: Columns) -> tuple[Periods, Ints]:
         minutes = self.options.period_minutes
@@ -88,6 +110,11 @@ class RowPeriods:
         end_of_day = np.array([moment.minute if moment else np.nan for moment in moments])
         minutes = (end_of_day[spelling_of_row] - starts) % MINUTES_IN_A_DAY
 
+        # A day that ends on the next stands for its design hour.
+        end_day = np.array([moment.day or np.nan if moment else np.nan for moment in moments])[spelling_of_row]
+        is_a_day = (minutes == 0) & (end_day == starts // MINUTES_IN_A_DAY + 1)
+        minutes[is_a_day] = MINUTES_IN_AN_HOUR if self.options.design_hour_factor else MINUTES_IN_A_DAY
+
         length_of_row, lengths = pd.factorize(minutes, use_na_sentinel=False)
         whole_lengths: Floats = np.array([length_of_range(length) if length > 0 else np.nan for length in lengths])
         return whole_lengths[np.asarray(length_of_row, np.int64)]
@@ -121,6 +148,23 @@ class RowPeriods:
             "and each one's periods are taken to last as long as its step. If not, add a column 'minutes'."
         )
         return minutes[subject_of_row]
+
+
+def _with_parts_joined(columns: Columns) -> Columns:
+    """A date may stand in the columns year, month and day, and a time in hour and minute."""
+    known = dict(columns.known)
+    if {"year", "month", "date"} <= set(known) and are_numbers(known["date"]):
+        months = join_cells(known["year"], known["month"], lambda year, month: f"{text_of(year)}-{text_of(month)}")
+        known["date"] = join_cells(months, known["date"], lambda month, day: f"{month}-{text_of(day)}")
+
+    if {"time", "minute"} <= set(known) and are_numbers(known["time"]):
+        known["time"] = join_cells(
+            known["time"], known["minute"], lambda hour, minute: f"{text_of(hour)}:{text_of(minute).zfill(2)}"
+        )
+    elif "minute" in known and "period" not in known:
+        known.setdefault("time", known["minute"])
+
+    return Columns(known)
 
 
 def _by_start_and_length(names: Names, spelling_of_row: Ints, minutes: Floats) -> tuple[Periods, Ints]:
