@@ -81,12 +81,18 @@ def draw_sample(extracts: list[Extract], count: int, seed: int, per_extract: boo
 # Words
 
 
+def is_ramp_of(graph: nx.DiGraph, one: str, other: str) -> bool:
+    """Whether either of two neighbouring segments is the other's ramp."""
+    ramps = [graph.nodes[name].get(column) for name in (one, other) for column in ("on_ramp", "off_ramp")]
+    return one in ramps or other in ramps
+
+
 def run_of_segments(graph: nx.DiGraph, first: str, downstream: bool) -> list[str]:
     """A segment and those beyond it on its road, for some 700 m, in driving order."""
     run = [first]
     while sum(graph.nodes[name]["length_m"] for name in run[1:]) < LISTED_M:
         neighbours = graph.successors(run[-1]) if downstream else graph.predecessors(run[-1])
-        on_road = [name for name in neighbours if graph.nodes[name]["road"] == graph.nodes[first]["road"]]
+        on_road = [name for name in neighbours if not is_ramp_of(graph, name, run[-1])]
         if not on_road or on_road[0] in run:
             break
         run.append(on_road[0])
@@ -186,7 +192,7 @@ def plot(axes: plt.Axes, number: int, drawn: Drawn) -> None:
     axes.set_title(f"{number}. {drawn.extract.name} {drawn.id}: {row['kind']}, {row['lanes']} lanes", fontsize=10)
 
     words = "\n".join(textwrap.fill(line, LINE_LETTERS, subsequent_indent="    ") for line in describe(drawn))
-    axes.text(-0.2, -0.02, words, transform=axes.transAxes, va="top", fontsize=8.5)
+    axes.text(-0.1, -0.02, words, transform=axes.transAxes, va="top", fontsize=8.5)
 
 
 def write_sheets(sample: list[Drawn], folder: Path) -> None:
@@ -195,7 +201,7 @@ def write_sheets(sample: list[Drawn], folder: Path) -> None:
 
     for sheet, first in enumerate(range(0, len(sample), per_sheet), start=1):
         figure = plt.figure(figsize=(18, 14))
-        figure.subplots_adjust(left=0.03, right=0.97, top=0.97, bottom=0.17, hspace=0.55)
+        figure.subplots_adjust(left=0.05, right=0.98, top=0.97, bottom=0.17, hspace=0.55)
         for place, drawn in enumerate(sample[first : first + per_sheet], start=1):
             plot(figure.add_subplot(SHEET_ROWS, SHEET_COLUMNS, place), first + place, drawn)
 

@@ -106,3 +106,96 @@ def test_every_form_of_file_and_any_order_gives_the_same_ids(osm, tmp_path, monk
 
     osm.ways.reverse()
     assert lengths_m(osm.read()) == expected
+
+
+@pytest.mark.parametrize(
+    ("tags", "lanes", "reserved", "closed"),
+    [
+        ({"hov:lanes": "designated|yes|yes"}, 2, 1, None),
+        ({"lanes:bus": 1, "access:lanes": "yes|yes|no", "bus:lanes": "yes|yes|designated"}, 2, 1, None),
+        ({"lanes:psv": 1, "access:lanes": "||no"}, 2, 1, None),
+        ({"hov:lanes": "designated||", "psv:lanes": "||designated"}, 1, 2, None),
+        ({"hov:lanes": 1}, 2, 1, None),
+        ({"bus:lanes": "yes|yes|yes"}, 3, None, None),
+        ({"motor_vehicle:lanes": "yes|yes|no"}, 2, None, 1),
+        ({"access:lanes": "yes|yes|yes|no"}, 3, None, 1),
+        ({"lanes": None, "lanes:forward": 3}, 3, None, None),
+        ({"lanes": None, "turn:lanes": "|||slight_right"}, 4, None, None),
+        ({"lanes": None, "destination:lanes": "Mill|Mill|Town"}, 3, None, None),
+        ({"oneway": "no", "lanes": 5, "lanes:forward": 2, "lanes:both_ways": 1}, 2, None, None),
+        ({"oneway": "no", "lanes": 6, "lanes:bus": 2}, 2, 1, None),
+    ],
+)
+def test_only_general_lanes_count(osm, tags, lanes, reserved, closed):
+    osm.road((1000, 3), **tags)
+    graph = osm.read()
+
+    for row in graph.nodes.values():
+        assert (row["lanes"], row.get("reserved_lanes"), row.get("closed_lanes")) == (lanes, reserved, closed)
+    assert bool(graph.graph["warnings"]) == bool(reserved or closed)
+
+
+@pytest.mark.parametrize(
+    ("tags", "other_reading"),
+    [
+        ({"lanes": "2;3"}, "lanes 2 -> 3"),
+        ({"turn:lanes": "|||"}, "lanes 3 -> 4"),
+        ({"lanes:conditional": "4 @ (06:00-09:00)"}, "lanes 3 -> 4"),
+        ({"hov:lanes:conditional": "designated|yes|yes @ (06:00-09:00)"}, "lanes 3 -> 2"),
+    ],
+)
+def test_tags_that_allow_other_lanes_leave_a_doubt(osm, tags, other_reading):
+    osm.road((1000, 3), **tags)
+
+    assert osm.read().nodes["A1-E"]["other_reading"] == other_reading
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_open"),
+    [
+        ({"access": "no"}, False),
+        ({"access": "no", "bus": "designated"}, False),
+        ({"motor_vehicle": "private"}, False),
+        ({"lanes:bus": 1}, False),
+        ({"junction": "roundabout"}, False),
+        ({"access": "no", "motor_vehicle": "yes"}, True),
+    ],
+)
+def test_a_ramp_that_is_left_out_is_counted_in_a_warning(osm, tags, is_open):
+    osm.road((1000, 2), (1000, 2))
+    osm.on_ramp(1000, **tags)
+    graph = osm.read()
+
+    assert ("A1-E-on1" in graph) == is_open
+    assert any("1 ways" in warning and "left out" in warning for warning in graph.graph["warnings"]) != is_open
+
+
+def test_limits_and_grades_hold_by_direction(osm):
+    osm.road((1000, 4), **{"oneway": "no", "maxspeed:forward": 80, "maxspeed:backward": 100, "incline": "5%"})
+    rows = osm.read().nodes
+
+    assert (rows["A1-E"]["speed_limit_kmh"], rows["A1-E"]["grade_pct"]) == (80, 5)
+    assert (rows["A1-W"]["speed_limit_kmh"], rows["A1-W"]["grade_pct"]) == (100, -5)
+
+
+@pytest.mark.parametrize(
+    "tags", [{"maxspeed:conditional": "100 @ (06:00-20:00)"}, {"incline": "up"}, {"tunnel": "yes"}]
+)
+def test_a_tag_that_bears_on_capacity_and_is_not_used_is_named(osm, tags):
+    osm.road((1000, 3), **tags)
+    graph = osm.read()
+
+    ((key, value),) = tags.items()
+    assert f"{key}={value} is not used" in graph.nodes["A1-E"]["notes"]
+    assert f"{key} (1)" in graph.graph["warnings"][0]
+
+
+def test_a_toll_booth_is_named(osm):
+    osm.way((0, 0), (1000, 0), (2000, 0), lanes=2, ref="A 1")
+    osm.write()
+    booth = '><tag k="barrier" v="toll_booth"/></node>\n<node id="3"'
+    osm.path.write_text(osm.path.read_text().replace('/>\n<node id="3"', booth))
+    graph = corridor.import_network(osm.path)
+
+    assert "barrier=toll_booth is not rated" in graph.nodes["A1-E"]["notes"]
+    assert "barrier=toll_booth is not rated" in graph.graph["warnings"][0]

@@ -25,7 +25,8 @@ def rule_10_ramp_terminals(connections: list[Meeting]) -> Terminals:
     a. Ramps that cross each other, with a dead end under 100 m, cross at a street and end there.
     b. Where ramps fork or join, and every way on from there ends within 200 m, those ways are turn legs and are left
        out. So are the ways that lead there, if they all start within 200 m.
-    c. Any other junction of ramps with a dead end under 100 m is in doubt: see `doubt_possible_terminals`.
+    c. Any other junction of ramps is in doubt if it has a dead end under 100 m, or lanes for turns both left and right:
+       see `doubt_possible_terminals`.
     """
     # Rule 10a
     ways = DeadEnds(connections)
@@ -119,5 +120,6 @@ def doubt_possible_terminals(road: Road) -> None:
         if road.joins is None and not road.is_ring:
             dead_ends_m.append(road.distance_m(junction.node, road.last_node))
 
-        if any(length_m < SHORT_BRANCH_M for length_m in dead_ends_m):
+        has_short_dead_end = any(length_m < SHORT_BRANCH_M for length_m in dead_ends_m)
+        if has_short_dead_end or road.links[junction.link_before].has_turn_lanes:
             junction.doubts.append(Doubt("this may be a ramp's terminal at a street, and no freeway junction"))

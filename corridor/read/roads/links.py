@@ -66,6 +66,8 @@ class Link:
     """Another count that the source allows, as with "2;3" or a lane that is open only at times."""
     ending_lanes: int = 0
     """How many of its lanes are marked as about to end."""
+    has_turn_lanes: bool = False
+    """Its lanes are marked for turns both left and right, as before a street."""
     ref: str = ""
     """The road's numbers, such as "A 7;E 45"."""
     name: str = ""

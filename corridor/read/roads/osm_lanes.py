@@ -37,13 +37,18 @@ def _counts_in(text: str) -> set[int]:
 
 
 def _entries(tags: Tags, key: str) -> list[str]:
-    """A tag's value for each lane, from left to right."""
-    return [entry.strip() for entry in tags[key].split("|")] if tags.get(key) else []
+    """A tag's value for each lane, from left to right. A bare figure, as in `hov:lanes=1`, is no such list."""
+    value = tags.get(key, "")
+    if not value or value.isdecimal():
+        return []
+
+    return [entry.strip() for entry in value.split("|")]
 
 
 def _listed_lanes(tags: Tags) -> int | None:
+    """A single entry may be meant for the whole road, so it tells nothing."""
     counts = [len(_entries(tags, key)) for key in LISTS_OF_LANES]
-    return next((count for count in counts if 1 <= count <= MOST_LANES), None)
+    return next((count for count in counts if 2 <= count <= MOST_LANES), None)
 
 
 def set_one_way_lanes(link: Link, tags: Tags) -> None:
@@ -86,6 +91,8 @@ def keep_general_lanes(link: Link, tags: Tags) -> None:
     for place, marking in enumerate(_entries(tags, "turn:lanes")):
         if marking.startswith("merge_to") and place not in reserved | closed:
             link.ending_lanes += 1
+
+    link.has_turn_lanes = {"left", "right"} <= set(re.split("[|;]", tags.get("turn:lanes", "")))
 
     reserved_lanes = max(len(reserved), _counted_reserved_lanes(tags))
     closed_lanes = len(closed) if reserved else max(len(closed) - reserved_lanes, 0)
@@ -130,7 +137,8 @@ def _reserved_and_closed_places(tags: Tags) -> tuple[set[int], set[int]]:
     """The places in the lists of lanes. A toll lane beside free ones is reserved."""
     reserved: set[int] = set()
     for who in PRIVILEGED:
-        reserved.update(place for place, entry in enumerate(_entries(tags, f"{who}:lanes")) if entry in RESERVED)
+        entries = _entries(tags, f"{who}:lanes")
+        reserved.update(place for place, entry in enumerate(entries) if entry in RESERVED or entry == "lane")
 
     tolls = _entries(tags, "toll:lanes")
     if set(tolls) != {"yes"}:
@@ -149,6 +157,7 @@ def _counted_reserved_lanes(tags: Tags) -> int:
     bus_lanes = max(
         count_in(tags.get("lanes:bus", "")) or 0,
         count_in(tags.get("lanes:psv", "")) or 0,
+        count_in(tags.get("bus:lanes", "")) or 0,
         int(any(tags.get(key) == "lane" for key in BUSWAY_KEYS)),
     )
     hov_lanes = count_in(tags.get("lanes:hov", "")) or count_in(tags.get("hov:lanes", "")) or 0
