@@ -11,6 +11,7 @@ import networkx as nx
 
 from corridor import limits
 from corridor.errors import CorridorError, Log, listing
+from corridor.read.roads.gmns_folder import warn_of_tables_beside
 from corridor.read.roads.link_columns import LINKS, read_link_columns
 from corridor.read.roads.links import RawRoads, Selection
 from corridor.read.roads.osm_forms import is_osm
@@ -53,6 +54,9 @@ def load_graph(
 
         graph = _segmented(read_osm(path, selection, log, stage), selection, log, stage)
     else:
+        if path:
+            warn_of_tables_beside(path, log)
+
         graph = _from_table(source, selection, options, log, stage)
 
     graph.graph["paths"] = _files_read(path)
