@@ -322,6 +322,8 @@ def test_daily_volumes_take_k_and_d(rated, text, options, vph, is_assumed):
 
 def test_daily_counts_without_k_are_refused(rated):
     assert "--design-hour-factor" in refusal(rated, "id,DTV\na,40000")
+    assert "row 2: the daily volume has no design-hour factor" in refusal(rated, "id,aadt,K\na,40000,\nfar,900,9")
+    assert warned(rated("id,aadt,K\na,30000,9\nfar,900,"), "1 daily volumes have no design-hour factor")
 
 
 def test_a_segment_tables_daily_volumes_take_d():

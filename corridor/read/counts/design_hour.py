@@ -19,7 +19,7 @@ class Factors(NamedTuple):
     statements: list[str]
 
 
-def design_hour_factors(name: str, in_file: Floats, options: PeriodOptions) -> Factors:
+def design_hour_factors(name: str, in_file: Floats, options: PeriodOptions, log: Log) -> Factors:
     """K for each daily volume. `in_file` is NaN where the file has none. The option goes first."""
     if options.design_hour_factor:
         statement = f"Daily volumes are converted with a design-hour factor of {options.design_hour_factor:g}."
@@ -34,7 +34,10 @@ def design_hour_factors(name: str, in_file: Floats, options: PeriodOptions) -> F
 
     statement = f"Daily volumes are converted with their file's design-hour factor, {_range_text(in_file)}."
     if lacks_a_factor.any():
-        statement += f" {lacks_a_factor.sum():,} without one are left out; --design-hour-factor gives one for all."
+        log.warn(
+            f"{name}: {lacks_a_factor.sum():,} daily volumes have no design-hour factor, and are left out. "
+            "Fill it in, or give one for all with --design-hour-factor."
+        )
 
     return Factors(in_file, [statement])
 

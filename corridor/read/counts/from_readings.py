@@ -77,7 +77,7 @@ def _to_design_hour(
 
     is_daily = is_counted & (readings.minutes >= MINUTES_IN_A_DAY)
     if is_daily.any():
-        factors = design_hour_factors(readings.name, _of_rows(readings.design_hour_factor, is_daily), options)
+        factors = design_hour_factors(readings.name, _of_rows(readings.design_hour_factor, is_daily), options, log)
         volume[is_daily] = vehicles[is_daily] * factors.values
         statements += factors.statements
     else:

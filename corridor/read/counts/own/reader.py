@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from corridor.arrays import Floats, Ints, Mask, with_default
+from corridor.arrays import Floats, Ints, Mask, where_true, with_default
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.counts import grid
 from corridor.read.counts.grid import Detector, Figures, Grid
@@ -176,12 +176,14 @@ class _Reader:
             self.table.name, periods, self.rows.of_row, period_of_row, self.log
         )
 
-        # A station that may well lie elsewhere stops nothing.
-        is_surely_used = np.array(
-            [not site or bool(self.context.headers.segment(site)) for site, *_ in self.rows.subjects]
-        )
-        refuse_repeats(self.table, periods, period_of_row, is_a_repeat & is_surely_used[self.rows.of_row], self.log)
+        refuse_repeats(self.table, periods, period_of_row, is_a_repeat & self._is_surely_used(), self.log)
         return periods, period_of_row, is_a_repeat
+
+    def _is_surely_used(self) -> Mask:
+        """By row. A station that may well lie elsewhere stops nothing."""
+        sites = [subject.site for subject in self.rows.subjects]
+        is_used: Mask = np.array([not site or self.context.headers.segment(site) is not None for site in sites])
+        return is_used[self.rows.of_row]
 
     def _has_times(self) -> bool:
         return bool({"period", "time", "end"} & set(self.columns.known))
@@ -226,6 +228,7 @@ class _Reader:
 
         is_two_way = np.array([station.is_two_way for station in stations])[subject_of_row]
         by_row = units.figures(group, is_two_way, lambda: self._lanes(detectors))
+        self._refuse_daily_volumes_without_k(group)
 
         shape = (len(detectors), len(units.periods))
         figures = grid.spread(self.table.name, by_row, subject_of_row, units.period_of_row, shape)
@@ -245,6 +248,18 @@ class _Reader:
 
         kept = [detector for detector, has_it in zip(detectors, has_this_lane, strict=True) if has_it]
         return kept, {quantity: values[has_this_lane] for quantity, values in figures.items()}
+
+    def _refuse_daily_volumes_without_k(self, group: Group) -> None:
+        vehicles = group.columns.get(Quantity.VEHICLES)
+        if vehicles is None or "k_factor" not in self.columns.known or self.context.period_options.design_hour_factor:
+            return
+
+        lacks_k = ~np.isnan(vehicles.by_row) & ~(self.columns.numbers("k_factor") > 0)
+        for row in where_true(lacks_k & self._is_surely_used())[:1]:
+            raise CorridorError(
+                f"{self.table.place(row)}: the daily volume has no design-hour factor. "
+                "Fill it in, or give one for all with --design-hour-factor."
+            )
 
     def _has_a_later_lane(self, group: Group) -> Mask:
         has_one = np.zeros(len(self.rows.subjects), bool)

@@ -89,7 +89,7 @@ class Units:
 
         is_daily = minutes == MINUTES_IN_A_DAY or (minutes is None and self.options.design_hour_factor is not None)
         if is_daily:
-            factors = design_hour_factors(self.name, self._factors("k_factor")[is_counted], self.options)
+            factors = design_hour_factors(self.name, self._factors("k_factor")[is_counted], self.options, self.log)
             self._say(*factors.statements)
             volume = vehicles.by_row.copy()
             volume[is_counted] *= factors.values
