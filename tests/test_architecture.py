@@ -5,7 +5,21 @@ import pytest
 import corridor
 from tests.helpers import ROOT
 
-ORDER = ["", "read", "network", "demand", "methods", "queues", "result", "design", "report", "api", "formulas", "cli"]
+ORDER = [
+    "",
+    "read",
+    "network",
+    "demand",
+    "methods",
+    "queues",
+    "result",
+    "design",
+    "simulation",
+    "report",
+    "api",
+    "formulas",
+    "cli",
+]
 MODULES = [path for path in sorted((ROOT / "corridor").rglob("*.py")) if not path.name.startswith("__")]
 
 
