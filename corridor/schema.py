@@ -162,8 +162,8 @@ LAYOUT = (
     Column(
         "reserved_lanes",
         "whole",
-        "Bus, HOV and other managed lanes. `lanes` leaves them out and they are not rated, so leave their traffic out "
-        "of the volumes.",
+        "Bus, HOV and other managed lanes. `lanes` leaves them out, so leave their traffic out of the volumes. To rate "
+        "them, give them rows of their own with an `ml_type`.",
         default="0",
         limits=(0, 16),
         short="reserved",
@@ -573,7 +573,107 @@ HCM = (
     ),
     Column("saf", "number", "Speed adjustment factor.", default="1", limits=(0.3, 1.5)),
 )
+HCM_71 = (
+    Column(
+        "nw_rf",
+        "whole",
+        "Lanes from which ramp-to-freeway traffic can weave.",
+        default="2 - `lc_rf`, at least 0",
+        limits=(0, 8),
+        kinds=(WEAVE,),
+    ),
+    Column(
+        "nw_fr",
+        "whole",
+        "The same from freeway to ramp.",
+        default="2 - `lc_fr`, at least 0",
+        limits=(0, 8),
+        kinds=(WEAVE,),
+    ),
+    Column(
+        "nw_rr",
+        "whole",
+        "The same from ramp to ramp, if two-sided.",
+        default="2 - `lc_rr`, at least 0",
+        limits=(0, 8),
+        kinds=(WEAVE,),
+    ),
+)
+MANAGED_KINDS = (MERGE, DIVERGE, BASIC)
+MANAGED_LANES = (
+    Column(
+        "ml_type",
+        "choice",
+        "Makes the row a managed lane, by what separates it: `continuous` (a painted line), `buffer` or `barrier`. "
+        "`buffer1` and `barrier1` must have one lane, `buffer2` and `barrier2` more.",
+        default="general lanes",
+        words=choices(
+            continuous="continuousaccess line paintedline painted marking stripe",
+            buffer="",
+            barrier="",
+            buffer1="",
+            buffer2="",
+            barrier1="",
+            barrier2="",
+        ),
+        kinds=MANAGED_KINDS,
+        aliases=("managed lane type", "ml separation"),
+    ),
+    Column(
+        "ml_beside",
+        "text",
+        "The id of the general lanes' segment that a managed lane runs beside.",
+        default="no friction",
+        kinds=MANAGED_KINDS,
+        aliases=("managed lane beside",),
+    ),
+    Column(
+        "ml_density_beside_pcmiln",
+        "number",
+        "Instead of `ml_beside`, where the general lanes have no row: their density.",
+        "pcmiln",
+        limits=(0, 400),
+        kinds=MANAGED_KINDS,
+        short="ml_dens_by",
+    ),
+    flow(
+        "cross_weave_vph",
+        "On general lanes: the flow that crosses them between a ramp and an access opening, the same in all periods.",
+        default="0",
+        limits=(0, 50_000),
+        kinds=(*JUNCTIONS, BASIC),
+        short="cw_vph",
+        aliases=("cross weave volume", "cross weave flow"),
+    ),
+    percent(
+        "cross_weave_pct",
+        "Instead of `cross_weave_vph`: that flow as a share of the segment's, so that it follows the demand.",
+        default="0",
+        kinds=(*JUNCTIONS, BASIC),
+        short="cw_pct",
+    ),
+    Column(
+        "cross_weave_length_ft",
+        "number",
+        "From that ramp's gore to the start of the opening.",
+        "ft",
+        "required with a cross-weave",
+        (0, 50_000),
+        (30, 50_000),
+        kinds=(*JUNCTIONS, BASIC),
+        short="cw_len_ft",
+    ),
+)
 OTHER_METHODS = (
+    Column(
+        "travel_speed_kmh",
+        "number",
+        "TP 236: an urban weave's measured or simulated speed, which gives `los_csn`.",
+        "kmh",
+        limits=(0, 200),
+        kinds=(WEAVE,),
+        short="travel_kmh",
+    ),
     Column(
         "linear_a",
         "number",
@@ -675,11 +775,13 @@ GROUPS = {
     "Volumes": VOLUMES,
     "HBS": HBS,
     "HCM": HCM,
-    "Linear and rural": OTHER_METHODS,
+    "HCM, edition 7.1": HCM_71,
+    "Managed lanes": MANAGED_LANES,
+    "TP 236, linear and rural": OTHER_METHODS,
     "Queues over time": (*QUEUES, *PERIOD_FACTORS),
     "Kept by exports": KEPT_BY_EXPORTS,
 }
-METHOD_COLUMNS = (*HBS, *HCM, *OTHER_METHODS)
+METHOD_COLUMNS = (*HBS, *HCM, *HCM_71, *MANAGED_LANES, *OTHER_METHODS)
 USED_BY_EVERY_METHOD = ("capacity", "caf")
 
 SEGMENT_COLUMNS = {
@@ -694,6 +796,9 @@ RESULT_COLUMNS = {
     "los": ResultColumn("los", "The level of service, A to F."),
     "x_isolated": ResultColumn("x_isolated", "The ratio without impedance: the largest of the segment's own checks."),
     "los_isolated": ResultColumn("los_isol", "Its letter."),
+    "los_csn": ResultColumn(
+        "los_csn", "TP 236 with a `travel_speed_kmh`: the letter of ČSN 73 6110, as `A-C`, `D` or `E-F`."
+    ),
     "x_junction": ResultColumn("x_junction", "The combined ratio of ramp and through flow."),
     "x_mainline": ResultColumn("x_mainline", "A junction's mainline check."),
     "x_exit": ResultColumn("x_exit", "A weave's exit end."),
