@@ -5,10 +5,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import networkx as nx
+
 from corridor.api.arguments import positive, several
 from corridor.errors import CorridorError, Log, listing
 from corridor.network.compile import compile_graph
 from corridor.network.load import load_graph
+from corridor.network.model import Network
 from corridor.read.roads.links import Selection
 from corridor.read.tables.table import FileOptions
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
@@ -47,6 +50,7 @@ def import_network(
     mainline: str | Sequence[str] | None = None,
     ramps: str | Sequence[str] | None = None,
     snap_m: float = 1.0,
+    keep: NetworkSource | None = None,
     options: FileOptions | None = None,
     progress: Progress | None = None,
 ) -> SegmentGraph:
@@ -60,6 +64,8 @@ def import_network(
         mainline: A link table's own classes that are mainline.
         ramps: Those that are ramps.
         snap_m: The distance within which the ends of lines meet.
+        keep: An earlier import of these roads, whose corrections are carried over. `graph.graph["kept"]` then says
+            what was, and `graph.graph["not_kept"]` lists each value that no longer fits.
         options: Settles what a file leaves ambiguous, and names a link table's columns.
         progress: Called with a task's name and the share of it that is done.
     """
@@ -68,11 +74,66 @@ def import_network(
     selection = Selection(area, _names(ref), trunk, _names(mainline), _names(ramps), snap_m)
 
     log = Log()
+    old_net = None if keep is None else _old_import(keep, options or FileOptions(), log)
     graph = load(source, selection, options, log, progress)
-    compile_graph(graph, log)  # Only for its checks.
+    was_cut = graph is not source and "imported" in graph.graph
+
+    if old_net is not None:
+        if not was_cut:
+            raise CorridorError("--keep needs raw roads to import, but the source is already a segment table.")
+
+        graph = _corrected(graph, old_net, log)
+
+    net = compile_graph(graph, log)
     log.check()
 
+    if was_cut and old_net is None:
+        from corridor.network.corrections.keep import add_records
+
+        add_records(graph, net)
+
     graph.graph["warnings"] = log.warnings
+    return graph
+
+
+def _old_import(source: NetworkSource, options: FileOptions, log: Log) -> Network:
+    """The options describe the raw roads. Only the encoding, and the decimal mark if need be, serve this table too."""
+    try:
+        return _segment_table(source, FileOptions(encoding=options.encoding), log)
+    except CorridorError:
+        if options.decimal is None:
+            raise
+
+    return _segment_table(source, FileOptions(encoding=options.encoding, decimal=options.decimal), log)
+
+
+def _segment_table(source: NetworkSource, options: FileOptions, log: Log) -> Network:
+    """Only the warnings on reading it are passed on. Those on its segments come again with the new network."""
+    own_log = Log()
+    graph = load(source, Selection(), options, own_log, None)
+    if not isinstance(source, nx.DiGraph) and "imported" in graph.graph:
+        raise CorridorError(f"--keep: {graph.name} holds raw roads. Name the segment table that you have corrected.")
+
+    reading_warnings = list(own_log.warnings)
+    net = compile_graph(graph, own_log)
+    own_log.check()
+
+    for warning in reading_warnings:
+        log.warn(warning)
+
+    return net
+
+
+def _corrected(graph: SegmentGraph, old_net: Network, log: Log) -> SegmentGraph:
+    from corridor.network.corrections.keep import with_corrections
+    from corridor.network.segmenter.build import summary
+
+    uncorrected_log = Log()
+    net = compile_graph(graph, uncorrected_log)
+    uncorrected_log.check()
+
+    graph = with_corrections(graph, net, old_net, log)
+    graph.graph["imported"] = summary(graph)
     return graph
 
 

@@ -1,5 +1,6 @@
 """corridor import"""
 
+import os
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -29,6 +30,9 @@ def import_(
         str, Argument(metavar="SOURCE", help="An OSM file, a GMNS folder, a link table or a line layer.")
     ],
     output: Annotated[str, Option("--output", "-o", metavar="NETWORK", help="The segment table, such as roads.gpkg.")],
+    keep: Annotated[
+        str | None, Option("--keep", metavar="OLD", help="An earlier import, whose corrections are carried over.")
+    ] = None,
     bbox: o.Bbox = None,
     ref: o.Ref = None,
     trunk: o.Trunk = False,
@@ -65,6 +69,7 @@ def import_(
             mainline=mainline,
             ramps=ramps,
             snap_m=snap,
+            keep=keep,
             options=options,
             progress=progress,
         )
@@ -78,6 +83,10 @@ def import_(
     console.warn(graph.graph["warnings"])
     console.warn(about_files.warnings)
     print(f"{summary(graph)}; {net.is_entry.sum()} entries and {net.is_end.sum()} exits.")
+    if keep is not None:
+        print(graph.graph["kept"])
+        _write_misfits(graph.graph["not_kept"], path)
+
     _print_next_step(written)
 
 
@@ -112,6 +121,28 @@ def _write_files(net: "Network", path: Path, log: Log) -> Written:
             )
 
     return Written(path, side_files.write_map(picture), written_templates)
+
+
+def _write_misfits(misfits: list[dict[str, str]], table_path: Path) -> None:
+    """An earlier list is never replaced: the next import no longer knows what this one left out."""
+    import pandas as pd
+
+    from corridor.report.export import Export
+    from corridor.report.files import write_bytes
+    from corridor.report.formats.text import csv_bytes
+
+    if not misfits:
+        return
+
+    content = csv_bytes(Export(pd.DataFrame(misfits)))
+    path = table_path.with_suffix(".not_kept.csv")
+    number = 1
+    while os.path.lexists(path) and not (path.is_file() and path.read_bytes() == content):
+        number += 1
+        path = table_path.with_suffix(f".not_kept{number}.csv")
+
+    write_bytes(content, path)
+    print(f"What was not carried over is listed in {path}.")
 
 
 def _print_next_step(written: Written) -> None:
