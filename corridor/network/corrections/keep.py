@@ -10,7 +10,16 @@ from corridor.network.corrections.cells import Outcome, carry_cells, corrected_c
 from corridor.network.corrections.layout import Layout, deleted_row_count
 from corridor.network.corrections.matching import Matches, match_segments
 from corridor.network.corrections.record import RECORD_COLUMN, parse_record, record_text
-from corridor.network.corrections.segments import Misfit, Rows, Segment, graph_of, rows_of, segments_of, unique_ids
+from corridor.network.corrections.segments import (
+    LINKS,
+    Misfit,
+    Rows,
+    Segment,
+    graph_of,
+    rows_of,
+    segments_of,
+    unique_ids,
+)
 from corridor.network.model import Network
 from corridor.schema import SEGMENT_COLUMNS
 from corridor.sources import SegmentGraph
@@ -163,7 +172,7 @@ def _warn_of_outcome(outcome: Outcome, name: str, log: Log) -> None:
         )
 
     by_row: dict[tuple[str, str], list[Misfit]] = defaultdict(list)
-    for misfit in sorted(outcome.misfits, key=lambda misfit: misfit.column in ("length_m", "notes", "geometry")):
+    for misfit in sorted(outcome.misfits, key=_order_of_warnings):
         by_row[misfit.id, misfit.why].append(misfit)
 
     for (segment_id, why), misfits in list(by_row.items())[:MOST_ROWS_WARNED_OF]:
@@ -173,6 +182,12 @@ def _warn_of_outcome(outcome: Outcome, name: str, log: Log) -> None:
 
     if len(by_row) > MOST_ROWS_WARNED_OF:
         log.warn(f"{name}: {len(outcome.misfits):,} values in all are not kept. The list not_kept has each of them.")
+
+
+def _order_of_warnings(misfit: Misfit) -> tuple[bool, bool]:
+    """First what is surely the user's, such as a volume. Last what differs wherever a road is cut anew."""
+    is_of_the_cut = misfit.column in unrecorded.OF_THE_CUT or misfit.column in LINKS
+    return is_of_the_cut, misfit.column == "name" or misfit.column in unrecorded.WRITTEN_BY_IMPORTS
 
 
 def _cut(text: str, length: int) -> str:

@@ -17,6 +17,7 @@ from corridor.report.html.grid import Grid, grid_of
 from corridor.report.html.script_data import script_data
 from corridor.report.readable import count_statements, first_bottlenecks, headings_of
 from corridor.report.standing_queues import head_count
+from corridor.report.station_table import station_table
 from corridor.report.templating import render
 from corridor.report.write import Draw, save_picture
 from corridor.result.answer import answer
@@ -32,6 +33,9 @@ MOST_IDS_IN_A_NOTE = 8
 
 MOST_COUNTS = 15
 """So many of the counts are listed, those met worst first."""
+
+MOST_STATIONS = 200
+STATION_COLUMNS = ["station", "segment", "status", "distance_m", "reason"]
 
 USUAL_TARGET = LETTERS.index("D")
 """The report looks for hidden bottlenecks against this letter, unless it is given a table of them."""
@@ -49,6 +53,7 @@ INTRODUCTIONS = {
         "Measures that bring each bottleneck to the target, smallest first. 'next' is the weakest element afterwards."
     ),
     "counts": "The counts that the fitted flows meet worst.",
+    "stations": f"Where each station was placed, the doubtful ones first; at most {MOST_STATIONS} are shown.",
 }
 
 FIXES_BY_DELAY = (
@@ -159,6 +164,10 @@ def _table_sections(tables: Tables, asked_for: Mapping[str, pd.DataFrame]) -> li
     counts = tables.counts
     if counts is not None:
         table_by_name["counts"] = counts.nlargest(MOST_COUNTS, "geh")
+
+    stations = station_table(tables)
+    if stations is not None:
+        table_by_name["stations"] = stations[STATION_COLUMNS].head(MOST_STATIONS)
 
     sections = []
     for name, table in table_by_name.items():
