@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from corridor.api.calibration import Calibration, calibrate
     from corridor.api.comparison import Comparison, compare
     from corridor.api.evaluation import evaluate
+    from corridor.api.fitting import Fit, fit
     from corridor.api.networks import import_network, read_network, sample, write_network
     from corridor.api.nomographs import Nomograph, nomograph
     from corridor.api.results import Result
@@ -29,12 +30,14 @@ __all__ = [
     "Comparison",
     "CorridorError",
     "FileOptions",
+    "Fit",
     "Nomograph",
     "Result",
     "__version__",
     "calibrate",
     "compare",
     "evaluate",
+    "fit",
     "formulas",
     "import_network",
     "nomograph",
@@ -48,11 +51,13 @@ _MODULE_OF_NAME = {
     "Calibration": "corridor.api.calibration",
     "Comparison": "corridor.api.comparison",
     "FileOptions": "corridor.read.tables.table",
+    "Fit": "corridor.api.fitting",
     "Nomograph": "corridor.api.nomographs",
     "Result": "corridor.api.results",
     "calibrate": "corridor.api.calibration",
     "compare": "corridor.api.comparison",
     "evaluate": "corridor.api.evaluation",
+    "fit": "corridor.api.fitting",
     "import_network": "corridor.api.networks",
     "nomograph": "corridor.api.nomographs",
     "read_network": "corridor.api.networks",

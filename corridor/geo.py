@@ -11,7 +11,7 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
-from corridor.arrays import Floats, Objects
+from corridor.arrays import Floats, Objects, object_array
 from corridor.errors import CorridorError
 
 CrsSource: TypeAlias = CRS | str | int
@@ -114,3 +114,13 @@ def cut(xy: Floats, marks: Floats, start: float, end: float) -> Floats:
 
     lies_between = (marks > start + SAME_PLACE) & (marks < end - SAME_PLACE)
     return np.vstack([first_point, xy[lies_between], last_point])
+
+
+def straight_on(line: shapely.LineString | None, crs: CrsSource | None, length_m: float) -> shapely.LineString | None:
+    """A straight line that goes on from the end of this one, in the direction from its start to its end."""
+    if line is None:
+        return None
+
+    start, end = shapely.get_coordinates(line)[[0, -1]]
+    chord_m = lengths_m(object_array([shapely.LineString([start, end])]), crs)[0]
+    return shapely.LineString([end, end + (end - start) * length_m / max(chord_m, SAME_PLACE)])

@@ -753,6 +753,17 @@ PERIOD_FACTORS = (
     ),
     Column("period_saf", "number", "The same for `saf`.", default="1", limits=(0.1, 3)),
 )
+FITTED = (
+    Column(
+        "fit_role",
+        "choice",
+        "`head`: its capacity was measured. `free`: that is known only from below. `edge`: it stands for a "
+        "bottleneck beyond the network.",
+        default="`free` in a fitted table",
+        words=choices(head="", free="", edge=""),
+    ),
+    Column("fit_method", "text", "The method whose capacities the fitted factors multiply."),
+)
 KEPT_BY_EXPORTS = (
     Column(
         "is_hourly",
@@ -779,14 +790,13 @@ GROUPS = {
     "Managed lanes": MANAGED_LANES,
     "TP 236, linear and rural": OTHER_METHODS,
     "Queues over time": (*QUEUES, *PERIOD_FACTORS),
+    "Written by a fit": FITTED,
     "Kept by exports": KEPT_BY_EXPORTS,
 }
 METHOD_COLUMNS = (*HBS, *HCM, *HCM_71, *MANAGED_LANES, *OTHER_METHODS)
 USED_BY_EVERY_METHOD = ("capacity", "caf")
 
-SEGMENT_COLUMNS = {
-    column.name: column for column in (*LAYOUT, *VOLUMES, *METHOD_COLUMNS, *QUEUES, *PERIOD_FACTORS, *KEPT_BY_EXPORTS)
-}
+SEGMENT_COLUMNS = {column.name: column for group in GROUPS.values() for column in group}
 
 RESULT_COLUMNS = {
     "period": ResultColumn("period", "With several periods: the segment's worst, by letter and then by `x`."),
@@ -828,6 +838,13 @@ RESULT_COLUMNS = {
     ),
     "delay_h": ResultColumn("delay_h", "With queues: the vehicle-hours that both lose in the period."),
     "total_delay_h": ResultColumn("all_delay", "With queues: the segment's `delay_h` over all periods."),
+    "measured_kmh": ResultColumn("meas_kmh", "With speeds: the measured one, or that estimated between two detectors."),
+    "measured_mph": ResultColumn("meas_mph", "The same under the HCM with US units."),
+    "speed_estimated": ResultColumn("speed_est", "With speeds: it is interpolated, as the segment has no detector."),
+    "slow": ResultColumn("slow", "With speeds: it is under 70 % of the free speed, which makes the letter F."),
+    "measured_delay_h": ResultColumn(
+        "meas_delay", "With speeds and volumes: the vehicle-hours lost in the period, below the speed at capacity."
+    ),
     "hours_a": ResultColumn("hours_a", "With several periods: hours at A."),
     "hours_b": ResultColumn("hours_b", "With several periods: hours at B."),
     "hours_c": ResultColumn("hours_c", "With several periods: hours at C."),
@@ -846,6 +863,9 @@ RESULT_COLUMNS = {
 
 QUEUE_RESULTS = ("served", "on_served", "off_served", "queue_m", "queue_veh", "waiting_veh", "delay_h", "total_delay_h")
 """Only a result with queues has these. In any other, such a name is the user's own column."""
+
+MEASURED_RESULTS = ("measured_kmh", "measured_mph", "speed_estimated", "slow", "measured_delay_h")
+"""The same for a result with measured speeds."""
 
 # Input columns that a result column would hide are exported under these names.
 KEPT_INPUTS = {"volume": "in_volume", "heavy_pct": "in_hv_pct", "hbs_type": "in_hbstype", "notes": "in_notes"}

@@ -12,6 +12,7 @@ ORDER = [
     "demand",
     "methods",
     "queues",
+    "measured",
     "result",
     "design",
     "simulation",

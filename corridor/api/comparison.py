@@ -1,5 +1,7 @@
 """Two results side by side."""
 
+import textwrap
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,13 +11,15 @@ import pandas as pd
 from corridor.api.results import Result
 from corridor.arrays import Objects, object_array
 from corridor.design.compare import differences
+from corridor.design.fit.roles import WHAT_A_SAVING_MEANS, is_fitted, roomier_delay_h
 from corridor.errors import CorridorError
 from corridor.report import palette, write
 from corridor.report.export import Export
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
-from corridor.report.summary import table_text
+from corridor.report.summary import LINE_WIDTH, table_text
 from corridor.result.answer import VISIBLE_CHANGE, verdict
 from corridor.result.queue_answer import vehicle_hours
+from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
 from corridor.sources import FilePath
 
@@ -47,6 +51,23 @@ class Comparison:
         self._a = a._tables
         self._b = b._tables
         self.table: pd.DataFrame = differences(self._a, self._b)
+
+    @cached_property
+    def delay_saved_h(self) -> tuple[float, float] | None:
+        """The least and the most vehicle-hours that b saves; None unless both have queues.
+
+        The two differ only on a fitted road, whose capacities away from the heads are known only from below.
+        """
+        a = self._a.study
+        b = self._b.study
+        if not (isinstance(a, QueueStudy) and isinstance(b, QueueStudy)):
+            return None
+
+        savings = [float(a.total_delay_h.sum() - b.total_delay_h.sum())]
+        if is_fitted(a.net) and is_fitted(b.net):
+            savings.append(roomier_delay_h(a, {}) - roomier_delay_h(b, {}))
+
+        return min(savings), max(savings)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map of the differences on Matplotlib axes, and return them."""
@@ -97,6 +118,8 @@ class Comparison:
 
         if self._a.study.settings.queues and self._b.study.settings.queues:
             lines.append(self._delay_sentence())
+        if self.delay_saved_h is not None and is_fitted(self._a.study.net) and is_fitted(self._b.study.net):
+            lines.append(textwrap.fill(f"{_range_sentence(*self.delay_saved_h)} {WHAT_A_SAVING_MEANS}", LINE_WIDTH))
 
         changed = self._changed_rows()
         if len(changed):
@@ -122,6 +145,13 @@ class Comparison:
             is_changed |= ((self.table["delay_h_b"] - self.table["delay_h_a"]).abs() >= VISIBLE_DELAY_H).to_numpy()
 
         return self.table.iloc[order[is_changed[order]]]
+
+
+def _range_sentence(least_h: float, most_h: float) -> str:
+    if most_h <= 0:
+        return f"b costs {abs(most_h):,.0f} to {abs(least_h):,.0f} vehicle-hours more."
+
+    return f"b saves {least_h:,.0f} to {most_h:,.0f} vehicle-hours."
 
 
 def _name(tables: Tables) -> str:

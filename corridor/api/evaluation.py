@@ -8,7 +8,10 @@ from corridor.api.results import Result
 from corridor.api.settings import UNITS, EvaluationSettings, impedance_settings
 from corridor.demand import precedence
 from corridor.demand.load import LoadedDemand, TrafficInput, load_demand
+from corridor.design.fit.roles import statements_on_a_fit, warn_of_another_use
 from corridor.errors import CorridorError, Log, listing
+from corridor.measured.flows import WithStorage
+from corridor.measured.load import load_speeds
 from corridor.methods.base import Settings
 from corridor.methods.overlay import Overlay
 from corridor.methods.registry import METHODS
@@ -18,6 +21,8 @@ from corridor.read.roads.links import Selection
 from corridor.read.tables.table import FileOptions
 from corridor.read.traffic.period_rules import PeriodOptions, length_text
 from corridor.result import plausibility
+from corridor.result.measured_answer import measured_statements
+from corridor.result.measured_study import MeasuredStudy, measured_study
 from corridor.result.queue_answer import queue_statements, warn_of_cut_off_queues
 from corridor.result.queue_study import QueueStudy, study_of
 from corridor.result.study import Study
@@ -34,6 +39,7 @@ def evaluate(
     method: str = "hbs",
     *,
     counts: TableSources | None = None,
+    speeds: TableSources | None = None,
     stations: TableSources | None = None,
     counts_at: str | Mapping[str, str] | None = None,
     keep_suspect: bool = False,
@@ -63,6 +69,8 @@ def evaluate(
         method: "hbs", "hcm", "tp236", "linear" or "rural".
         counts: Instead of `demand`: measurements that need not add up. A file of your own or an agency's, an
             archive, a folder or a DataFrame; or a list of those.
+        speeds: Measured speeds, in any form that counts may have. Those that come with the counts need not be
+            given again. Slow segments are then F, and the heads of their queues are the first bottlenecks.
         stations: An agency's list of stations, or your own table of station and segment: one source or a list.
         counts_at: The segment that a file of one station is of, or segments by station.
         keep_suspect: Use the figures of detectors that look dead, stuck, spiking or at odds with their neighbours.
@@ -104,13 +112,14 @@ def evaluate(
         units=one_of("--units", units, UNITS),
         nth_hour=nth_hour,
     )
-    return _evaluate(graph, demand, counts, settings, progress)
+    return _evaluate(graph, demand, counts, speeds, settings, progress)
 
 
 def _evaluate(
     network: NetworkSource,
     demand: TableSource | None,
     counts: TableSources | None,
+    speeds: TableSources | None,
     settings: EvaluationSettings,
     progress: Progress | None,
 ) -> Result:
@@ -118,7 +127,7 @@ def _evaluate(
     graph = load(network, Selection(), settings.file_options, log, progress)
 
     try:
-        loaded = _load_traffic(graph, demand, counts, settings, log, progress)
+        loaded = _load_traffic(graph, demand, counts, speeds, settings, log, progress)
         parameters = parameter_tables(settings.parameters, settings.file_options, log)
     except CorridorError as error:
         # The faults that were only logged so far are reported with it.
@@ -127,19 +136,23 @@ def _evaluate(
 
     net = loaded.demand.net
     rating_settings = Settings(parameters, settings.method, settings.impedance, settings.queues)
-    study = study_of(net, loaded.demand, rating_settings, log, progress)
+    study = _study(loaded, rating_settings, settings.period_options, log, progress)
+    warn_of_another_use(study)
     if isinstance(study, QueueStudy):
         warn_of_cut_off_queues(study)
     _warn_of_implausible_input(study, graph, loaded, has_demand=demand is not None or counts is not None)
 
-    files = paths(demand, *several(counts), *settings.count_options.stations, *several(settings.parameters))
-    protected = paths(demand, *several(counts), *_other_than_geopackages(settings), *several(settings.parameters))
+    measurements = [*several(counts), *several(speeds)]
+    files = paths(demand, *measurements, *settings.count_options.stations, *several(settings.parameters))
+    protected = paths(demand, *measurements, *_other_than_geopackages(settings), *several(settings.parameters))
     tables = Tables(
         study=study,
         statements=[
             _method_statement(study),
             *loaded.statements,
             *_period_statements(study),
+            *(measured_statements(study) if isinstance(study, MeasuredStudy) else ()),
+            *statements_on_a_fit(net),
             *_network_statements(study, graph),
         ],
         options=settings.recorded(net.name, files, len(study.periods)),
@@ -155,10 +168,24 @@ def _other_than_geopackages(settings: EvaluationSettings) -> list[str]:
     return [file for file in paths(*settings.count_options.stations) if not file.lower().endswith(".gpkg")]
 
 
+def _study(
+    loaded: LoadedDemand, settings: Settings, options: PeriodOptions, log: Log, progress: Progress | None
+) -> Study:
+    demand = loaded.demand
+    if loaded.speeds is not None:
+        speeds, statements = load_speeds(loaded.speeds, demand.periods, options, log)
+        loaded.statements.extend(statements)
+        if speeds is not None:
+            return measured_study(demand, speeds, settings, log, progress)
+
+    return study_of(demand.net, demand, settings, log, progress)
+
+
 def _load_traffic(
     graph: SegmentGraph,
     demand: TableSource | None,
     counts: TableSources | None,
+    speeds: TableSources | None,
     settings: EvaluationSettings,
     log: Log,
     progress: Progress | None,
@@ -168,7 +195,14 @@ def _load_traffic(
     net = checked(precedence.with_road_defaults(net, defaults), log)
 
     traffic = TrafficInput(
-        demand, counts, settings.count_options, defaults, settings.period_options, settings.file_options, progress
+        demand=demand,
+        counts=counts,
+        speeds=speeds,
+        count_options=settings.count_options,
+        defaults=defaults,
+        period_options=settings.period_options,
+        file_options=settings.file_options,
+        progress=progress,
     )
     return load_demand(net, traffic, log)
 
@@ -209,6 +243,9 @@ def _period_statements(study: Study) -> list[str]:
         return queue_statements(study)
 
     length = "an hour (see --period-minutes)" if periods.lengths is None else length_text(periods.lengths)
+    if isinstance(study.demand, WithStorage):
+        return [f"{len(periods)} periods of {length} are rated. The counts are balanced with what the queues stored."]
+
     return [f"{len(periods)} periods of {length} are rated independently: queues do not carry over."]
 
 

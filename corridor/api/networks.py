@@ -195,7 +195,7 @@ def sample(name: str) -> Path:
     """The path of a made-up sample.
 
     The networks are "cloverleaf", "trumpet" and "corridor". Their demands are "cloverleaf.movements",
-    "cloverleaf.morning" and "corridor.day".
+    "cloverleaf.morning" and "corridor.day". The road "valley" has "valley.counts" and "valley.speeds".
     """
     samples = {file.stem: file for file in sorted(_sample_folder().glob("*.csv"))}
     if name not in samples:

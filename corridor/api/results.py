@@ -16,6 +16,7 @@ from corridor.report.files import GIS, PICTURES, TABLES, check_target
 from corridor.report.queue_route import along_the_worst_queue
 from corridor.report.station_table import station_table
 from corridor.report.write import Draw
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
 from corridor.sources import FilePath
@@ -74,6 +75,12 @@ class Result:
         """
         return station_table(self._tables)
 
+    @cached_property
+    def disagreements(self) -> pd.DataFrame | None:
+        """Where the manual and the measured speeds disagree, in both directions; None without speeds."""
+        table = self._tables.disagreements
+        return None if table is None else table.copy()
+
     @property
     def warnings(self) -> list[str]:
         """What looked wrong in the input, and what `write` kept of yours."""
@@ -113,6 +120,7 @@ class Result:
         """
         from corridor.design.headroom import headroom
 
+        self._require_volumes("--headroom")
         positive("--growth", growth_pct, MOST_YEARLY_GROWTH_PCT, optional=True)
         return headroom(self._study, letter(target), growth_pct, base_year or date.today().year)
 
@@ -120,16 +128,19 @@ class Result:
         """The flow that gets past overloaded elements, and the failures that this hides."""
         from corridor.design.hidden import hidden
 
+        self._require_volumes("--hidden")
         return hidden(self._study, letter(target))
 
     def fixes(self, target: str = "D", *, top: int = 10) -> pd.DataFrame:
         """The measures that bring each of the `top` bottlenecks to `target`, smallest first.
 
         With queues, those that save delay are listed too, and all are ranked by `delay_saved_h`.
+        On a fitted road each saving is also a range, from `delay_saved_low_h` to `delay_saved_high_h`.
         A row's `changes` can be applied with `networkx.set_node_attributes(graph, changes)`.
         """
         from corridor.design.fixes import fixes
 
+        self._require_volumes("--fixes")
         positive("top", top, MOST_BOTTLENECKS)
         return fixes(self._study, letter(target), int(top))
 
@@ -182,6 +193,20 @@ class Result:
             write.write_text(to_json(self._tables, more_tables), target)
         else:
             write.write_export(to_export(self._tables, more_tables), target)
+
+    def _require_volumes(self, option: str) -> None:
+        """For the questions that rate the flows again."""
+        study = self._study
+        if not isinstance(study, MeasuredStudy):
+            return
+
+        if not study.has_volumes:
+            raise CorridorError(f"{option} needs volumes, and {study.speeds.name} has only speeds. Give --counts too.")
+        if study.jams:
+            study.warn(
+                f"{option} rates the flows by the manual, and knows nothing of the measured queues. Counts in a queue "
+                "are below the demand, so its answer is too good there. Run corridor fit, and ask it of those tables."
+            )
 
     def _path(self, start: str | None = None, end: str | None = None) -> Ints:
         net = self._study.net

@@ -14,6 +14,7 @@ from corridor.cli.calibrate import calibrate
 from corridor.cli.compare import compare
 from corridor.cli.demo import demo
 from corridor.cli.evaluate import evaluate
+from corridor.cli.fit import fit
 from corridor.cli.importing import import_
 from corridor.cli.nomograph import nomograph
 from corridor.errors import CorridorError
@@ -34,6 +35,7 @@ app = typer.Typer(
 )
 app.command("evaluate")(evaluate)
 app.command("import")(import_)
+app.command("fit")(fit)
 app.command("compare")(compare)
 app.command("nomograph")(nomograph)
 app.command("calibrate")(calibrate)

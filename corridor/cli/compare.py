@@ -91,4 +91,8 @@ def compare(
     console.warn(warnings)
 
     comparison = corridor.compare(a, b)
-    write_and_print(comparison, output, {"segments": comparison.table, "warnings": warnings} if json else None)
+    document: dict[str, object] = {"segments": comparison.table, "warnings": warnings}
+    if comparison.delay_saved_h is not None:
+        document["delay_saved_low_h"], document["delay_saved_high_h"] = comparison.delay_saved_h
+
+    write_and_print(comparison, output, document if json else None)

@@ -1,5 +1,6 @@
 """corridor evaluate"""
 
+import textwrap
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Argument, Exit, Option
@@ -29,6 +30,7 @@ def evaluate(
     network: Annotated[str, Argument(metavar="NETWORK", help="A segment table, or anything that import takes.")],
     demand: options.Demand = None,
     counts: options.Counts = None,
+    speeds: options.Speeds = None,
     stations: options.Stations = None,
     counts_at: options.CountsAt = None,
     keep_suspect: options.KeepSuspect = False,
@@ -115,6 +117,7 @@ def evaluate(
             demand,
             method,
             counts=options.count_files(counts),
+            speeds=options.count_files(speeds),
             stations=stations,
             counts_at=options.counts_at(counts_at),
             keep_suspect=keep_suspect,
@@ -200,7 +203,8 @@ def _is_one_hcm_facility(result: "corridor.Result") -> bool:
 
 def _section(name: str, table: "DataFrame", target: str) -> str:
     """A design question's table, as it is printed."""
-    from corridor.report.summary import table_text
+    from corridor.design.fit.roles import WHAT_A_SAVING_MEANS
+    from corridor.report.summary import LINE_WIDTH, table_text
 
     if name == "headroom":
         title = f"Headroom: the growth of all demand at which {target} and capacity are passed"
@@ -215,6 +219,9 @@ def _section(name: str, table: "DataFrame", target: str) -> str:
         title = f"Fixes that reach {target}, smallest first; next is the weakest element afterwards"
         if "delay_saved_h" in table:
             title = "Fixes by the vehicle-hours that they save in the whole network; next is the costliest afterwards"
+        if "delay_saved_low_h" in table:
+            title += f"\n{textwrap.fill(WHAT_A_SAVING_MEANS, LINE_WIDTH)}"
+            table = table.drop(columns=["delay_saved_h", "los_before", "next_los"])
         table = table.drop(columns="changes")
         return f"{title}\n{table_text(table, MOST_FIXES) if len(table) else 'None is needed.'}"
 

@@ -27,6 +27,9 @@ Demand = Annotated[str | None, Option(metavar="FILE", help="Volumes by segment, 
 Counts = Annotated[
     list[str] | None, Option(metavar="FILE", help="Your counts or an agency's: files, archives or folders. Repeatable.")
 ]
+Speeds = Annotated[
+    list[str] | None, Option(metavar="FILE", help="Measured speeds, from detectors or probe data. Repeatable.")
+]
 Stations = Annotated[
     list[str] | None, Option(metavar="FILE", help="An agency's stations, or your table of station and segment.")
 ]

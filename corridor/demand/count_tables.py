@@ -1,6 +1,7 @@
-"""Reads the counts of a network, whose lanes they may need or fall short of."""
+"""Reads the counts and speeds of a network, whose lanes they may need or fall short of."""
 
 import math
+from dataclasses import replace
 
 from corridor.demand.stations.places import StationPlaces
 from corridor.errors import CorridorError, Log, listing
@@ -30,13 +31,23 @@ def counts_on(
         ties = {ANY_STATION: ties}
     lanes_at = lanes_of_id | {station: lanes_of_id.get(segment, math.nan) for station, segment in ties.items()}
 
-    table = read_counts(counts, lanes_of_id, file_options, period_options, log, progress, lanes_at=lanes_at)
-    if table.speeds and not table.series:
-        raise CorridorError(
-            f"{table.name} has speeds but no counts, and a level of service needs volumes. Add files of counts."
-        )
+    return read_counts(counts, lanes_of_id, file_options, period_options, log, progress, lanes_at=lanes_at)
 
-    return table
+
+def speeds_on(
+    net: Network,
+    speeds: TableSources,
+    file_options: FileOptions,
+    period_options: PeriodOptions,
+    log: Log,
+    progress: Progress | None,
+) -> DemandTable:
+    """Volumes in these files only weight their lanes' speeds."""
+    table = read_counts(speeds, lanes_by_id(net), file_options, period_options, log, progress, of_speeds=True)
+    if not table.speeds:
+        raise CorridorError(f"{table.name} has no speeds. Give id, period, and speed_kmh or speed_mph.")
+
+    return replace(table, series={})
 
 
 def lanes_by_id(net: Network) -> dict[str, float]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from corridor.arrays import Floats
 from corridor.demand.source import Demand, SomePeriods
+from corridor.design.fit.roles import is_edge, is_fitted, roomier_delay_h
 from corridor.design.measures import Measure, Size, measures
 from corridor.errors import Log
 from corridor.methods.base import figure_at
@@ -55,40 +56,88 @@ class Outcome(NamedTuple):
 def fixes(study: Study, target: int, count: int) -> pd.DataFrame:
     """For the first `count` bottlenecks that miss the target: the measures that meet it, smallest first.
 
-    With queues over time, also those that save delay; and all are ranked by what they save in the whole network.
+    With queues over time, also those that save delay, alone and at two neighbouring heads together; and all are ranked
+    by what they save in the whole network.
     """
     net = study.net
     demand = _demand_to_try_on(study)
-    bottlenecks = [cause for cause in study.ranked[:count].tolist() if study.caused.worst_letter[cause] > target]
+    causes = study.ranked[~is_edge(net)[study.ranked]]
+    bottlenecks = [cause for cause in causes[:count].tolist() if study.caused.worst_letter[cause] > target]
 
-    rows = []
+    tried: dict[int, list[Outcome]] = {}
     for done, bottleneck in enumerate(bottlenecks, start=1):
-        for outcome in _worth_showing(_try_measures(study, demand, bottleneck, target)):
-            row = {
-                "id": net.ids[bottleneck],
-                "los_before": LETTERS[study.caused.worst_letter[bottleneck]],
-                "measure": outcome.measure.name,
-                "meets_target": outcome.meets_target,
-                "lane_km": outcome.measure.lane_km,
-                "x": outcome.x,
-                "los": LETTERS[outcome.los],
-                "next": net.ids[outcome.next_weakest],
-                "next_los": LETTERS[outcome.next_letter],
-                "delay_saved_h": outcome.delay_saved_h,
-                "takes_over": None if outcome.takes_over == NO_SEGMENT else net.ids[outcome.takes_over],
-                "changes": _in_the_graphs_terms(net, outcome.measure.changes),
-            }
-            rows.append(row)
-
+        tried[bottleneck] = _try_measures(study, demand, bottleneck, target)
         if study.progress:
             study.progress("Trying fixes", done / len(bottlenecks))
 
-    table = pd.DataFrame(rows, columns=COLUMNS)
-    if not study.settings.queues:
+    shown = [(bottleneck, outcome) for bottleneck in bottlenecks for outcome in _worth_showing(tried[bottleneck])]
+    if isinstance(study, QueueStudy):
+        shown += _try_heads_together(study, tried, target)
+
+    table = pd.DataFrame([_row(study, bottleneck, outcome) for bottleneck, outcome in shown], columns=COLUMNS)
+    if not isinstance(study, QueueStudy):
         return table.drop(columns=COLUMNS_OF_QUEUES)
+
+    if is_fitted(net):
+        _put_in_the_ranges(table, study, [outcome for _, outcome in shown])
 
     most_saved_first = np.argsort(-table["delay_saved_h"].to_numpy(float).round(DELAY_DIGITS), kind="stable")
     return table.iloc[most_saved_first].reset_index(drop=True)
+
+
+def _row(study: Study, bottleneck: int, outcome: Outcome) -> dict[str, object]:
+    net = study.net
+    return {
+        "id": net.ids[bottleneck],
+        "los_before": LETTERS[study.caused.worst_letter[bottleneck]],
+        "measure": outcome.measure.name,
+        "meets_target": outcome.meets_target,
+        "lane_km": outcome.measure.lane_km,
+        "x": outcome.x,
+        "los": LETTERS[outcome.los],
+        "next": net.ids[outcome.next_weakest],
+        "next_los": LETTERS[outcome.next_letter],
+        "delay_saved_h": outcome.delay_saved_h,
+        "takes_over": None if outcome.takes_over == NO_SEGMENT else net.ids[outcome.takes_over],
+        "changes": _in_the_graphs_terms(net, outcome.measure.changes),
+    }
+
+
+def _put_in_the_ranges(table: pd.DataFrame, study: QueueStudy, outcomes: list[Outcome]) -> None:
+    """On a fitted road, each saving is worked out again with more room away from the heads."""
+    before = roomier_delay_h(study, {})
+    roomier = np.array([before - roomier_delay_h(study, outcome.measure.changes) for outcome in outcomes], float)
+    as_fitted = table["delay_saved_h"].to_numpy(float)
+
+    place = table.columns.get_loc("takes_over")
+    assert isinstance(place, int)
+    table.insert(place, "delay_saved_high_h", np.maximum(as_fitted, roomier))
+    table.insert(place, "delay_saved_low_h", np.minimum(as_fitted, roomier))
+
+
+def _try_heads_together(study: QueueStudy, tried: dict[int, list[Outcome]], target: int) -> list[tuple[int, Outcome]]:
+    """A head that stands in another's queue saves little by itself. So each head's best measure is also tried with that
+    of each head in its queue. Such a pair is shown if it saves more than either alone."""
+    best = {}
+    for head, outcomes in tried.items():
+        singles = [outcome for outcome in outcomes if not outcome.measure.is_a_pair]
+        if study.heads.is_head[head] and singles:
+            best[head] = min(singles, key=lambda outcome: (-round(outcome.delay_saved_h), outcome.x))
+
+    together = []
+    for head, first in best.items():
+        in_its_queue = study.heads.extent(head, study.heads.worst_jam(head)).segments
+        for other, second in best.items():
+            if other == head or other not in in_its_queue:
+                continue
+
+            measure = first.measure.together_with(second.measure)
+            name = f"{first.measure.name}, and at {study.net.ids[other]} {second.measure.name}"
+            outcome = _try(study, study.demand, head, measure._replace(name=name), target)
+            if outcome.delay_saved_h > max(first.delay_saved_h, second.delay_saved_h) + NOTICEABLE_DELAY_H:
+                together.append((head, outcome))
+
+    return together
 
 
 def _demand_to_try_on(study: Study) -> Demand:

@@ -183,7 +183,18 @@ def _added_lanes(net: Network, segment: int) -> list[Measure]:
         name = "added lane that drops at the exit"
         possible.append(_one_more_lane(net, Size.LANE_AT_A_JUNCTION, name, [*behind, segment]))
 
-    return [*possible, _one_more_lane(net, Size.THROUGH_LANE, "another through lane", [*behind, segment, *ahead])]
+    stretch = [*behind, segment, *ahead]
+    possible.append(_one_more_lane(net, Size.THROUGH_LANE, "another through lane", stretch))
+
+    # A lane that ends at a lane gain takes that ramp's own lane away, which can cost as much as it saves.
+    gains_a_lane = net.is_merge & (net.lanes > net.through_lanes)
+    if junction_ahead >= 0 and gains_a_lane[junction_ahead] and junction_ahead not in stretch:
+        name = f"another through lane, on past the lane gain at {net.ids[junction_ahead]}"
+        beyond = [junction_ahead, *_plain_rows(net, junction_ahead, net.following)]
+        longer = _one_more_lane(net, Size.THROUGH_LANE, name, [*stretch, *beyond])
+        possible.append(longer._replace(family="another through lane"))
+
+    return possible
 
 
 def _one_more_lane(net: Network, size: Size, name: str, segments: Iterable[int]) -> Measure:

@@ -272,3 +272,14 @@ def as_records(table: Table, fields: type[Record]) -> Sequence[Record]:
 
 def as_table(records: Sequence[object]) -> Table:
     return cast(Table, records)
+
+
+def empty_reports(segment_count: int, junction_count: int, period_count: int, most_reports: int) -> Reports:
+    return Reports(
+        is_simulated=np.zeros(period_count, bool),
+        served=np.zeros((segment_count, period_count)),
+        on_served=np.zeros((junction_count, period_count)),
+        off_served=np.zeros((junction_count, period_count)),
+        queues=as_records(np.empty(most_reports, RECORD_TYPES[QueueReport]), QueueReport),
+        heads=as_records(np.empty(most_reports, RECORD_TYPES[HeadReport]), HeadReport),
+    )

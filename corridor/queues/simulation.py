@@ -23,15 +23,11 @@ from corridor.queues.layout import Layout
 from corridor.queues.outcome import BlockOutcome, Outcome
 from corridor.queues.records import (
     NOBODY,
-    RECORD_TYPES,
     Conditions,
     Due,
-    HeadReport,
-    QueueReport,
-    Reports,
     Road,
-    as_records,
     as_table,
+    empty_reports,
 )
 from corridor.queues.timeline import LONGEST_STEP_S, SECONDS_IN_AN_HOUR, Timeline
 from corridor.sources import Progress
@@ -198,7 +194,8 @@ class Simulation:
         conditions = gathered.conditions._replace(steps=self._steps[first_period : first_period + period_count])
 
         road = left_off.road if left_off else self._layout.empty_road(self.step_s / SECONDS_IN_AN_HOUR)
-        reports = self._empty_reports(period_count, most_reports=len(road.nodes) * (block.stop - block.start))
+        most_reports = len(road.nodes) * (block.stop - block.start)
+        reports = empty_reports(len(self._net), self._net.junctions.stop, period_count, most_reports)
         SIMULATE.compiled()(
             road, conditions, gathered.due, reports, block.start - first_period, block.stop - first_period
         )
@@ -223,17 +220,6 @@ class Simulation:
             return Simulated(outcome, None)
 
         return Simulated(outcome, LeftOff(road, gathered.due, gathered.mix.in_periods(np.array([-1]))))
-
-    def _empty_reports(self, period_count: int, most_reports: int) -> Reports:
-        junction_count = self._net.junctions.stop
-        return Reports(
-            is_simulated=np.zeros(period_count, bool),
-            served=np.zeros((len(self._net), period_count)),
-            on_served=np.zeros((junction_count, period_count)),
-            off_served=np.zeros((junction_count, period_count)),
-            queues=as_records(np.empty(most_reports, RECORD_TYPES[QueueReport]), QueueReport),
-            heads=as_records(np.empty(most_reports, RECORD_TYPES[HeadReport]), HeadReport),
-        )
 
 
 def _overdue(left_off: LeftOff) -> Due:

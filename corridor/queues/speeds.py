@@ -88,12 +88,17 @@ def what_drivers_meet(method: Method, figures: QueueFigures) -> Met:
     served = figures.served
     flows = replace(served, on_volume=np.minimum(served.on_volume, served.volume[net.junctions]))
 
+    return Met(method, figures, *within_capacity(method, flows))
+
+
+def within_capacity(method: Method, flows: Flows) -> tuple[Flows, Rating]:
+    """The flows, each segment's scaled back until its x is at most 1, and their rating."""
     rating = method.rate(flows)
     for _ in range(MOST_SCALINGS):
         if not is_over_capacity(rating.x_isolated).any():
             break
 
-        flows = flows.scaled_by_segment(net, 1 / np.maximum(rating.x_isolated, 1))
+        flows = flows.scaled_by_segment(method.net, 1 / np.maximum(rating.x_isolated, 1))
         rating = method.rate(flows)
 
-    return Met(method, figures, flows, rating)
+    return flows, rating

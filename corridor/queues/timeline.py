@@ -26,7 +26,7 @@ class Timeline:
         """Raises CorridorError, saying what is needed, unless the periods have an order and a length."""
         self.periods = periods
         self.minutes = _lengths(periods)
-        self.has_dates = periods.clock is not None and " " in periods.text(0)
+        self.has_dates = periods.has_dates
 
         self.starts_a_run: Mask = np.concatenate([[True], self._gaps()])
         """A gap starts a new run, with an empty road."""
@@ -57,6 +57,11 @@ class Timeline:
             )
 
         return np.asarray(pause > ROUNDING_MINUTES)
+
+    def runs(self) -> list[slice]:
+        """The stretches of periods without a gap."""
+        starts = np.flatnonzero(self.starts_a_run).tolist()
+        return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(self.minutes)], strict=True)]
 
     def step_seconds(self, least_filling_s: float) -> float:
         """The least J/C, kept between 3 and 15 s, and dividing every period."""

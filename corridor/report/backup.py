@@ -37,6 +37,13 @@ def keep_users_work(old: OldTable, export: Export, path: Path, draft: Path) -> N
         export.warn(f"{path} held another table, perhaps with your corrections. That is kept as {copy}.")
 
 
+def keep_if_it_differs(export: Export, path: Path, draft: Path) -> None:
+    """For a table that is written in order to be edited."""
+    if has_content(path) and path.read_bytes() != draft.read_bytes():
+        copy = _keep_copy(behind_link(path))
+        export.warn(f"{path} held another table, perhaps with your changes. That is kept as {copy}.")
+
+
 def _may_hold_users_work(old: OldTable, export: Export, path: Path, draft: Path) -> bool:
     """The old table is worth keeping in four cases.
 

@@ -8,12 +8,12 @@ from corridor.result.queue_study import QueueStudy
 
 
 def along_the_worst_queue(study: QueueStudy) -> Ints:
-    """Through the first bottleneck, which must head a queue, and back along the costliest branch of that queue.
+    """Through the costliest head, and back along the costliest branch of its queue.
 
     The road through a merge would show nothing of a queue that stands on its on-ramp.
     """
     net = study.net
-    head = int(study.ranked[0])
+    head = study.costliest_head
     jam = study.heads.worst_jam(head)
 
     queues = study.outcome.queues_in(jam.start.period, jam.end.period)

@@ -6,6 +6,7 @@ import pandas as pd
 from corridor.methods.letters import figure_text, ratio_text
 from corridor.read.parameters import built_in
 from corridor.report.export import cell_text, plain
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.tables import Tables
 
 BOTTLENECK_COLUMNS = [
@@ -26,6 +27,22 @@ BOTTLENECK_COLUMNS = [
 HEAD_COLUMNS = ["rank", "id", "kind", "los", "cause", "x_isolated", "delay_h", "start", "end", "longest_queue_m"]
 """For a result in which queues form."""
 
+MEASURED_HEAD_COLUMNS = [
+    "rank",
+    "id",
+    "kind",
+    "los_caused",
+    "delay_h",
+    "days",
+    "hours",
+    "start",
+    "end",
+    "longest_queue_m",
+    "discharge_vph",
+    "x_isolated",
+    "beyond_edge",
+]
+
 OPTIONAL_COLUMNS = ["speed_mph", "density_pcmiln", "speed_kmh", "density_pckmln", "density_vehkm", "estimated"]
 """Only some methods and kinds of demand give these."""
 
@@ -45,6 +62,12 @@ HEADINGS = {
     "waiting_veh": "waiting",
     "total_delay_h": "delay in all periods, h",
     "delay_saved_h": "delay saved, h",
+    "delay_saved_low_h": "at least, h",
+    "delay_saved_high_h": "at most, h",
+    "discharge_vph": "discharge",
+    "beyond_edge": "from beyond",
+    "measured_kmh": "measured, km/h",
+    "measured_mph": "measured, mi/h",
     "entry_wait_min": "wait to enter, min",
 }
 
@@ -65,7 +88,8 @@ WHOLE_FROM = 1000
 """A figure this large needs no decimals, whatever its column."""
 
 TWO_DECIMAL_PREFIXES = ("queue", "lane")
-TWO_DECIMAL_COLUMNS = ("x_change", "estimate", "low", "high", "table", "used")
+TWO_DECIMAL_SUFFIXES = ("factor", "_ratio", "_share")
+TWO_DECIMAL_COLUMNS = ("x_change", "estimate", "low", "high", "table", "used", "f1")
 """Probabilities, lane-kilometres, the difference of two ratios, and a calibration's parameters."""
 
 RATIO_DECIMALS = 2
@@ -105,10 +129,14 @@ def _rounded(column: str, figure: float) -> str:
     if is_whole or abs(figure) >= WHOLE_FROM:
         return f"{figure:.0f}"
 
-    if column.startswith("hours"):
+    if column.startswith(("hours", "days")):
         return f"{figure:g}"
 
-    if column.startswith(TWO_DECIMAL_PREFIXES) or column in TWO_DECIMAL_COLUMNS:
+    if (
+        column.startswith(TWO_DECIMAL_PREFIXES)
+        or column.endswith(TWO_DECIMAL_SUFFIXES)
+        or column in TWO_DECIMAL_COLUMNS
+    ):
         return f"{figure:.2f}"
 
     if is_a_ratio:
@@ -143,6 +171,8 @@ def filled_columns(table: pd.DataFrame, wanted: list[str]) -> list[str]:
 def first_bottlenecks(tables: Tables) -> pd.DataFrame:
     """The head of the ranking, with the columns that tell something in this study."""
     bottlenecks = tables.top
+    if isinstance(tables.study, MeasuredStudy) and tables.study.jams:
+        return bottlenecks[filled_columns(bottlenecks, _measured_head_columns(bottlenecks))]
     if tables.study.settings.queues and bottlenecks["delay_h"].any():
         return bottlenecks[filled_columns(bottlenecks, [*HEAD_COLUMNS, "estimated"])]
 
@@ -158,6 +188,16 @@ def first_bottlenecks(tables: Tables) -> pd.DataFrame:
         columns.append("los_caused")
 
     return bottlenecks[columns]
+
+
+def _measured_head_columns(bottlenecks: pd.DataFrame) -> list[str]:
+    idle_columns = []
+    if not bottlenecks["beyond_edge"].any():
+        idle_columns.append("beyond_edge")
+    if bottlenecks["dates"].dropna().nunique() <= 1 and bottlenecks["days"].max() == 1:
+        idle_columns.append("days")
+
+    return [column for column in MEASURED_HEAD_COLUMNS if column not in idle_columns]
 
 
 def count_statements(tables: Tables) -> list[str]:

@@ -66,6 +66,9 @@ def _further_tables(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> dict[s
     if stations is not None:
         further["stations"] = stations
 
+    if tables.disagreements is not None:
+        further["disagreements"] = tables.disagreements
+
     further.update(extra)
     return further
 
@@ -104,6 +107,9 @@ def to_json(tables: Tables, extra: Mapping[str, pd.DataFrame], worksheets: Mappi
     stations = station_table(tables)
     if stations is not None:
         document["stations"] = records(stations)
+
+    if tables.disagreements is not None:
+        document["disagreements"] = records(tables.disagreements)
 
     for name, table in extra.items():
         document[name] = records(table)

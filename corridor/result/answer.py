@@ -8,6 +8,8 @@ from corridor.methods.hbs.method import Hbs
 from corridor.methods.letters import UNRATED, ratio_text
 from corridor.queues.timeline import has_consecutive_periods
 from corridor.read.traffic.periods import period_text
+from corridor.result.measured_answer import against_the_manual, measured_story, slowest_detector
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_answer import element_name, queue_story, the_other_queues, vehicle_hours
 from corridor.result.queue_study import QueueStudy
 from corridor.result.study import Study
@@ -37,12 +39,28 @@ VISIBLE_CHANGE = 0.005
 
 def answer(tables: Tables) -> list[str]:
     """The sentences that a result begins with."""
-    unrated_count = int((tables.study.los.max(axis=1) == UNRATED).sum())
-    if unrated_count == 0:
-        return _of_the_rated(tables)
+    study = tables.study
+    if isinstance(study, MeasuredStudy):
+        sentences = [*_of_the_measured(tables, study), *against_the_manual(study)]
+        if not study.has_volumes:
+            return sentences
+    else:
+        sentences = _of_the_rated(tables)
 
-    left_out = f"This leaves out {unrated_count} of {len(tables.study.net)} segments, on which no count bears."
-    return [*_of_the_rated(tables), left_out]
+    unrated_count = int((study.los.max(axis=1) == UNRATED).sum())
+    if unrated_count:
+        sentences.append(f"This leaves out {unrated_count} of {len(study.net)} segments, on which no count bears.")
+
+    return sentences
+
+
+def _of_the_measured(tables: Tables, study: MeasuredStudy) -> list[str]:
+    if study.jams:
+        return measured_story(study)
+    if study.has_volumes:
+        return ["No queue was measured.", *_of_the_rated(tables)]
+
+    return ["No queue was measured.", slowest_detector(study)]
 
 
 def _of_the_rated(tables: Tables) -> list[str]:
@@ -145,8 +163,8 @@ def _queues(tables: Tables) -> list[str]:
         sentences.append("Its queue reaches no other segment.")
     else:
         sentences.append(
-            "No queue was followed from it: queues start only at junctions, and where a narrowing, a climb or a "
-            "stated capacity begins."
+            "No queue was followed from it: queues start only at junctions, and where a narrowing, a climb, a stated "
+            "capacity or a lower caf begins, or a hard shoulder ends."
         )
 
     if reach.worsens:
@@ -179,10 +197,15 @@ def _over_the_periods(tables: Tables) -> list[str]:
 
 def verdict(tables: Tables, bottleneck: pd.Series) -> str:
     """A bottleneck's rating in few words. Over several periods, or through its queue, it is what it causes."""
-    if tables.study.settings.queues and bottleneck["delay_h"] > 0:
+    if pd.isna(bottleneck["los_caused"]):
+        return "not rated"
+    if bottleneck.get("delay_h", 0) > 0:
         return f"costs {vehicle_hours(bottleneck['delay_h'])}"
     if tables.several:
         return f"causes {bottleneck['los_caused']} for {bottleneck['hours']:g} h"
+
+    if pd.isna(bottleneck["x"]):
+        return f"causes {bottleneck['los_caused']}"
 
     rating = f"{bottleneck['los']} at x = {ratio_text(bottleneck['x'], DIGITS)}"
     if bottleneck["los_caused"] > bottleneck["los"]:

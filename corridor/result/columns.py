@@ -15,7 +15,7 @@ LETTER_NAMES = object_array([*LETTERS, None])
 
 KIND_NAMES = object_array(KINDS)
 ESTIMATED = "rests on a flow that the counts do not determine"
-NO_COUNT = "not rated: no count bears on it"
+NO_COUNT = "not rated by its flow: no count bears on it"
 
 OF_THE_ROAD_ALONE = ("lanes", "method", "hbs_type", "estimated")
 """A segment that is not rated keeps these columns."""
@@ -64,6 +64,8 @@ def result_columns(study: Study, segments: Ints, periods: Ints, metric: bool) ->
     if metric and "speed_mph" in columns:
         columns["speed_kmh"] = np.asarray(columns.pop("speed_mph"), float) * MPH
         columns["density_pckmln"] = np.asarray(columns.pop("density_pcmiln"), float) / MPH
+    if "speed_mph" in columns and "measured_kmh" in columns:
+        columns["measured_mph"] = np.asarray(columns.pop("measured_kmh"), float) / MPH
 
     net = study.net
     return {
@@ -111,6 +113,12 @@ def columns_of_snapshot(study: Study, snapshot: Snapshot, picked: Picked) -> dic
         columns = _emptied(columns, picked.of(is_unrated))
         notes = {text: applies.reshape(len(study.net), -1) & ~is_unrated for text, applies in notes.items()}
         notes[NO_COUNT] = is_unrated
+
+    if snapshot.measured is not None:
+        columns |= {name: picked.of(values) for name, values in snapshot.measured.columns.items()}
+        columns["los"] = LETTER_NAMES[picked.of(rating.los)]
+        columns["cause"] = np.where(columns["slow"], study.net.ids[picked.of(cause)], columns["cause"])
+        notes = snapshot.measured.notes | notes
 
     columns["notes"] = _note_texts(notes, study.net.texts("notes"), picked)
     return columns

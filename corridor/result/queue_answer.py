@@ -41,7 +41,7 @@ def queue_length(metres: float) -> str:
 
 def queue_story(study: QueueStudy) -> list[str]:
     """Of the costliest queue of the costliest head."""
-    head = int(study.ranked[0])
+    head = study.costliest_head
     jam = study.heads.worst_jam(head)
     extent = study.heads.extent(head, jam)
 
@@ -146,7 +146,7 @@ def warn_of_cut_off_queues(study: QueueStudy) -> None:
     if study.demand.counts is not None:
         study.warn(
             f"{study.demand.name}: counts taken in a jam are what got through, and not the demand. With them --queues "
-            "finds too short a queue, or none. Use counts from upstream of all queues."
+            "finds too short a queue, or none. Use counts from upstream of all queues, or corridor fit with speeds."
         )
 
     overloaded_starts = np.flatnonzero(study.timeline.starts_a_run & study.is_overloaded).tolist()

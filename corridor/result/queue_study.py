@@ -26,7 +26,7 @@ from corridor.queues.simulation import Simulation
 from corridor.queues.speeds import COVERED_FOR_F, Met, what_drivers_meet
 from corridor.queues.timeline import Timeline
 from corridor.result.queue_worksheet import QueueWorksheets
-from corridor.result.study import NARROWEST_SNAPSHOT, RANKING_DIGITS, Caused, Snapshot, Study
+from corridor.result.study import NARROWEST_SNAPSHOT, RANKING_DIGITS, Caused, Snapshot, Study, letters_where_rated
 from corridor.schema import MPH
 from corridor.sources import Progress
 
@@ -93,7 +93,7 @@ class QueueStudy(Study):
             periods = simulated[columns]
             met = self.met_in(periods)
             figures = met.figures
-            los = met.los
+            los = letters_where_rated(met.los, figures.served)
             self.los[:, periods] = los
 
             queued = cells_where(figures.cause != NOBODY)
@@ -119,6 +119,11 @@ class QueueStudy(Study):
             peak_period=peak_period,
             peak_x=self.caused.peak_x,
         )
+
+    @property
+    def costliest_head(self) -> int:
+        """Of the modelled queues, of which there must be one."""
+        return int(self.ranked[self.heads.is_head[self.ranked]][0])
 
     @cached_property
     def total_delay_h(self) -> Floats:

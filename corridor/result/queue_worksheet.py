@@ -6,6 +6,7 @@ import numpy as np
 
 from corridor.arrays import Cells, Ints
 from corridor.methods.base import Rating, Section, figure_at
+from corridor.methods.letters import UNRATED
 from corridor.queues.speeds import COVERED_FOR_F, Met
 from corridor.schema import LETTERS, MINUTES_IN_AN_HOUR
 
@@ -100,7 +101,13 @@ class QueueWorksheets:
         for position, shown in enumerate(periods.tolist()):
             amounts = (vehicles_in, vehicles_out, stored[1:], waiting, delay_h)
             figures = [f"{amount[position]:.1f}" for amount in amounts]
-            table.append([study.periods.text(shown), *figures, LETTERS[study.los[segment, shown]]])
+            table.append(
+                [
+                    study.periods.text(shown),
+                    *figures,
+                    "-" if study.los[segment, shown] == UNRATED else LETTERS[study.los[segment, shown]],
+                ]
+            )
 
         return _aligned(table)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from corridor.arrays import Ints
 from corridor.methods.letters import F
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_study import QueueStudy
 from corridor.result.study import Study
 
@@ -23,7 +24,25 @@ class Reach(NamedTuple):
 
 
 def reaches(study: Study, causes: Ints) -> list[Reach]:
-    """The reach of each cause: that of its worst queue over time, or else that of its impedance in its peak period."""
+    """The reach of each cause: that of its measured or its worst modelled queue, or else that of its impedance in its
+    peak period."""
+    if not isinstance(study, MeasuredStudy):
+        return _as_modelled(study, causes)
+
+    as_modelled = iter(_as_modelled(study, causes[~np.isin(causes, list(study.jams))]))
+    return [_as_measured(study, cause) if cause in study.jams else next(as_modelled) for cause in causes.tolist()]
+
+
+def _as_measured(study: MeasuredStudy, head: int) -> Reach:
+    """The segments that were slow for longest come first."""
+    minutes = study.jams[head].covers
+    covers = sorted(minutes.keys() - {head}, key=lambda segment: (-minutes[segment], segment))
+
+    is_worsened = (study.is_slow[covers] & (study.los_by_demand[covers] != F)).any(axis=1)
+    return Reach(covers, np.array(covers, np.int64)[is_worsened].tolist())
+
+
+def _as_modelled(study: Study, causes: Ints) -> list[Reach]:
     if not isinstance(study, QueueStudy):
         return _by_impedance(study, causes)
 

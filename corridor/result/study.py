@@ -1,17 +1,17 @@
 """Rates every period once, keeping only what ranks the segments; all else is worked out again when asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Floats, Ints, Letters, Mask
+from corridor.arrays import Cells, Floats, Ints, Letters, Mask, Notes
 from corridor.demand.flows import Flows
 from corridor.demand.source import Demand
 from corridor.errors import Log
-from corridor.methods.base import Blame, Details, Rating, Settings
+from corridor.methods.base import Blame, Details, Rating, Section, Settings
 from corridor.methods.letters import UNRATED, is_over_capacity
 from corridor.methods.road_states import RoadStates
 from corridor.network.model import Network
@@ -40,6 +40,14 @@ class Caused(NamedTuple):
     peak_x: Floats
 
 
+class Measured(NamedTuple):
+    """What measured speeds add to a snapshot. It is shown even where no count bears on a segment."""
+
+    columns: dict[str, Cells]
+    notes: Notes
+    worksheet: Callable[[int, int], list[Section]]
+
+
 class Snapshot(NamedTuple):
     """Everything about some periods, which are the columns of its arrays."""
 
@@ -50,6 +58,7 @@ class Snapshot(NamedTuple):
     """The demand."""
     rating: Rating
     details: Details
+    measured: Measured | None = None
 
 
 class RatedBlock(NamedTuple):
@@ -97,7 +106,7 @@ class Study:
         self.x = np.empty((len(net), len(self.periods)))
         self.los = np.empty(self.x.shape, np.int8)
         self.los_by_demand: Letters = self.los
-        """With queues over time, `los` is what drivers meet, and this is what it would be without them."""
+        """With queues or measured speeds, `los` is what drivers meet, and this is what it would be without them."""
         self.is_overloaded: Mask = np.empty(len(self.periods), bool)
         """The periods in which some segment is over capacity by itself."""
         rated_blocks = list(side_by_side(self._rate, self.blocks(), progress, "Rating"))
@@ -124,7 +133,7 @@ class Study:
 
     def x_or_nan(self, segments: Ints, periods: Ints) -> Floats:
         """As a table shows it: NaN where the segment is not rated."""
-        return np.where(self.los[segments, periods] == UNRATED, np.nan, self.x[segments, periods])
+        return np.where(self.los_by_demand[segments, periods] == UNRATED, np.nan, self.x[segments, periods])
 
     def blocks(self, narrowest: int = NARROWEST_BLOCK) -> list[slice]:
         """Runs of periods to work on at once. The lanes do not change within one."""

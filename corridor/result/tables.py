@@ -15,6 +15,8 @@ from corridor.network.model import with_note
 from corridor.read.roads.exported_results import result_names
 from corridor.result.columns import ESTIMATED, LETTER_NAMES, result_columns
 from corridor.result.input_columns import TableColumn, as_in_a_table, input_columns, user_columns
+from corridor.result.measured_study import MeasuredStudy
+from corridor.result.measured_tables import disagreements, measured_head_columns
 from corridor.result.over_time import hours_at_each_letter, nth_highest_hour
 from corridor.result.queue_study import QueueStudy
 from corridor.result.queue_tables import head_columns
@@ -114,7 +116,11 @@ class Tables:
         for name, values in self._input_columns(has_types).items():
             columns[name] = values[order]
 
-        our_names = [*columns, *result_names(has_queues="served" in columns), *KEPT_INPUTS.values()]
+        our_names = [
+            *columns,
+            *result_names(has_queues="served" in columns, has_speeds="slow" in columns),
+            *KEPT_INPUTS.values(),
+        ]
         for name, values in user_columns(study.net, our_names).items():
             columns[name] = values[order]
 
@@ -177,6 +183,8 @@ class Tables:
             columns["hours"] = study.caused.minutes[causes] / MINUTES_IN_AN_HOUR
         if isinstance(study, QueueStudy):
             columns |= head_columns(study, causes)
+        if isinstance(study, MeasuredStudy):
+            columns = _with_measured_heads(columns, study, causes)
         columns["reaches"] = np.array(["; ".join(ids[reach.covers]) for reach in reach_of_causes], object)
         columns["worsens"] = np.array(["; ".join(ids[reach.worsens]) for reach in reach_of_causes], object)
 
@@ -230,6 +238,13 @@ class Tables:
         return None if counts is None else pd.DataFrame(counts)
 
     @cached_property
+    def disagreements(self) -> pd.DataFrame | None:
+        if not isinstance(self.study, MeasuredStudy):
+            return None
+
+        return disagreements(self.study, in_mph="measured_mph" in self.weakest)
+
+    @cached_property
     def assumptions(self) -> dict[str, list[str]]:
         """The notes, the most frequent first, and the ids that carry them. Notes on the same ids stand together."""
         ids_with_note = defaultdict(list)
@@ -258,3 +273,16 @@ class Tables:
         lines = np.full(len(net), None) if net.lines is None else net.lines[net.order]
         geometry = geopandas.GeoSeries(lines, self.segments.index, net.crs)
         return geopandas.GeoDataFrame(self.segments.copy(), geometry=geometry)
+
+
+def _with_measured_heads(columns: dict[str, TableColumn], study: MeasuredStudy, causes: Ints) -> dict[str, TableColumn]:
+    """A measured head's figures take the place of a modelled one's. What the model makes of its delay is kept."""
+    measured: dict[str, TableColumn] = {**measured_head_columns(study, causes)}
+    if "delay_h" not in columns:
+        return columns | measured
+
+    is_measured = np.isin(causes, list(study.jams))
+    for name in measured.keys() & columns.keys():
+        measured[name] = np.where(is_measured, np.asarray(measured[name]), np.asarray(columns[name]))
+
+    return columns | measured | {"modelled_delay_h": columns["delay_h"]}

@@ -10,7 +10,7 @@ from corridor.methods.base import Section, figure_at
 from corridor.methods.letters import UNRATED, ratio_text
 from corridor.network.model import Network
 from corridor.read.roads.segment_table import is_given
-from corridor.result.columns import NO_COUNT, Picked, columns_of_snapshot
+from corridor.result.columns import Picked, columns_of_snapshot
 from corridor.result.study import Study
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS, VOLUMES
@@ -32,16 +32,21 @@ def worksheets(tables: Tables, segments: Ints, periods: Ints) -> Iterator[tuple[
             column = int(batch.columns[row])
 
             inputs = _layout_lines(study, snapshot.net, segment, int(periods[position]))
-            if study.los[segment, periods[position]] == UNRATED:
-                yield position, [Section("Inputs", inputs), Section("Assumptions", [NO_COUNT])]
-                continue
+            is_rated = study.los_by_demand[segment, periods[position]] != UNRATED
+            if is_rated:
+                inputs += _flow_lines(net, snapshot.flows, segment, column)
 
-            inputs += _flow_lines(net, snapshot.flows, segment, column)
-            sections = [Section("Inputs", inputs), *snapshot.details.worksheet(segment, column)]
+            sections = [Section("Inputs", inputs)]
+            if is_rated:
+                sections += snapshot.details.worksheet(segment, column)
 
             cause = columns["cause"][row]
-            if cause != net.ids[segment] and not study.settings.queues:
+            is_slow = "slow" in columns and columns["slow"][row]
+            if is_rated and cause != net.ids[segment] and not study.settings.queues and not is_slow:
                 sections[-1].lines.append(f"The cause is {cause}, whose queue is the most likely.")
+
+            if snapshot.measured is not None:
+                sections += snapshot.measured.worksheet(segment, column)
 
             notes = str(columns["notes"][row])
             if notes:
@@ -94,7 +99,9 @@ def worksheet_text(tables: Tables, segment: int, period: int) -> str:
         title += f" ({name})"
 
     los = study.los[segment, period]
-    rating = "not rated" if los == UNRATED else f"LOS {LETTERS[los]}, x = {ratio_text(study.x[segment, period], 3)}"
+    rating = "not rated" if los == UNRATED else f"LOS {LETTERS[los]}"
+    if study.los_by_demand[segment, period] != UNRATED:
+        rating += f", x = {ratio_text(study.x[segment, period], 3)}"
 
     lines = [f"{title}: {rating}"]
     for section in sections:

@@ -1,6 +1,5 @@
 """The flows that fit a table of counts, period by period."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -30,19 +29,12 @@ from corridor.read.traffic.series import DemandTable
 
 NOTICEABLE_VPH = 0.5
 
-Revision = Callable[[PlacedCounts, CountFitter, Floats], Floats]
-"""From the counts in use and the flows fitted to them (arcs by periods), to the conserved flows that are rated."""
-
 
 class Fit(NamedTuple):
     """Arcs by periods."""
 
     total: Floats
     heavy: Floats
-
-    def with_total(self, total: Floats) -> "Fit":
-        """Each arc keeps its heavy share."""
-        return Fit(total, total * safe_divide(self.heavy, self.total))
 
 
 class FromCounts(Demand):
@@ -57,14 +49,13 @@ class FromCounts(Demand):
         average: bool,
         log: Log,
         keep_suspect: bool = False,
-        revise: Revision | None = None,
     ) -> None:
         log.check()
-        self._arcs = Arcs(net)
-        placed = place_counts(self._arcs, table, log)
+        self.arcs = Arcs(net)
+        placed = place_counts(self.arcs, table, log)
 
-        self._fitter = CountFitter(self._arcs, placed.arc)
-        self._bearing = Bearing(self._arcs)
+        self._fitter = CountFitter(self.arcs, placed.arc)
+        self._bearing = Bearing(self.arcs)
         self._solver = link_solver(net)
         self._table_shares = HeavyShareCarrier(net, from_table, self._solver)
         self._open_shares = OpenShares(self._fitter, self._table_shares)
@@ -77,13 +68,15 @@ class FromCounts(Demand):
             placed = placed.averaged()
             reasons = gravest(reasons)
 
-        as_counted = placed
+        self._as_counted = placed
+        self._reasons = reasons
         if not keep_suspect:
             placed = _without(placed, is_left_out(reasons))
 
         super().__init__(net, table.name, placed.periods)
         self._log = log
-        self._placed = placed
+        self.placed = placed
+        """Without the figures that are left out."""
         self._stated_ramp_to_ramp = from_table["ramp_to_ramp"].fixed[net.weaves, None]
 
         self._has_heavy_counts = any_in_row(is_stated(placed.heavy_share).T)
@@ -94,9 +87,7 @@ class FromCounts(Demand):
 
         self._heavy_is_undetermined = self._fitter.is_undetermined(placed.heavy_share)
         self._fit = self._fit_all_periods()
-        self.counts = self._table_of_counts(as_counted, reasons)
-        if revise is not None:
-            self._fit = self._fit.with_total(revise(placed, self._fitter, self._fit.total))
+        self.counts = self.table_of_counts(self.flow_on_arcs[placed.arc])
 
         if is_stated(net.numbers("volume")).any():
             log.warn(f"The volumes in {net.name} are not used: the flows are fitted to {table.name} alone.")
@@ -126,18 +117,35 @@ class FromCounts(Demand):
     # Fitting
 
     def _fit_all_periods(self) -> Fit:
-        blocks = period_blocks(self._arcs.count, len(self.periods))
+        blocks = period_blocks(self.arcs.count, len(self.periods))
         fits = [self._fit_block(block) for block in blocks]
         return Fit(
             total=np.hstack([fit.total for fit in fits]),
             heavy=np.hstack([fit.heavy for fit in fits]),
         )
 
-    def _fit_block(self, block: slice) -> Fit:
-        counts = self._placed.volume[:, block]
+    @property
+    def flow_on_arcs(self) -> Floats:
+        return self._fit.total
+
+    def refitted(self, counts: Floats) -> Floats:
+        """The flows on the arcs, if the counts in use had these figures. Only the periods that differ are fitted."""
+        flows = self.flow_on_arcs.copy()
+        changed = np.flatnonzero((np.abs(counts - self.placed.volume) > NOTICEABLE_VPH).any(axis=0))
+        if len(changed):
+            for block in period_blocks(self.arcs.count, len(changed)):
+                periods = changed[block]
+                flows[:, periods] = self._fit_totals(np.maximum(counts[:, periods], 0), periods)
+
+        return flows
+
+    def _fit_totals(self, counts: Floats, chosen: ChosenPeriods) -> Floats:
         total = self._fitter.fit(counts)
-        total = held_below_capacity(self._fitter, self._bearing, counts, total, self._is_undetermined[:, block])
-        total = emptied_out_of_reach(self._fitter, counts, total, self._is_out_of_reach[:, block])
+        total = held_below_capacity(self._fitter, self._bearing, counts, total, self._is_undetermined[:, chosen])
+        return emptied_out_of_reach(self._fitter, counts, total, self._is_out_of_reach[:, chosen])
+
+    def _fit_block(self, block: slice) -> Fit:
+        total = self._fit_totals(self.placed.volume[:, block], block)
 
         heavy = np.zeros(total.shape)
         classified = np.flatnonzero(self._has_heavy_counts[block])
@@ -150,15 +158,15 @@ class FromCounts(Demand):
 
     def _fit_both_classes(self, periods: Ints, total: Floats) -> tuple[Floats, Floats]:
         """Cars and heavy vehicles are each conserved."""
-        counts = self._placed.volume[:, periods]
-        heavy_shares = self._placed.heavy_share[:, periods]
+        counts = self.placed.volume[:, periods]
+        heavy_shares = self.placed.heavy_share[:, periods]
 
         heavy_counts = counts * heavy_shares
         classified_counts = np.where(np.isnan(heavy_shares), 0, counts)
         mean_share = safe_divide(np.nansum(heavy_counts, axis=0), classified_counts.sum(axis=0))
         trucks = self._open_shares.fit_trucks(heavy_counts, total, mean_share, self._heavy_is_undetermined[:, periods])
 
-        car_counts = np.maximum(counts - trucks[self._placed.arc], 0)
+        car_counts = np.maximum(counts - trucks[self.placed.arc], 0)
         cars = self._fitter.fit(car_counts, prior=np.maximum(total - trucks, 0))
         return cars, trucks
 
@@ -166,7 +174,7 @@ class FromCounts(Demand):
 
     def _carried(self, flow_on_arcs: Floats) -> Stream:
         """Carried through the network once more, which takes the fit's rounding out of the balance."""
-        return carry(self.net, self._solver, self._arcs.stream(flow_on_arcs))
+        return carry(self.net, self._solver, self.arcs.stream(flow_on_arcs))
 
     def flows(self, chosen: ChosenPeriods) -> Flows:
         messages = Messages.for_block(self._log, self.periods, chosen)
@@ -211,7 +219,7 @@ class FromCounts(Demand):
 
     def _at_segments(self, holds_on_arc: Mask) -> Mask:
         """Where it holds for a segment's whole flow, or for one of its ramps."""
-        arcs = self._arcs
+        arcs = self.arcs
         return holds_on_arc[arcs.of_segment] | holds_on_arc[arcs.of_on_ramp] | holds_on_arc[arcs.of_exit]
 
     def notes(self, chosen: ChosenPeriods) -> Notes:
@@ -220,7 +228,7 @@ class FromCounts(Demand):
         notes = {text: applies[:, None] & ~has_heavy_counts for text, applies in self._table_shares.notes.items()}
 
         if self._has_heavy_counts.any():
-            is_undetermined = self._heavy_is_undetermined[:, chosen][self._arcs.of_segment]
+            is_undetermined = self._heavy_is_undetermined[:, chosen][self.arcs.of_segment]
             is_estimated = is_undetermined & has_heavy_counts
             rests_on_the_table = self._open_shares.rests_on_the_table[:, None]
             notes["heavy share estimated from the segment table and the counts"] = is_estimated & rests_on_the_table
@@ -230,7 +238,7 @@ class FromCounts(Demand):
             notes["no count has a heavy share in this period: the segment table's is used"] = lacks_heavy_counts
 
         if is_stated(self._stated_ramp_to_ramp).any():
-            ramp_to_ramp = self._ramp_to_ramp(self._arcs.stream(self._fit.total[:, chosen]))
+            ramp_to_ramp = self._ramp_to_ramp(self.arcs.stream(self._fit.total[:, chosen]))
             is_moved = np.zeros((len(net), len(has_heavy_counts)), bool)
             is_moved[net.weaves] = np.abs(ramp_to_ramp - self._stated_ramp_to_ramp) > NOTICEABLE_VPH
 
@@ -242,12 +250,15 @@ class FromCounts(Demand):
 
     # What is reported
 
-    def _table_of_counts(self, placed: PlacedCounts, reasons: Ints) -> dict[str, Cells]:
+    def table_of_counts(self, flow_at_counts: Floats) -> dict[str, Cells]:
         """Also those that are left out. Where the other counts do not reach such a one, it has no fitted flow."""
+        placed = self._as_counted
+        reasons = self._reasons
+
         period, row = np.nonzero(is_stated(placed.volume).T)
         count = placed.volume[row, period]
         arc = placed.arc[row]
-        fitted = np.where(self._is_out_of_reach[arc, period], np.nan, self._fit.total[arc, period])
+        fitted = np.where(self._is_out_of_reach[arc, period], np.nan, flow_at_counts[row, period])
 
         columns: dict[str, Cells] = {"period": self.periods.labels[period]} if self.periods.named else {}
         return columns | {
@@ -258,7 +269,7 @@ class FromCounts(Demand):
             "geh": np.where(np.isnan(fitted), np.nan, geh(count, fitted)),
             "faulty": is_faulty(reasons[row, period]),
             "reason": reason_texts(reasons[row, period]),
-            "used": is_stated(self._placed.volume[row, period]),
+            "used": is_stated(self.placed.volume[row, period]),
         }
 
     def _require_a_rated_segment(self) -> None:
@@ -273,7 +284,7 @@ class FromCounts(Demand):
 
         is_open = any_in_row(self._is_undetermined & ~self._is_out_of_reach)
         estimated_count = int(any_in_row(self.is_estimated(slice(None))).sum())
-        warn_of_estimates(self.name, self._arcs, is_open, estimated_count, self._log)
+        warn_of_estimates(self.name, self.arcs, is_open, estimated_count, self._log)
 
     def _warn_of_periods_without_heavy_counts(self) -> None:
         lacking = where_true(~self._has_heavy_counts)

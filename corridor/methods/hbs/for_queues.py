@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from corridor.arrays import Floats, Notes, is_stated, safe_divide, with_default
+from corridor.arrays import Floats, Mask, Notes, is_stated, safe_divide, with_default
 from corridor.demand.flows import Flows
 from corridor.methods.base import as_column
 from corridor.methods.capacities import Capacities, Curve, Driving, driving_by_ratio
@@ -115,17 +115,24 @@ def _in_vehicles(capacity_pch: Floats, heavy_share: Floats, pce: Floats | float)
     return capacity_pch / (1 + heavy_share * (pce - 1))
 
 
-def driving(net: Network, flows: Flows, x: Floats) -> Driving:
-    """The HBS gives us no speeds. The free speed is `ffs_mph`, else the speed limit, else 120 km/h on mainlines and 60
-    on ramps and collector roads."""
+def free_speed_kmh(net: Network) -> Floats:
+    """`ffs_mph`, else the speed limit, else 120 km/h on mainlines and 60 on ramps and collector roads."""
     free_speed = np.where(net.is_collector, RAMP_FREE_SPEED_KMH, MAINLINE_FREE_SPEED_KMH)
     free_speed = with_default(net.numbers("speed_limit_kmh"), free_speed)
-    free_speed = with_default(net.numbers("ffs_mph") * MPH, free_speed)
-    return driving_by_ratio(as_column(free_speed) * saf_in(net, flows), x)
+    return with_default(net.numbers("ffs_mph") * MPH, free_speed)
+
+
+def has_no_stated_speed(net: Network) -> Mask:
+    return ~is_stated(net.numbers("ffs_mph")) & ~is_stated(net.numbers("speed_limit_kmh"))
+
+
+def driving(net: Network, flows: Flows, x: Floats) -> Driving:
+    """The HBS gives us no speeds, so they follow our own curve."""
+    return driving_by_ratio(as_column(free_speed_kmh(net)) * saf_in(net, flows), x)
 
 
 def speed_notes(net: Network) -> Notes:
-    has_no_speed = ~is_stated(net.numbers("ffs_mph")) & ~is_stated(net.numbers("speed_limit_kmh"))
+    has_no_speed = has_no_stated_speed(net)
     return {
         "the HBS gives no speeds: they follow our own curve": np.ones(len(net), bool),
         f"assumed a free speed of {MAINLINE_FREE_SPEED_KMH:g} km/h": has_no_speed & ~net.is_collector,

@@ -6,7 +6,7 @@ from typing import TypedDict
 from corridor.errors import Log
 from corridor.read.tables.cells import key, text_of
 from corridor.read.tables.table import Table
-from corridor.schema import KEPT_INPUTS, QUEUE_RESULTS, RESULT_COLUMNS
+from corridor.schema import KEPT_INPUTS, MEASURED_RESULTS, QUEUE_RESULTS, RESULT_COLUMNS
 
 
 class ExportedResult(TypedDict):
@@ -18,11 +18,12 @@ class ExportedResult(TypedDict):
     """Its result column `hbs_type`, by id. That is no input, but people edit it as one."""
 
 
-def result_names(has_queues: bool) -> set[str]:
+def result_names(has_queues: bool, has_speeds: bool) -> set[str]:
     """The names that a result's columns may have in any format."""
     names = set()
     for name, column in RESULT_COLUMNS.items():
-        if has_queues or name not in QUEUE_RESULTS:
+        is_absent = (name in QUEUE_RESULTS and not has_queues) or (name in MEASURED_RESULTS and not has_speeds)
+        if not is_absent:
             names |= {name, column.short}
 
     return names
@@ -35,7 +36,8 @@ def restore_inputs(table: Table, log: Log) -> tuple[Table, ExportedResult | None
         return table, None
 
     has_queues = key("queue_veh") in header_keys and key("on_served") in header_keys
-    result_headers = result_names(has_queues)
+    has_speeds = key("speed_estimated") in header_keys or key(RESULT_COLUMNS["speed_estimated"].short) in header_keys
+    result_headers = result_names(has_queues, has_speeds)
     input_names = {key(kept_as): name for name, kept_as in KEPT_INPUTS.items()}
     headers = []
     cells = []

@@ -33,6 +33,10 @@ class Periods:
         return self.text(0) != ""
 
     @property
+    def has_dates(self) -> bool:
+        return self.clock is not None and bool(self.clock.max() > 2 * MINUTES_IN_A_DAY)
+
+    @property
     def minutes(self) -> float | None:
         """The length that all the periods have, if they have a known one in common."""
         if self.lengths is None or self.lengths.min() != self.lengths.max():

@@ -7,6 +7,7 @@ import base64
 from typing import NamedTuple, TypedDict
 
 import numpy as np
+import pandas as pd
 
 from corridor.arrays import Floats, Ints, where_true
 from corridor.methods.base import Section
@@ -217,14 +218,15 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
     for row, result in enumerate(results):
         segment = order[row]
         is_rated = isinstance(result["los"], str)
+        has_a_ratio = pd.notna(result.get("x"))
         worksheet = [_worksheet_section(section) for section in worksheet_by_row[row]]
         segments.append(
             Segment(
                 id=result["id"],
                 lanes=result["lanes"],
                 los=result["los"] if is_rated else EMPTY_CELL,
-                x=ratio_text(result["x"], RATIO_DECIMALS) if is_rated else EMPTY_CELL,
-                worksheet_x=ratio_text(result["x"], WORKSHEET_DECIMALS) if is_rated else EMPTY_CELL,
+                x=ratio_text(result["x"], RATIO_DECIMALS) if has_a_ratio else EMPTY_CELL,
+                worksheet_x=ratio_text(result["x"], WORKSHEET_DECIMALS) if has_a_ratio else EMPTY_CELL,
                 rank=int(tables.rank[segment]),
                 is_queued=not study.settings.queues and result.get("queue_prob", 0) >= QUEUE_SHOWN,
                 is_estimated=bool(result.get("estimated")),

@@ -65,7 +65,7 @@ def draw_result(tables: Tables, ax: Axes, may_resize: bool) -> None:
         overlays=_result_overlays(tables, segments),
         focus=labels[0].segment,
     )
-    if isinstance(study, QueueStudy) and study.heads.is_head.any():
+    if isinstance(study, QueueStudy) and study.heads.is_head[study.ranked[0]]:
         theme = _with_queues(theme, study)
 
     draw_map(study.net, theme, ax, may_resize)
@@ -125,12 +125,17 @@ def _bottleneck_label(tables: Tables, bottleneck: pd.Series) -> Label:
     letter = tables.segments["los"].loc[bottleneck["id"]]
 
     rating = verdict(tables, bottleneck).replace("at x = ", "")
-    if tables.several and letter != bottleneck["los_caused"]:
+    if tables.several and pd.notna(letter) and letter != bottleneck["los_caused"]:
         rating = f"{letter}, {rating}"
 
     rank = str(bottleneck["rank"])
     name = shortened(_name(net, segment), LONGEST_NAME)
-    return Label(segment, f"{rank}. {name}: {rating}", palette.LOS[letter], number=rank)
+    return Label(
+        segment,
+        f"{rank}. {name}: {rating}",
+        palette.LOS_OR_NOT_RATED[letter if pd.notna(letter) else palette.NOT_RATED],
+        number=rank,
+    )
 
 
 def _name(net: Network, segment: int) -> str:
