@@ -217,7 +217,7 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
     segments = []
     for row, result in enumerate(results):
         segment = order[row]
-        is_rated = isinstance(result["los"], str)
+        is_rated = isinstance(result.get("los"), str)
         has_a_ratio = pd.notna(result.get("x"))
         worksheet = [_worksheet_section(section) for section in worksheet_by_row[row]]
         segments.append(
