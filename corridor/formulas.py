@@ -5,27 +5,49 @@ notes. Keyword arguments are the columns of the segment table, with any unit suf
 """
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, overload
 
 import networkx as nx
 import numpy as np
+from numpy.typing import NDArray
 
 from corridor.api.arguments import letter, parameter_tables, positive
 from corridor.api.evaluation import evaluate
 from corridor.api.results import Result
+from corridor.arrays import Objects
 from corridor.demand.source import FIRST_PERIOD
 from corridor.design.nomograph import find_type, service_volumes
 from corridor.errors import CorridorError, Log, listing
+from corridor.methods.csn_73_6110 import csn_letters
 from corridor.methods.hbs import equations
+from corridor.methods.hcm import planning
+from corridor.methods.hcm.cross_weaves import capacity_reduction
 from corridor.methods.hcm.method import Hcm
 from corridor.methods.letters import F
 from corridor.read.parameters import built_in
 from corridor.read.roads.segment_table import SEGMENTS
 from corridor.report.export import plain
 from corridor.schema import RESULT_COLUMNS, SEGMENT_COLUMNS
+from corridor.simulation.ramp_driver import ramp_acceleration
 from corridor.sources import ParameterSources, SegmentGraph
 
-__all__ = ["hbs", "hcm", "linear", "queue_probability", "rural", "service_volume", "tp236", "truck_gain_pct"]
+__all__ = [
+    "cross_weave_caf",
+    "csn_73_6110",
+    "hbs",
+    "hcm",
+    "hcm71",
+    "linear",
+    "managed_lane",
+    "planning_reliability",
+    "queue_probability",
+    "ramp_acceleration",
+    "rural",
+    "service_volume",
+    "tp236",
+    "truck_gain_pct",
+]
 
 # Each key has a type of its own, which a caller knows and a checker cannot.
 Values = dict[str, Any]
@@ -36,6 +58,8 @@ ANY_LENGTH_M = 250
 RURAL_WEAVE_M = 200
 MOST_FLOW = 1e6
 MOST_ARGUMENT = 1e9
+MOST_LANES = SEGMENT_COLUMNS["lanes"].limits[1]
+MOST_FFS_MPH = SEGMENT_COLUMNS["ffs_mph"].limits[1]
 MOST_TRUCK_POINTS = SEGMENT_COLUMNS["truck_shift_pct"].limits[1]
 
 
@@ -108,10 +132,117 @@ def hcm(kind: str, *, units: str = "us", **columns: object) -> Values:
     return _values(evaluate(_one_segment(kind, **columns), method="hcm", units=units))
 
 
-def tp236(q_main: float, q_on: float, *, length_m: float = 200, lanes: int = 3) -> Values:
+def hcm71(kind: str, *, units: str = "us", **columns: object) -> Values:
+    """Rate one segment by edition 7.1 of the HCM. At a junction, S = S_b - W max(0, v_p - 500).
+
+    Returns the same as `hcm`, with this edition's intermediate values. `C` is the capacity in pc/h/ln.
+
+    >>> rating = hcm71("merge", lanes=2, volume=2500, on_volume=535, heavy_pct=5, phf=0.9, ffs_mph=60,
+    ...                ramp_ffs_mph=45, accel_length_ft=740)  # Chapter 28, example 1.
+    >>> round(rating["speed_mph"], 1), round(rating["density_pcmiln"], 1), rating["los"]
+    (55.1, 32.1, 'E')
+    """
+    return _values(evaluate(_one_segment(kind, **columns), method="hcm71", units=units))
+
+
+def managed_lane(
+    ml_type: str, *, density_beside_pcmiln: float | None = None, lanes: int = 1, units: str = "us", **columns: object
+) -> Values:
+    """Rate a basic segment of a managed lane by the HCM (eq. 12-12 to 12-19), as `hcm` does.
+
+    `ml_type` is "continuous", "buffer" or "barrier". Friction needs the density of the general lanes beside it.
+
+    >>> rating = managed_lane("continuous", density_beside_pcmiln=41.9, volume=1300, heavy_pct=7.5, phf=0.92,
+    ...                       ffs_mph=60)  # Chapter 26, example 7.
+    >>> round(rating["speed_mph"], 1), rating["los"]
+    (41.9, 'E')
+    """
+    if not ml_type:
+        raise CorridorError("A managed lane needs its ml_type. Give continuous, buffer or barrier.")
+    if density_beside_pcmiln is not None:
+        columns["ml_density_beside_pcmiln"] = density_beside_pcmiln
+
+    return hcm("basic", units=units, ml_type=ml_type, lanes=lanes, **columns)
+
+
+def cross_weave_caf(flow_pch: float, length_ft: float, lanes: int) -> float:
+    """The factor on the capacity of general lanes that `flow_pch` crosses, between a ramp's gore and a managed lane's
+    opening `length_ft` away: 1 - max(0, -0.0897 + 0.0252 ln CW - 0.00001453 L + 0.002967 N) (HCM, eq. 13-24, 13-25).
+
+    >>> round(cross_weave_caf(400, 1000, 3), 3)  # Chapter 27, example 6.
+    0.944
+    """
+    for name, value in {"flow_pch": flow_pch, "length_ft": length_ft}.items():
+        if value != 0:
+            positive(name, value, MOST_FLOW)
+    positive("lanes", lanes, MOST_LANES)
+
+    return float(1 - capacity_reduction(np.array(flow_pch), np.array(length_ft), np.array(lanes)))
+
+
+def planning_reliability(ffs_mph: float, speed_mph: float, lanes: int, x: float) -> Values:
+    """A facility's reliability by the HCM's planning shortcut (eq. 11-1 to 11-5), from its peak hour's speed and x.
+
+    Returns the mean travel time index `tti_mean`, its 95th percentile `pti`, `under_45_mph_pct` of the trips, and
+    `notes`.
+
+    >>> found = planning_reliability(75, 62, 3, 0.95)  # Example 10.
+    >>> round(found["tti_mean"], 3), round(found["pti"], 3), round(found["under_45_mph_pct"], 1)
+    (1.899, 3.353, 74.3)
+    """
+    positive("ffs_mph", ffs_mph, MOST_FFS_MPH)
+    positive("speed_mph", speed_mph, MOST_FFS_MPH)
+    positive("lanes", lanes, MOST_LANES)
+    if x != 0:
+        positive("x", x, MOST_ARGUMENT)
+    if speed_mph > ffs_mph:
+        raise CorridorError(f"speed_mph {speed_mph:g} is above ffs_mph {ffs_mph:g}. Give the free-flow speed first.")
+
+    notes = []
+    if x > 1:
+        notes.append("x is taken as 1, where the equation ends")
+    if not planning.FEWEST_LANES <= lanes <= planning.MOST_LANES:
+        notes.append(f"the lanes are kept within the equation's {planning.FEWEST_LANES} to {planning.MOST_LANES}")
+
+    mean_index = planning.mean_travel_time_index(ffs_mph, speed_mph, lanes, x)
+    return {
+        "tti_mean": mean_index,
+        "pti": planning.planning_time_index(mean_index),
+        "under_45_mph_pct": 100 * planning.share_under_45_mph(mean_index),
+        "notes": "; ".join(notes),
+    }
+
+
+@overload
+def csn_73_6110(speed_kmh: float) -> str | None: ...
+@overload
+def csn_73_6110(speed_kmh: Sequence[float] | NDArray[np.float64]) -> Objects: ...
+def csn_73_6110(speed_kmh: float | Sequence[float] | NDArray[np.float64]) -> str | Objects | None:
+    """The letter of an urban collector road (group B) by ČSN 73 6110, from a measured or simulated speed, or from an
+    array of them. We know only two limits: "A-C" from 25 km/h, "D" from 20, else "E-F". NaN gives None.
+
+    >>> csn_73_6110(22), csn_73_6110([40, 12]).tolist()  # Mahdalova, Petru and Krivda (2017), record 5.
+    ('D', ['A-C', 'E-F'])
+    """
+    try:
+        speeds = np.asarray(speed_kmh, float)
+    except (TypeError, ValueError):
+        raise CorridorError("speed_kmh must be a number or an array of numbers. Give speeds in km/h.") from None
+
+    if (speeds < 0).any() or np.isinf(speeds).any():
+        raise CorridorError("speed_kmh cannot be negative or infinite. Give NaN where there is no speed.")
+
+    letters = csn_letters(speeds)
+    return letters if letters.ndim else letters.item()
+
+
+def tp236(
+    q_main: float, q_on: float, *, length_m: float = 200, lanes: int = 3, travel_speed_kmh: float | None = None
+) -> Values:
     """Rate a weave by TP 236: x = (q_on + 0.3968 q_main) / 1850, in pc/h.
 
-    It is for two through lanes and 150 to 250 m; outside that, `notes` says so.
+    It is for two through lanes and 150 to 250 m; outside that, `notes` says so. With `travel_speed_kmh`, `los_csn`
+    has the letter of ČSN 73 6110.
 
     >>> round(tp236(2075, 265)["x"], 2)  # Mahdalova, Petru and Krivda (2017), table 2.
     0.59
@@ -119,6 +250,9 @@ def tp236(q_main: float, q_on: float, *, length_m: float = 200, lanes: int = 3) 
     graph = _one_segment(
         "weave", volume=q_main, on_volume=q_on, off_volume=0, heavy_pct=0, length_m=length_m, lanes=lanes
     )
+    if travel_speed_kmh is not None:
+        graph.nodes["weave"]["travel_speed_kmh"] = travel_speed_kmh
+
     return _values(evaluate(graph, method="tp236"))
 
 
@@ -193,14 +327,15 @@ def queue_probability(x: float, a: float, storage: float, flow: float, *, hours:
 
 def truck_gain_pct(points: float) -> float:
     """The capacity that a congested merge gains when `points` percentage points of trucks move from the near-side
-    lane to the far one (Sarvi, table 2). Measured on two-lane merges in Tokyo, from 0 to 10 points.
+    lane to the far one (Sarvi, table 2), from 0 to 10 points. The evidence is weak: the table comes from the author's
+    simulation of one two-lane merge in Tokyo, and SUMO does not reproduce it.
 
     >>> round(truck_gain_pct(10), 2)  # 3426 / 3313
     3.41
     """
     if not 0 <= points <= MOST_TRUCK_POINTS:
         raise CorridorError(
-            f"Sarvi measured shifts of 0 to 10 points, and {points:g} is outside that. Give one within."
+            f"Sarvi simulated shifts of 0 to 10 points, and {points:g} is outside that. Give one within."
         )
 
     return float(100 * equations.truck_gain(np.array(points), built_in().truck_discharge))

@@ -25,6 +25,7 @@ east,basic,2,2000,,,,
 METHODS = {
     "hbs": {},
     "hcm": {},
+    "hcm71": {},
     "tp236": {},
     "linear": {"linear_a": 300, "linear_b": 0.3},
     "rural": {"main_speed_kmh": 90, "ramp_speed_kmh": 50},

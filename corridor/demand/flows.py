@@ -37,6 +37,8 @@ class Flows:
     """Each segment's factors of the period, where the demand gives any."""
     is_unrated: Mask | None = None
     """Where no count bears on a segment. Its flow there only keeps the network in balance, and is never shown."""
+    density_met: Floats | None = None
+    """Of served flows: each segment's pc/mi/ln with its queue, which a managed lane beside it feels."""
     worked_out: dict[object, object] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Where a method may keep what it has worked out from these flows, for as long as they last."""
 
@@ -58,6 +60,7 @@ class Flows:
             period_caf=None if self.period_caf is None else taken(self.period_caf),
             period_saf=None if self.period_saf is None else taken(self.period_saf),
             is_unrated=None if self.is_unrated is None else self.is_unrated.take(columns, axis=1),
+            density_met=None if self.density_met is None else self.density_met.take(columns, axis=1),
         )
 
     def scaled(self, factor: Floats | float) -> "Flows":

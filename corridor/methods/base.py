@@ -17,6 +17,9 @@ from corridor.parameters import Parameters
 
 EVERY_ROW = slice(None)
 
+HCM_METHODS = ("hcm", "hcm71")
+"""The editions of the HCM. They give speeds and densities in US units, and know managed lanes."""
+
 
 @dataclass(frozen=True)
 class ImpedanceSettings:
@@ -36,6 +39,10 @@ class Settings:
     """None if queues are left out."""
     queues: bool = False
     """Whether queues are followed over time."""
+
+    @property
+    def is_hcm(self) -> bool:
+        return self.method in HCM_METHODS
 
 
 class Queues(NamedTuple):

@@ -18,7 +18,7 @@ from corridor.methods.hbs.for_queues import SPEED_COLUMNS, driving, mainline_hea
 from corridor.methods.hbs.method import Hbs
 from corridor.methods.letters import letters, ratio_text, scale_text
 from corridor.methods.stated_capacity import caf_in, has_stated_capacity, stated_capacity, volume_at_mainline_check
-from corridor.methods.unused_columns import unused_column_notes
+from corridor.methods.unused_columns import unused_column_note, unused_column_notes
 from corridor.network.model import Network
 from corridor.schema import LETTERS
 
@@ -245,7 +245,7 @@ class Overlay(Method):
 
         for name in self.columns_used:
             # Such a column may stand on a ramp's row, and speak for its junction.
-            notes.pop(f"{name} is not used by this method", None)
+            notes.pop(unused_column_note(name), None)
         for text, applies in on_covered_junctions.items():
             notes[text] = applies.reshape(len(net), -1) | notes.get(text, False)
 

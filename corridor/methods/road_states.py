@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor.arrays import Floats, Ints
-from corridor.errors import Log
+from corridor.errors import Log, listing
 from corridor.methods.base import Method, Settings
 from corridor.methods.registry import METHODS
 from corridor.network.model import Changes, Network
@@ -24,6 +24,11 @@ class RoadStates:
         self.as_in_the_table = METHODS[settings.method](net, settings, log)
         self.methods = [self.as_in_the_table]
         self.state_of_period: Ints = np.zeros(period_count, np.int64)
+        if net.is_managed.any() and not settings.is_hcm:
+            log.warn(
+                f"{net.name}: --method {settings.method} knows no managed lanes, and rates "
+                f"{listing(net.ids[net.in_users_order(net.is_managed)], 3)} as general lanes. Use hcm or hcm71."
+            )
         if not lanes:
             return
 

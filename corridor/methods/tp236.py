@@ -1,8 +1,11 @@
 """Czech weaves by TP 236, as given by Mahdalova, Petru and Krivda (2017)."""
 
-from corridor.arrays import Floats, Mask, Notes
+import numpy as np
+
+from corridor.arrays import Floats, Mask, Notes, is_stated
 from corridor.demand.flows import Flows
-from corridor.methods.base import figure_at
+from corridor.methods.base import Details, as_column, figure_at
+from corridor.methods.csn_73_6110 import CSN_NOTE, CSN_SCALE, csn_letters
 from corridor.methods.letters import letters, ratio_text
 from corridor.methods.overlay import DIGITS, Covered, Overlay, StraightLimit
 
@@ -25,6 +28,19 @@ def tp236_ratio(q_main: Floats, q_on: Floats) -> Floats:
 
 class Tp236(Overlay):
     title = "TP 236"
+    columns_used = ("travel_speed_kmh",)
+
+    @property
+    def travel_speed_kmh(self) -> Floats:
+        """By segments; NaN except on the weaves that state one."""
+        return np.where(self.net.is_weave, self.net.numbers("travel_speed_kmh"), np.nan)
+
+    def describe(self, flows: Flows) -> Details:
+        details = super().describe(flows)
+        if is_stated(self.travel_speed_kmh).any():
+            details.columns["los_csn"] = as_column(csn_letters(self.travel_speed_kmh))
+
+        return details
 
     def covers(self) -> Mask:
         return self.net.is_weave
@@ -39,7 +55,15 @@ class Tp236(Overlay):
             "outside the range of TP 236, which is for one-lane ramps": net.is_weave & has_a_wide_ramp,
             "outside the range of TP 236, 150 to 250 m": net.is_weave & is_out_of_range,
             "just short of the 150 m of TP 236 (shown usable at 148 m and 50 km/h)": net.is_weave & is_just_short,
+            f"{CSN_NOTE}, at the stated speed in all periods": is_stated(self.travel_speed_kmh),
         }
+
+    def _csn_lines(self, weave: int) -> list[str]:
+        speed = self.travel_speed_kmh[[weave]]
+        if np.isnan(speed[0]):
+            return []
+
+        return [f"By ČSN 73 6110, {speed[0]:g} km/h is {csn_letters(speed)[0]} ({CSN_SCALE})."]
 
     def straight_limit(self, flows: Flows) -> StraightLimit:
         capacity = CAPACITY_PCH * self.caf(flows)
@@ -60,6 +84,7 @@ class Tp236(Overlay):
                 f"x = ({ramp:.1f} + {MAINLINE_WEIGHT} * {mainline:.1f}) / {capacity} = "
                 f"{ratio_text(x[row, period], DIGITS)} (source: Mahdalova, Petru and Krivda 2017)",
                 self.letter_text(los[row, period]),
+                *self._csn_lines(int(self.rows[row])),
             ]
 
         is_beyond_the_measurements = (q_on > MOST_ENTERING_PCH) | (q_main > MOST_MAINLINE_PCH)

@@ -9,6 +9,22 @@ from corridor.network.model import Network
 from corridor.network.ramps import ramp_marks
 from corridor.schema import METHOD_COLUMNS, SEGMENT_COLUMNS, USED_BY_EVERY_METHOD
 
+RESERVED_LANES = (
+    "its reserved lanes are not rated: leave their traffic out, or give them rows of their own with ml_type and "
+    "ml_beside, and use the method hcm or hcm71"
+)
+WHAT_FOLLOWS = {
+    "ml_type": ": this managed lane is rated as a general lane, which only hcm and hcm71 avoid",
+    "nw_rf": ": only by hcm71",
+    "nw_fr": ": only by hcm71",
+    "nw_rr": ": only by hcm71",
+    "travel_speed_kmh": ": only by tp236",
+}
+
+
+def unused_column_note(name: str) -> str:
+    return f"{name} is not used by this method{WHAT_FOLLOWS.get(name, '')}"
+
 
 def unused_column_notes(net: Network, used: Collection[str], rated: Mask | None = None) -> Notes:
     """Notes for the segments that a method `rated`, by default all, on each column that it has not `used`."""
@@ -21,7 +37,11 @@ def unused_column_notes(net: Network, used: Collection[str], rated: Mask | None 
         if rated is not None:
             says_something &= rated
 
-        notes[f"{column.name} is not used by this method"] = says_something
+        notes[unused_column_note(column.name)] = says_something
+
+    if "reserved_lanes" in net.columns:
+        has_a_row_beside = np.isin(net.ids, net.texts("ml_beside")[net.is_managed])
+        notes[RESERVED_LANES] = (net.numbers("reserved_lanes") > 0) & ~has_a_row_beside
 
     return notes
 

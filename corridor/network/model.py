@@ -21,7 +21,7 @@ from corridor.arrays import (
     where_true,
     with_default,
 )
-from corridor.schema import BASIC, DIVERGE, KINDS, MERGE, RAMP, SEGMENT_COLUMNS, WEAVE
+from corridor.schema import BASIC, DIVERGE, KINDS, MANAGED_KINDS, MERGE, RAMP, SEGMENT_COLUMNS, WEAVE
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -222,6 +222,19 @@ class Network:
     @cached_property
     def has_exit(self) -> Mask:
         return self._is_kind(WEAVE, DIVERGE)
+
+    # Managed lanes
+
+    @cached_property
+    def is_managed(self) -> Mask:
+        return is_stated(self.texts("ml_type")) & self._is_kind(*MANAGED_KINDS)
+
+    @cached_property
+    def is_access_opening(self) -> Mask:
+        """A weave over both groups' lanes, which has the managed lane as its ramps."""
+        is_joined_by_one = look_up(self.is_managed, self.on_ramp, missing=False)
+        leads_to_one = look_up(self.is_managed, self.off_ramp, missing=False)
+        return self.is_weave & is_joined_by_one & leads_to_one
 
     # Kinds, as blocks of rows: taking these from an array copies nothing
 

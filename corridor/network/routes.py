@@ -1,28 +1,37 @@
 """Shortest routes, on which through traffic stays on its road."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from corridor.arrays import Ints
+from corridor.arrays import Floats, Ints
 from corridor.errors import CorridorError, suggestion
 from corridor.network.model import NO_SEGMENT, Network
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 EXIT_PENALTY_M = 200.0
 """Added for each exit taken, so that a collector road a few metres shorter draws no through traffic."""
+
+GENERAL_LANES_FACTOR = 2.0
+"""To traffic that starts in a managed lane, general lanes seem so much longer. It keeps to its lane where it can."""
 
 
 class Router:
     """Finds routes. One search serves all routes from a start, so ask for those one after the other."""
 
     def __init__(self, net: Network) -> None:
-        from scipy.sparse import csr_array
-
+        self._net = net
         links = net.links
-        cost_m = net.length_m[links.target] + np.where(links.by_exit, EXIT_PENALTY_M, 0.0)
+        length_m = net.length_m[links.target]
+        cost_m = length_m + np.where(links.by_exit, EXIT_PENALTY_M, 0.0)
+        self._costs = self._graph(cost_m)
 
-        # Some versions of SciPy search only graphs with 32-bit positions.
-        sources = links.source.astype(np.int32)
-        targets = links.target.astype(np.int32)
-        self._costs = csr_array((cost_m, (sources, targets)), shape=(len(net), len(net)))
+        keeps_to_the_lane = (net.is_managed | net.is_access_opening)[links.target]
+        self._costs_from_a_managed_lane = self._graph(
+            np.where(keeps_to_the_lane, length_m, GENERAL_LANES_FACTOR * cost_m)
+        )
 
         self._searched_from = NO_SEGMENT
         self._reached_from: list[int] = []
@@ -48,9 +57,18 @@ class Router:
     def _search_from(self, start: int) -> None:
         from scipy.sparse.csgraph import dijkstra
 
-        _, predecessors = dijkstra(self._costs, indices=[start], return_predecessors=True)
+        costs = self._costs_from_a_managed_lane if self._net.is_managed[start] else self._costs
+        _, predecessors = dijkstra(costs, indices=[start], return_predecessors=True)
         self._reached_from = predecessors[0].tolist()
         self._searched_from = start
+
+    def _graph(self, cost_m: Floats) -> "csr_array":
+        from scipy.sparse import csr_array
+
+        # Some versions of SciPy search only graphs with 32-bit positions.
+        sources = self._net.links.source.astype(np.int32)
+        targets = self._net.links.target.astype(np.int32)
+        return csr_array((cost_m, (sources, targets)), shape=(len(self._net), len(self._net)))
 
 
 def find(net: Network, segment_id: object) -> int:
@@ -74,25 +92,34 @@ def between(net: Network, start_id: object, end_id: object) -> Ints:
 def onwards(net: Network, start_id: object) -> Ints:
     """From a segment that a user names to the end of its road."""
     start = find(net, start_id)
-    return np.array([start, *_follow(net.to, start, {start})])
+    return np.array([start, *_follow(_ahead(net, start), start, {start})])
 
 
 def up_to(net: Network, end_id: object) -> Ints:
     """From the start of its road to a segment that a user names."""
     end = find(net, end_id)
-    return np.array([*reversed(_follow(net.feeder, end, {end})), end])
+    return np.array([*reversed(_follow(_behind(net, end), end, {end})), end])
 
 
 def through(net: Network, segment: int) -> Ints:
     """The road that a segment lies on. A ramp is extended by the way that its traffic comes and goes."""
     road = next(road for road in net.roads if segment in road)
-    if not net.is_collector[segment]:
+    if not net.is_collector[segment] and not net.is_managed[segment]:
         return np.array(road)
 
     on_route = set(road)
-    upstream = _follow(net.feeder, road[0], on_route)
-    downstream = _follow(net.to, road[-1], on_route)
+    upstream = _follow(_behind(net, segment), road[0], on_route)
+    downstream = _follow(_ahead(net, segment), road[-1], on_route)
     return np.array([*reversed(upstream), *road, *downstream])
+
+
+def _ahead(net: Network, segment: int) -> Ints:
+    """The links that this segment's through traffic follows. A managed lane goes on by an access opening's exit."""
+    return np.where(net.is_access_opening & net.is_managed[segment], net.off_ramp, net.to)
+
+
+def _behind(net: Network, segment: int) -> Ints:
+    return np.where(net.is_access_opening & net.is_managed[segment], net.on_ramp, net.feeder)
 
 
 def _follow(links: Ints, start: int, on_route: set[int]) -> list[int]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from corridor.arrays import Cells, Floats, Ints, Mask, safe_divide
 from corridor.demand.flows import Flows
+from corridor.errors import listing
 from corridor.methods.base import Method, as_column
 from corridor.methods.hcm.method import Hcm
 from corridor.methods.letters import UNRATED, F, is_over_capacity, letters
@@ -118,6 +119,7 @@ def _with_queues(tables: Tables, study: QueueStudy, path: Ints) -> Columns:
 def _facility_columns(tables: Tables, path: Ints, facility: Facility, is_overloaded: Mask, notes: list[str]) -> Columns:
     """The HCM's letter follows from the density. It is F if any segment's demand is over capacity."""
     limits, limits_note = _facility_limits(tables.study, path)
+    notes = [limits_note, *notes, *_lane_group_notes(tables.study.net, path)]
 
     columns: Columns = {"los": LETTER_NAMES[np.where(is_overloaded, F, letters(facility.density_pcmiln, limits))]}
     if tables.metric:
@@ -125,7 +127,25 @@ def _facility_columns(tables: Tables, path: Ints, facility: Facility, is_overloa
     else:
         columns |= {"speed_mph": facility.speed_mph, "density_pcmiln": facility.density_pcmiln}
 
-    return columns | {"travel_time_min": facility.travel_time_min, "notes": "; ".join([limits_note, *notes])}
+    return columns | {"travel_time_min": facility.travel_time_min, "notes": "; ".join(notes)}
+
+
+def _lane_group_notes(net: Network, path: Ints) -> list[str]:
+    """A route has the figures of its own rows alone, and says which group of lanes those are."""
+    is_managed = net.is_managed[path]
+    is_opening = net.is_access_opening[path]
+    beside = net.is_managed & np.isin(net.texts("ml_beside"), net.ids[path[~is_managed]])
+
+    notes = []
+    if is_managed.any():
+        keeps_to_it = (is_managed | is_opening).all()
+        notes.append("the managed lane alone" if keeps_to_it else "partly in a managed lane, partly in general lanes")
+    elif beside.any():
+        notes.append(f"the general lanes alone, without {listing(net.ids[net.in_users_order(beside)], 2)} beside them")
+    if is_opening.any():
+        notes.append("an access opening counts with the lanes and traffic of both groups")
+
+    return notes
 
 
 def _facility_limits(study: Study, path: Ints) -> tuple[list[float], str]:

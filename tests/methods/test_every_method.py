@@ -35,7 +35,11 @@ def test_a_stated_capacity_holds(method, kind):
 @pytest.mark.parametrize("kind", SEGMENTS)
 @pytest.mark.parametrize("method", METHODS)
 def test_caf_multiplies_all_capacities(method, kind):
+    """Edition 7.1 takes a junction's capacity from the basic curve, so there it falls by less."""
     ratios = ["x", "x_junction", "x_mainline", "x_exit"]
+    if method == "hcm71" and kind not in ("basic", "ramp"):
+        ratios = ["x_mainline", "x_exit"]
+
     plain = rated(method, kind).weakest[ratios]
     adjusted = rated(method, kind, caf=0.7).weakest[ratios]
 

@@ -20,6 +20,11 @@ from corridor.parameters import Parameters
 METERED_FAMILIES = ("E 1", "E 2")
 """The types on which metering moves the limit of D."""
 
+TRUCKS_MOVED = (
+    "capacity raised for trucks moved to the far lane, on weak evidence: Sarvi simulated this gain at one two-lane "
+    "merge in Tokyo, and SUMO does not reproduce it"
+)
+
 
 class CurveCheck(NamedTuple):
     """Ramp and through flow in pc/h, and their combined ratio."""
@@ -140,7 +145,7 @@ class Checks:
             **self.mainline.notes(),
             "metered: D reaches to 0.92": self.is_metered,
             "metering moves the limits only for types E 1 and E 2": self._has_meter & ~self.is_metered,
-            "capacity raised for trucks moved to the far lane (Sarvi: two-lane merges in Tokyo)": moves_trucks,
+            TRUCKS_MOVED: moves_trucks,
             "the truck gain is extended to a merge that has not two lanes": moves_trucks & (self.net.lanes != 2),
             "all capacities are multiplied by caf": ratios.caf != 1,
         }

@@ -101,7 +101,7 @@ def queue_probability(x: Floats, flow: Floats, a_k: Floats | float, hours: float
 
 
 def truck_gain(points: Floats, discharge: Mapping[float, float]) -> Floats:
-    """The share by which a merge's discharge grows when trucks move to the far lane (Sarvi, table 2).
+    """The share by which a merge's discharge grows when trucks move to the far lane (Sarvi's simulation, table 2).
 
     `discharge` gives veh/h by the percentage points of trucks that are moved.
     """

@@ -118,7 +118,7 @@ class Worksheets:
         caf = figure_at(self.ratios.caf, segment, period)
         lines = []
         if self.checks.truck_factor[segment] != 1:
-            lines.append(f"trucks moved: capacities * {self.checks.truck_factor[segment]:.4f} (Sarvi, table 2)")
+            lines.append(f"trucks moved: capacities * {self.checks.truck_factor[segment]:.4f} (Sarvi's simulation)")
         if caf != 1:
             lines.append(f"caf: capacities * {caf:g}")
 

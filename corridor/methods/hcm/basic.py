@@ -20,22 +20,24 @@ class Road(NamedTuple):
     unadjusted_ffs: Floats
     saf: Floats
     caf: Floats
+    unadjusted_lane_capacity: Floats
+    """Before `caf`."""
 
     def rows(self, rows: slice | Ints) -> "Road":
-        return Road(self.lanes[rows], self.unadjusted_ffs[rows], self.saf[rows], self.caf[rows])
+        return Road(*(figures[rows] for figures in self))
 
     @property
     def ffs(self) -> Floats:
         return self.unadjusted_ffs * self.saf
 
     @property
-    def unadjusted_lane_capacity(self) -> Floats:
-        """c = min(2400, 2200 + 10 (FFS - 50)), from the unadjusted FFS."""
-        return np.minimum(2400, 2200 + 10 * (self.unadjusted_ffs - 50))
-
-    @property
     def lane_capacity(self) -> Floats:
         return self.unadjusted_lane_capacity * self.caf
+
+
+def general_lane_capacity(unadjusted_ffs: Floats) -> Floats:
+    """c = min(2400, 2200 + 10 (FFS - 50)) pc/h."""
+    return np.minimum(2400, 2200 + 10 * (unadjusted_ffs - 50))
 
 
 class BasicCurve(NamedTuple):

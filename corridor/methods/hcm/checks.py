@@ -10,7 +10,7 @@ from corridor.methods.base import as_column
 from corridor.methods.hcm.basic import Road
 from corridor.methods.hcm.inputs import Inputs
 from corridor.methods.hcm.weave import WeaveSteps
-from corridor.methods.stated_capacity import stated_capacity
+from corridor.methods.stated_capacity import caf_in
 
 
 class FlowRates(NamedTuple):
@@ -63,7 +63,12 @@ def flow_rates(inputs: Inputs, flows: Flows) -> FlowRates:
     )
 
 
-def mainline_capacity(inputs: Inputs, flows: Flows, road: Road, rates: FlowRates) -> Floats:
+def stated_capacity(inputs: Inputs, road: Road) -> Floats:
+    """In veh/h, with the road's CAF; NaN where none is stated."""
+    return as_column(inputs.net.numbers("capacity")) * road.caf
+
+
+def mainline_capacity(inputs: Inputs, road: Road, rates: FlowRates) -> Floats:
     """That of the carriageway, or of a ramp's row. A stated `capacity` is converted as the flow is, so that its ratio
     is veh/h over veh/h."""
     net = inputs.net
@@ -73,7 +78,7 @@ def mainline_capacity(inputs: Inputs, flows: Flows, road: Road, rates: FlowRates
     if not inputs.has_stated_capacity.any():
         return capacity
 
-    return np.where(as_column(inputs.has_stated_capacity), stated_capacity(net, flows) * rates.per_vehicle, capacity)
+    return np.where(as_column(inputs.has_stated_capacity), stated_capacity(inputs, road) * rates.per_vehicle, capacity)
 
 
 def checks_its_lane_drop(inputs: Inputs) -> Mask:
@@ -91,13 +96,11 @@ def capacity_checks(
 
     drops = np.flatnonzero(checks_its_lane_drop(inputs))
     mainline[drops] = np.maximum(mainline[drops], _beyond_the_exit(inputs, road, rates, drops))
-    mainline[net.weaves] = _mainline_of_weaves(inputs, flows, mainline[net.weaves], is_too_long)
+    mainline[net.weaves] = _mainline_of_weaves(inputs, flows, road, mainline[net.weaves], is_too_long)
     weave = np.where(is_too_long, 0, np.maximum(weaves.x_density, weaves.x_weaving))
 
-    on_ramp_capacity = _ramp_capacity(
-        inputs, flows, road, inputs.on_ramp_capacity, net.on_ramp, rates.per_joining_vehicle
-    )
-    exit_capacity = _ramp_capacity(inputs, flows, road, inputs.exit_capacity, net.off_ramp, rates.per_leaving_vehicle)
+    on_ramp_capacity = _ramp_capacity(inputs, flows, inputs.on_ramp_capacity, net.on_ramp, rates.per_joining_vehicle)
+    exit_capacity = _ramp_capacity(inputs, flows, inputs.exit_capacity, net.off_ramp, rates.per_leaving_vehicle)
     joining = net.merges_and_weaves
     leaving = net.weaves_and_diverges
     on_ramp = rates.on_ramp[joining] / on_ramp_capacity[joining]
@@ -115,26 +118,25 @@ def _beyond_the_exit(inputs: Inputs, road: Road, rates: FlowRates, diverges: Int
     return (rates.whole[diverges] - rates.exit[diverges]) / capacity
 
 
-def _mainline_of_weaves(inputs: Inputs, flows: Flows, as_basic: Floats, is_too_long: Mask) -> Floats:
+def _mainline_of_weaves(inputs: Inputs, flows: Flows, road: Road, as_basic: Floats, is_too_long: Mask) -> Floats:
     """A weave has a mainline check only if it is rated as basic, or beyond its exit if it states a capacity."""
     net = inputs.net
-    against_stated = flows.staying_volume(net.weaves) / stated_capacity(net, flows)[net.weaves]
+    against_stated = flows.staying_volume(net.weaves) / stated_capacity(inputs, road)[net.weaves]
     return np.where(
         as_column(inputs.has_stated_capacity[net.weaves]), against_stated, np.where(is_too_long, as_basic, 0)
     )
 
 
-def _ramp_capacity(
-    inputs: Inputs, flows: Flows, road: Road, by_the_manual: Floats, ramp_row: Ints, per_vehicle: Floats
-) -> Floats:
+def _ramp_capacity(inputs: Inputs, flows: Flows, by_the_manual: Floats, ramp_row: Ints, per_vehicle: Floats) -> Floats:
     """For a junction's check of its ramp. A higher `capacity` on the ramp's row holds here too. A lower one is that
-    row's own limit, and is not charged to the junction."""
+    row's own limit, and is not charged to the junction. A cross-weave leaves the ramp alone."""
     net = inputs.net
-    capacity = as_column(by_the_manual[net.junctions]) * road.caf[net.junctions]
+    caf = caf_in(net, flows)[net.junctions]
+    capacity = as_column(by_the_manual[net.junctions]) * caf
 
     row_states_one = look_up(net.is_ramp & inputs.has_stated_capacity, ramp_row[net.junctions], missing=False)
     if not row_states_one.any():
         return capacity
 
-    stated = as_column(net.numbers("capacity")[ramp_row[net.junctions]]) * road.caf[net.junctions] * per_vehicle
+    stated = as_column(net.numbers("capacity")[ramp_row[net.junctions]]) * caf * per_vehicle
     return np.where(as_column(row_states_one), np.maximum(capacity, stated), capacity)

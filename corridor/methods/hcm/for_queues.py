@@ -7,8 +7,8 @@ from corridor.demand.flows import Flows
 from corridor.methods.base import as_column
 from corridor.methods.capacities import Capacities, Curve, DensityScale, Driving, driving_by_ratio
 from corridor.methods.hcm.basic import DENSITY_AT_CAPACITY
+from corridor.methods.hcm.checks import stated_capacity
 from corridor.methods.hcm.segments import Segments, Workings
-from corridor.methods.stated_capacity import stated_capacity
 from corridor.schema import MILE, MPH
 
 
@@ -36,7 +36,7 @@ def capacities(segments: Segments, flows: Flows, workings: Workings) -> Capaciti
         segment=capacity_pch / rates.per_vehicle,
         entry=entry,
         exit=exit_curve,
-        beyond_exit=np.where(limits_beyond, stated_capacity(net, flows)[net.junctions], np.inf),
+        beyond_exit=np.where(limits_beyond, stated_capacity(segments.inputs, workings.road)[net.junctions], np.inf),
         storage_lanes=net.lanes,
         cars_per_vehicle=_cars_per_vehicle(segments, flows),
     )
@@ -54,19 +54,22 @@ def _weave_capacity(segments: Segments, workings: Workings) -> Floats:
     by_density = weaves.c_IWL * road.lanes * road.caf
     by_weaving_flow = safe_divide(weaves.v_W_MAX * road.caf, weaves.VR, if_empty=np.inf)
     as_basic = road.lane_capacity * road.lanes
-    return np.where(workings.is_too_long_to_weave, as_basic, np.minimum(by_density, by_weaving_flow))
+    return np.where(workings.weave_is_basic, as_basic, np.minimum(by_density, by_weaving_flow))
 
 
 def driving(segments: Segments, workings: Workings) -> Driving:
-    """At capacity, traffic runs at the capacity of a lane over 45 pc/mi/ln. A ramp, to which the HCM gives no speed,
-    follows our own curve from its free-flow speed."""
+    """At capacity, traffic runs at the capacity of a lane over 45 pc/mi/ln, or at the end of a managed lane's curve.
+    A ramp, to which the HCM gives no speed, follows our own curve from its free-flow speed."""
     net = segments.net
     speed = workings.speed * MPH
 
     lane_capacity = np.broadcast_to(workings.curve.c, speed.shape).copy()
     as_weave = workings.weaves.c_IWL * workings.road.caf[net.weaves]
-    lane_capacity[net.weaves] = np.where(workings.is_too_long_to_weave, lane_capacity[net.weaves], as_weave)
+    lane_capacity[net.weaves] = np.where(workings.weave_is_basic, lane_capacity[net.weaves], as_weave)
     at_capacity = np.minimum(lane_capacity / DENSITY_AT_CAPACITY * MPH, speed)
+
+    managed = segments.inputs.managed.rows
+    at_capacity[managed] = np.minimum(workings.managed.S_c * MPH, speed[managed])
 
     ramp_free_speed = as_column(segments.inputs.ramp_row_ffs * MPH) * workings.road.saf
     on_ramps = driving_by_ratio(ramp_free_speed[net.ramps], workings.checks.largest[net.ramps])
@@ -85,4 +88,4 @@ def density_scale(
     net = segments.net
     cars = moving * workings.rates.per_vehicle + delayed * _cars_per_vehicle(segments, flows)
     density = cars / as_column(net.length_m / MILE * net.lanes)
-    return DensityScale(density, segments.letters_by_density(density, workings.is_too_long_to_weave), ~net.is_ramp)
+    return DensityScale(density, segments.letters_by_density(density, workings.weave_is_basic), ~net.is_ramp)

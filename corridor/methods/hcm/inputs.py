@@ -6,14 +6,16 @@ from corridor.arrays import Floats, Ints, Mask, Notes, is_stated, look_up, where
 from corridor.demand.flows import Flows
 from corridor.errors import Log
 from corridor.methods.base import as_column
-from corridor.methods.hcm.basic import Road
+from corridor.methods.hcm.basic import Road, general_lane_capacity
+from corridor.methods.hcm.cross_weaves import CrossWeaves
+from corridor.methods.hcm.managed_lanes import ManagedLanes
 from corridor.methods.hcm.ramp_junctions import ramp_lane_capacity
 from corridor.methods.hcm.weave import WeaveLayout
 from corridor.methods.stated_capacity import caf_in, has_stated_capacity, saf_in
 from corridor.methods.unused_columns import unused_column_notes, unused_on_ramps_notes
 from corridor.network.model import Network
 from corridor.network.ramp_speeds import free_flow_speeds
-from corridor.schema import FOOT, HCM, MINUTES_IN_AN_HOUR, MPH
+from corridor.schema import FOOT, HCM, MANAGED_LANES, MINUTES_IN_AN_HOUR, MPH
 
 HOURLY_PHF = 0.94
 SHORT_PERIOD_PHF = 1.0
@@ -36,7 +38,12 @@ DEFAULT_DECELERATION_LANE_FT = 400
 DEFAULT_INTERCHANGES_PER_MI = 0.8
 SHORTEST_WEAVE_FT = 300
 
-COLUMNS_USED = [*(column.name for column in HCM), "speed_limit_kmh", "metropolitan", "grade_pct"]
+COLUMNS_USED = [*(column.name for column in (*HCM, *MANAGED_LANES)), "speed_limit_kmh", "metropolitan", "grade_pct"]
+
+ASSUMED_WEAVING_LANES = "two weaving lanes"
+ASSUMED_INTERCHANGES = "0.8 interchanges a mile"
+COLLECTOR_LIMITS = "only ramps feed this weave: limits for collector roads"
+TOO_SHORT_A_WEAVE = "a weave under 300 ft is outside the HCM's range"
 
 
 def default_phf(net: Network, period_minutes: Floats) -> Floats:
@@ -45,25 +52,23 @@ def default_phf(net: Network, period_minutes: Floats) -> Floats:
     return with_default(as_column(net.numbers("period_phf")), by_length)
 
 
-def has_influence_area(net: Network) -> Mask:
-    """The merges and diverges that chapter 14 covers: a ramp of one or two lanes on two to five lanes, with no lane
-    added or dropped. The others get the capacity checks, and their letter from the basic curve."""
-    keeps_its_lanes = net.through_lanes == net.lanes
-    has_two_to_five_lanes = (net.lanes >= 2) & (net.lanes <= 5)
-    is_covered: Mask = keeps_its_lanes & has_two_to_five_lanes & (net.ramp_lanes <= 2)
-    return (net.is_merge | net.is_diverge) & is_covered
-
-
 class Inputs:
     """Arrays have one entry for each segment; `weaves` holds columns."""
+
+    columns_used = COLUMNS_USED
+    most_lanes_at_a_ramp: float = 5
 
     def __init__(self, net: Network, log: Log) -> None:
         self.net = net
         self.notes: Notes = {}
         self.length_ft = net.length_m / FOOT
-        self.has_influence_area = has_influence_area(net)
+        self.has_influence_area = self._has_influence_area()
         self.is_rated_as_basic = (net.is_merge | net.is_diverge) & ~self.has_influence_area
         self.has_stated_capacity = has_stated_capacity(net)
+
+        self.managed = ManagedLanes(net, log)
+        self.cross_weaves = CrossWeaves(net, log)
+        self.notes |= self.managed.layout_notes() | self.cross_weaves.notes()
 
         self.truck_pce = self._truck_pce(log)
         self.ffs = self._free_flow_speed()
@@ -83,9 +88,23 @@ class Inputs:
         self.is_collector_weave = net.is_weave & net.is_collector
         self.weaves = self._weave_layouts(log)
 
-    def road(self, flows: Flows) -> Road:
+    def _has_influence_area(self) -> Mask:
+        """The merges and diverges that chapter 14 covers: a ramp of one or two lanes on two to five general lanes, with
+        no lane added or dropped. The others get the capacity checks, and their letter from the basic curve."""
         net = self.net
-        return Road(as_column(net.lanes), as_column(self.ffs), saf=saf_in(net, flows), caf=caf_in(net, flows))
+        keeps_its_lanes = net.through_lanes == net.lanes
+        has_covered_lanes = (net.lanes >= 2) & (net.lanes <= self.most_lanes_at_a_ramp)
+        is_covered: Mask = keeps_its_lanes & has_covered_lanes & (net.ramp_lanes <= 2) & ~net.is_managed
+        return (net.is_merge | net.is_diverge) & is_covered
+
+    def road(self, flows: Flows, cars_per_vehicle: Floats) -> Road:
+        """Its `caf` includes the loss to a cross-weave."""
+        net = self.net
+        ffs = as_column(self.ffs)
+        saf = saf_in(net, flows)
+        caf = self.cross_weaves.reduced(caf_in(net, flows), flows, cars_per_vehicle)
+        lane_capacity = self.managed.with_their_capacity(general_lane_capacity(ffs), ffs * saf)
+        return Road(as_column(net.lanes), ffs, saf, caf, lane_capacity)
 
     def phf(self, period_minutes: Floats) -> Floats:
         """By segments and periods."""
@@ -169,8 +188,9 @@ class Inputs:
         is_beyond_the_curves = (ffs < LOWEST_FFS - ROUNDING_MPH) | (ffs > HIGHEST_FFS + ROUNDING_MPH)
 
         one_lane_more = (net.lanes == net.through_lanes + 1) & (net.through_lanes >= 2)
-        adds_or_drops_a_lane = self.is_rated_as_basic & one_lane_more & (net.ramp_lanes == 1)
-        is_left_out = self.is_rated_as_basic & ~adds_or_drops_a_lane
+        on_the_basic_curve = self.is_rated_as_basic & ~net.is_managed
+        adds_or_drops_a_lane = on_the_basic_curve & one_lane_more & (net.ramp_lanes == 1)
+        is_left_out = on_the_basic_curve & ~adds_or_drops_a_lane
         has_unused_grade = (net.numbers("grade_pct") > STEEPEST_LEVEL_GRADE_PCT) & self._is_assumed_level
 
         self.notes |= {
@@ -178,10 +198,10 @@ class Inputs:
             "a layout that the HCM leaves out: capacity checks, and the letter from the basic curve": is_left_out,
             "a ramp gets only the capacity check, with the letter on the HBS limits (our rule)": net.is_ramp,
             "FFS outside the HCM's 55 to 75 mi/h: the curves are extended": is_beyond_the_curves & ~net.is_ramp,
-            "the HCM's basic curve is for two or more lanes": net.is_basic & (net.lanes == 1),
+            "the HCM's basic curve is for two or more lanes": net.is_basic & (net.lanes == 1) & ~net.is_managed,
             "grade_pct is not used by this method: give terrain or truck_pce": has_unused_grade,
             "the segment's own capacity is used": self.has_stated_capacity,
-            **unused_column_notes(net, COLUMNS_USED),
+            **unused_column_notes(net, self.columns_used),
             **unused_on_ramps_notes(net, ["speed_limit_kmh"], mend="give ffs_mph"),
         }
 
@@ -197,18 +217,16 @@ class Inputs:
         short_length = self._assume(
             net.numbers("short_length_ft"), self.length_ft, net.is_weave, "short length = whole length"
         )
-        weaving_lanes = self._assume(stated_weaving_lanes, 2, one_sided, "two weaving lanes")
+        weaving_lanes = self._assume(stated_weaving_lanes, 2, one_sided, ASSUMED_WEAVING_LANES)
         lc_rf = self._assume(net.numbers("lc_rf"), 1, one_sided, "one lane change each way")
         lc_fr = self._assume(net.numbers("lc_fr"), 1, one_sided, "one lane change each way")
         lc_rr = self._assume(net.numbers("lc_rr"), net.lanes - 1, two_sided, "lanes - 1 changes from ramp to ramp")
         interchanges = self._assume(
-            net.numbers("interchanges_per_mi"), DEFAULT_INTERCHANGES_PER_MI, net.is_weave, "0.8 interchanges a mile"
+            net.numbers("interchanges_per_mi"), DEFAULT_INTERCHANGES_PER_MI, net.is_weave, ASSUMED_INTERCHANGES
         )
 
-        self.notes["only ramps feed this weave: limits for collector roads"] = self.is_collector_weave
-        self.notes["a weave under 300 ft is outside the HCM's range"] = net.is_weave & (
-            short_length < SHORTEST_WEAVE_FT
-        )
+        self.notes[COLLECTOR_LIMITS] = self.is_collector_weave
+        self.notes[TOO_SHORT_A_WEAVE] = net.is_weave & (short_length < SHORTEST_WEAVE_FT)
 
         return WeaveLayout(
             short_length=as_column(short_length[net.weaves]),

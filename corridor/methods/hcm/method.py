@@ -9,7 +9,7 @@ from corridor.methods.base import Details, Method, Rating, Settings, as_column, 
 from corridor.methods.capacities import Capacities, DensityScale, Driving
 from corridor.methods.hcm import for_queues
 from corridor.methods.hcm.diverge import MOST_DESIRABLE_V_12
-from corridor.methods.hcm.inputs import SHORT_PERIOD_PHF
+from corridor.methods.hcm.inputs import SHORT_PERIOD_PHF, Inputs
 from corridor.methods.hcm.merge import MOST_DESIRABLE_V_R12
 from corridor.methods.hcm.segments import Segments, Workings
 from corridor.methods.hcm.worksheet import Worksheets, figures_of
@@ -29,10 +29,15 @@ WHY_A_WEAVE_FAILS = {
 class Hcm(Method):
     title = "HCM 6th and 7th edition"
     rates_by_density = True
+    worksheets: type[Worksheets] = Worksheets
 
     def __init__(self, net: Network, settings: Settings, log: Log) -> None:
         self.net = net
-        self.segments = Segments(net, settings.parameters, log)
+        self.name = settings.method
+        self.segments = self._segments(settings, log)
+
+    def _segments(self, settings: Settings, log: Log) -> Segments:
+        return Segments(Inputs(self.net, log), settings.parameters)
 
     def rate_isolated(self, flows: Flows) -> Rating:
         workings = self.segments.work_out(flows)
@@ -48,11 +53,15 @@ class Hcm(Method):
         return for_queues.density_scale(self.segments, flows, self.segments.work_out(flows), moving, delayed)
 
     def neighbours(self, segment: int) -> list[int]:
-        """Speeds carry on downstream, and adjacent ramps and overlaps look at the next junction either way."""
+        """Speeds carry on downstream, a managed lane feels the lanes beside it, and adjacent ramps and overlaps look
+        at the next junction either way."""
         neighbours = self.segments.neighbours
         bearing = {segment}
         if not self.segments.inputs.has_influence_area[segment]:
             bearing.update(self.segments.recovery.segments_that_slow(segment))
+
+        for general in self.segments.inputs.managed.lanes_beside(bearing):
+            bearing.update([general, *self.segments.recovery.segments_that_slow(general)])
 
         # An overlap looks at its junctions, and those at their adjacent ramps.
         for looks_around in (neighbours.is_overlap, self.segments.inputs.has_influence_area):
@@ -82,23 +91,23 @@ class Hcm(Method):
         density = np.where(has_no_speed, np.nan, self._density_that_sets_the_letter(workings))
 
         columns: dict[str, Cells] = {
-            "x_junction": np.fmax(np.fmax(checks["weave capacity"], checks["weaving flow"]), checks["on-ramp"]),
+            "x_junction": np.fmax.reduce([x for name, x in checks.items() if name not in ("mainline", "exit")]),
             "x_mainline": np.where(as_column(net.is_plain), np.nan, checks["mainline"]),
             "x_exit": checks["exit"],
             "governs": governs,
-            "method": np.full((len(net), 1), "hcm", object),
+            "method": np.full((len(net), 1), self.name, object),
             "speed_mph": speed,
             "density_pcmiln": density,
-            "capacity_vph": for_queues.capacities(self.segments, flows, workings).segment,
+            "capacity_vph": self.capacities(flows).segment,
         }
         notes = self._notes(flows, workings, governs, takes_a_neighbours_letter)
-        worksheets = Worksheets(self.segments, flows, workings, governs, density, takes_a_neighbours_letter)
+        worksheets = self.worksheets(self.segments, flows, workings, governs, density, takes_a_neighbours_letter)
         return Details(rating, columns, notes, worksheets.sections)
 
     def _checks_by_name(self, workings: Workings) -> dict[str, Floats]:
         """Each capacity check's ratio on all segments; NaN where a segment has not that check."""
         net = self.net
-        is_too_long = workings.is_too_long_to_weave
+        is_too_long = workings.weave_is_basic
 
         mainline = workings.checks.mainline.copy()
         has_mainline_check = is_too_long | as_column(self.segments.inputs.has_stated_capacity[net.weaves])
@@ -156,7 +165,6 @@ class Hcm(Method):
         for check, reason in WHY_A_WEAVE_FAILS.items():
             notes[f"F by {reason}"] = is_failing_weave & (governs == check)
 
-        is_too_long = on_all_segments(net, net.weaves, workings.is_too_long_to_weave, False)
         lacks_ramp_to_ramp = on_all_segments(net, net.weaves, np.isnan(flows.ramp_to_ramp), False)
         is_crowded = self._is_crowded(workings)
         return {
@@ -165,16 +173,30 @@ class Hcm(Method):
             **self.segments.inputs.notes,
             "within both ramps' influence areas: takes the lower of their speeds": self.segments.neighbours.is_overlap,
             "takes the worse letter of the merge and the diverge whose influence areas overlap here": is_borrowed,
-            "at least L_MAX long, so no weave: rated as basic": is_too_long,
+            **self._notes_on_weave_lengths(workings),
             "assumed that on-ramp and mainline traffic exit in the same proportion": lacks_ramp_to_ramp,
             "more than the desirable flow enters the influence area: it may work worse than rated": is_crowded,
+            **self.segments.inputs.managed.notes(workings.managed, flows),
         }
+
+    def _notes_on_weave_lengths(self, workings: Workings) -> Notes:
+        is_too_long = on_all_segments(self.net, self.net.weaves, workings.weave_is_basic, False)
+        return {"at least L_MAX long, so no weave: rated as basic": is_too_long}
 
     def intermediate_values(self, flows: Flows, segment: int) -> dict[str, float]:
         """A segment's values in the first period, under the manual's names. Its speed is a result column."""
         workings = self.segments.work_out(flows)
         values = {"v": float(workings.rates.whole[segment, 0]), **figures_of(workings.curve, segment, 0)}
 
+        if self.net.is_managed[segment]:
+            values |= figures_of(workings.managed, self.segments.inputs.managed.row_of(segment), 0)
+
+        values |= self._junction_values(workings, segment)
+        values.pop("S")
+        return values
+
+    def _junction_values(self, workings: Workings, segment: int) -> dict[str, float]:
+        values: dict[str, float] = {}
         if self.net.is_weave[segment]:
             values |= figures_of(workings.weaves, segment - self.net.weaves.start, 0)
         if self.segments.inputs.has_influence_area[segment]:
@@ -183,5 +205,4 @@ class Hcm(Method):
         if self.net.is_diverge[segment]:
             values.pop("v_R12", None)
 
-        del values["S"]
         return values

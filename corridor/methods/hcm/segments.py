@@ -1,24 +1,24 @@
 """Works through the HCM's chapters for all segments: flows, capacity checks, speeds, densities and letters."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from corridor.arrays import Floats, Ints, Letters, Mask, where_true
 from corridor.demand.flows import Flows
-from corridor.errors import Log
 from corridor.methods.base import as_column
 from corridor.methods.hcm.basic import SLOWEST_MPH, BasicCurve, Road, basic_curve
 from corridor.methods.hcm.checks import CapacityChecks, FlowRates, capacity_checks, flow_rates, mainline_capacity
 from corridor.methods.hcm.diverge import rate_diverge
 from corridor.methods.hcm.facility import Recovery
 from corridor.methods.hcm.inputs import Inputs
+from corridor.methods.hcm.managed_lanes import ManagedCurve
 from corridor.methods.hcm.merge import rate_merge
 from corridor.methods.hcm.neighbours import Neighbours
 from corridor.methods.hcm.ramp_junctions import AdjacentRamp, Form, InfluenceArea, Ramp
 from corridor.methods.hcm.weave import WeaveSteps, rate_weave
 from corridor.methods.letters import F, is_over_capacity, letters
-from corridor.network.model import Network
 from corridor.parameters import Parameters
 
 
@@ -30,17 +30,20 @@ class JunctionGroup(NamedTuple):
     rows: Ints
 
 
-class Workings(NamedTuple):
+@dataclass(frozen=True)
+class Workings:
     """A rating with its intermediate values."""
 
     road: Road
     rates: FlowRates
     curve: BasicCurve
     weaves: WeaveSteps
-    is_too_long_to_weave: Mask
-    """With a row for each weave."""
+    weave_is_basic: Mask
+    """With a row for each weave: it has the basic check and curve, as from L_MAX on."""
     areas: list[InfluenceArea]
     """One for each group of junctions."""
+    managed: ManagedCurve
+    """With a row for each managed lane."""
     checks: CapacityChecks
     speed: Floats
     density: Floats
@@ -48,10 +51,11 @@ class Workings(NamedTuple):
 
 
 class Segments:
-    def __init__(self, net: Network, parameters: Parameters, log: Log) -> None:
+    def __init__(self, inputs: Inputs, parameters: Parameters) -> None:
+        net = inputs.net
         self.net = net
         self.limits = parameters.limits
-        self.inputs = Inputs(net, log)
+        self.inputs = inputs
         self.neighbours = Neighbours(net, self.inputs.length_ft)
         self.recovery = Recovery(net, self.inputs.length_ft, self.neighbours.is_overlap)
 
@@ -61,6 +65,7 @@ class Segments:
             for row, junction in enumerate(group.rows.tolist()):
                 self.place_in_groups[junction] = number, row
 
+        self.bends_the_curve: Mask = inputs.has_stated_capacity & ~net.is_weave
         self.stands_alone: Mask = net.is_entry & net.is_end
         self._overlaps = np.flatnonzero(self.neighbours.is_overlap)
 
@@ -86,24 +91,25 @@ class Segments:
         return workings
 
     def _work_out(self, flows: Flows) -> Workings:
-        road = self.inputs.road(flows)
         rates = flow_rates(self.inputs, flows)
-        capacity = mainline_capacity(self.inputs, flows, road, rates)
+        road = self.inputs.road(flows, rates.per_vehicle)
+        capacity = mainline_capacity(self.inputs, road, rates)
 
-        curve = basic_curve(rates.whole, self._bent_to(capacity, road))
+        bent_road = self._bent_to(capacity, road)
+        curve = basic_curve(rates.whole, bent_road)
         weaves = self._weaves(flows, road, rates)
-        is_too_long_to_weave = self.inputs.weaves.short_length >= weaves.L_MAX
+        weave_is_basic = self.inputs.weaves.short_length >= weaves.L_MAX
         areas = [self._influence_area(group, road, rates) for group in self.groups]
 
-        checks = capacity_checks(self.inputs, flows, road, rates, capacity, weaves, is_too_long_to_weave)
+        checks = capacity_checks(self.inputs, flows, road, rates, capacity, weaves, weave_is_basic)
         is_overloaded = is_over_capacity(checks.largest)
 
-        speed = self._speeds(curve, weaves, is_too_long_to_weave, areas, is_overloaded)
-        self.recovery.limit(speed, road.ffs)
+        speed = self._own_speeds(curve, weaves, weave_is_basic, areas)
+        speed, managed = self._speeds_in_the_network(speed, flows, curve.v_p, bent_road, is_overloaded)
 
         density = curve.v_p / speed
-        los = self._letters(density, is_too_long_to_weave, areas, checks.largest, is_overloaded)
-        return Workings(road, rates, curve, weaves, is_too_long_to_weave, areas, checks, speed, density, los)
+        los = self._letters(density, weave_is_basic, areas, checks.largest, is_overloaded)
+        return Workings(road, rates, curve, weaves, weave_is_basic, areas, managed, checks, speed, density, los)
 
     # The chapters
 
@@ -112,12 +118,11 @@ class Segments:
 
         At a weave it only checks the flow beyond the exit, and leaves the curve alone.
         """
-        bends_the_curve = self.inputs.has_stated_capacity & ~self.net.is_weave
-        if not bends_the_curve.any():
+        if not self.bends_the_curve.any():
             return road
 
         equivalent_caf = capacity / (road.unadjusted_lane_capacity * road.lanes)
-        return road._replace(caf=np.where(as_column(bends_the_curve), equivalent_caf, road.caf))
+        return road._replace(caf=np.where(as_column(self.bends_the_curve), equivalent_caf, road.caf))
 
     def _weaves(self, flows: Flows, road: Road, rates: FlowRates) -> WeaveSteps:
         """As in the manual, all four streams take the heavy share of the whole."""
@@ -156,23 +161,37 @@ class Segments:
 
     # Speeds and letters
 
-    def _speeds(
-        self,
-        curve: BasicCurve,
-        weaves: WeaveSteps,
-        is_too_long_to_weave: Mask,
-        areas: list[InfluenceArea],
-        is_overloaded: Mask,
+    def _own_speeds(
+        self, curve: BasicCurve, weaves: WeaveSteps, weave_is_basic: Mask, areas: list[InfluenceArea]
     ) -> Floats:
         net = self.net
         speed = np.maximum(curve.S, SLOWEST_MPH)
-        speed[net.weaves] = np.where(is_too_long_to_weave, speed[net.weaves], weaves.S)
+        speed[net.weaves] = np.where(weave_is_basic, speed[net.weaves], weaves.S)
 
         # Along a facility, a merge or diverge is no faster than the basic curve. One that stands alone is in none.
         for group, area in zip(self.groups, areas, strict=True):
             stands_alone = as_column(self.stands_alone[group.rows])
             speed[group.rows] = np.where(stands_alone, area.S, np.minimum(area.S, speed[group.rows]))
 
+        return speed
+
+    def _speeds_in_the_network(
+        self, own_speed: Floats, flows: Flows, v_p: Floats, road: Road, is_overloaded: Mask
+    ) -> tuple[Floats, ManagedCurve]:
+        """The general lanes are rated first, since the managed lanes beside them feel their density."""
+        lanes = self.inputs.managed
+        density = flows.density_met
+        if density is None and lanes.have_lanes_beside:
+            own_speed[lanes.rows] = lanes.curve(v_p, road, density=None).S
+            speed = self._along_the_roads(own_speed.copy(), road, is_overloaded)
+            density = np.where(is_overloaded, np.inf, v_p / speed)
+
+        managed = lanes.curve(v_p, road, density)
+        own_speed[lanes.rows] = managed.S
+        return self._along_the_roads(own_speed, road, is_overloaded), managed
+
+    def _along_the_roads(self, speed: Floats, road: Road, is_overloaded: Mask) -> Floats:
+        """Lowers the speeds in place."""
         # Over capacity there is no speed. An infinite one slows no other segment.
         speed[is_overloaded] = np.inf
 
@@ -181,9 +200,10 @@ class Segments:
         diverges = self.neighbours.downstream.junction[self._overlaps]
         speed[self._overlaps] = np.minimum(speed[self._overlaps], speed[diverges])
 
+        self.recovery.limit(speed, road.ffs)
         return speed
 
-    def letters_by_density(self, density: Floats, is_too_long_to_weave: Mask) -> Letters:
+    def letters_by_density(self, density: Floats, weave_is_basic: Mask) -> Letters:
         """From the density over all lanes: on a weave's limits, or else on the basic ones."""
         net = self.net
         los = letters(density, self.limits["hcm_basic"])
@@ -192,14 +212,14 @@ class Segments:
         as_collector_weave = letters(density[net.weaves], self.limits["hcm_collector_weave"])
         is_collector = as_column(self.inputs.is_collector_weave[net.weaves])
         as_weave = np.where(is_collector, as_collector_weave, as_freeway_weave)
-        los[net.weaves] = np.where(is_too_long_to_weave, los[net.weaves], as_weave)
+        los[net.weaves] = np.where(weave_is_basic, los[net.weaves], as_weave)
         return los
 
     def _letters(
-        self, density: Floats, is_too_long_to_weave: Mask, areas: list[InfluenceArea], x: Floats, is_overloaded: Mask
+        self, density: Floats, weave_is_basic: Mask, areas: list[InfluenceArea], x: Floats, is_overloaded: Mask
     ) -> Letters:
         net = self.net
-        los = self.letters_by_density(density, is_too_long_to_weave)
+        los = self.letters_by_density(density, weave_is_basic)
         for group, area in zip(self.groups, areas, strict=True):
             los[group.rows] = letters(area.D_R, self.limits["hcm_ramp"])
 

@@ -1,17 +1,17 @@
 """An HCM rating written out, with every intermediate value."""
 
 from dataclasses import dataclass
+from typing import ClassVar, Protocol
 
 import numpy as np
 
 from corridor.arrays import Floats, Mask, Objects
 from corridor.demand.flows import Flows
 from corridor.methods.base import Section, figure_at
-from corridor.methods.hcm.basic import BasicCurve, Road
+from corridor.methods.hcm.basic import Road
 from corridor.methods.hcm.facility import RECOVERY_PER_FOOT
-from corridor.methods.hcm.ramp_junctions import InfluenceArea
+from corridor.methods.hcm.managed_lanes import WORKSHEET_TITLE
 from corridor.methods.hcm.segments import Segments, Workings
-from corridor.methods.hcm.weave import WeaveLayout, WeaveSteps
 from corridor.methods.letters import figure_text, is_over_capacity, ratio_text, scale_text
 from corridor.schema import LETTERS
 
@@ -58,7 +58,11 @@ JUNCTION_SPEED_STEPS = (
     "S = their flow-weighted harmonic mean = {S:.2f} mi/h",
 )
 
-Values = BasicCurve | WeaveLayout | WeaveSteps | InfluenceArea
+
+class Values(Protocol):
+    """A named tuple of arrays."""
+
+    def _asdict(self) -> dict[str, Floats]: ...
 
 
 def figures_of(values: Values, row: int, period: int) -> dict[str, float]:
@@ -66,7 +70,7 @@ def figures_of(values: Values, row: int, period: int) -> dict[str, float]:
     return {name: figure_at(figures, row, period) for name, figures in values._asdict().items()}
 
 
-def _filled_in(steps: tuple[str, ...], values: Values, row: int, period: int) -> list[str]:
+def filled_in(steps: tuple[str, ...], values: Values, row: int, period: int) -> list[str]:
     figures = figures_of(values, row, period)
     return [step.format(**figures) for step in steps]
 
@@ -87,34 +91,54 @@ class Worksheets:
     """The one that sets the letter."""
     takes_a_neighbours_letter: Mask
 
+    edition: ClassVar[str] = "HCM 6th and 7th edition"
+
     def sections(self, segment: int, period: int) -> list[Section]:
+        net = self.segments.net
+        lines = self._flow(segment, period) + self._cross_weave(segment, period) + self._capacity(segment, period)
+        sections = [Section(f"Flow and capacity ({self.edition})", lines)]
+
+        if net.is_managed[segment]:
+            is_overloaded = bool(is_over_capacity(self.workings.checks.mainline[segment])[period])
+            lines = self.segments.inputs.managed.worksheet(self.workings.managed, segment, period, is_overloaded)
+            sections.append(Section(WORKSHEET_TITLE, lines))
+        elif not net.is_ramp[segment]:
+            sections += self._chapters(segment, period)
+
+        return [*sections, Section("Level of service", self._letter(segment, period))]
+
+    def _chapters(self, segment: int, period: int) -> list[Section]:
         net = self.segments.net
         has_influence_area = self.segments.inputs.has_influence_area[segment]
 
-        lines = self._flow(segment, period) + self._capacity(segment, period)
-        sections = [Section("Flow and capacity (HCM 6th and 7th edition)", lines)]
-
+        sections = []
         if net.is_weave[segment]:
             sections.append(Section("Weave (chapter 13)", self._weave(segment, period)))
         if has_influence_area:
             sections.append(Section("Influence area (chapter 14)", self._influence_area(segment, period)))
 
         is_lone_junction = has_influence_area and self.segments.stands_alone[segment]
-        if not (net.is_ramp[segment] or self._is_weaving(segment, period) or is_lone_junction):
-            lines = _filled_in(BASIC_STEPS, self.workings.curve, segment, period)
-            if is_over_capacity(self.workings.checks.mainline[segment])[period]:
-                lines[-1] = "the curve ends at capacity, and gives no speed beyond"
-            sections.append(Section("Basic curve (chapter 12)", lines))
+        if not (self._is_weaving(segment, period) or is_lone_junction):
+            sections.append(self._basic_curve(segment, period))
 
-        sections.append(Section("Level of service", self._letter(segment, period)))
         return sections
+
+    def _basic_curve(self, segment: int, period: int) -> Section:
+        lines = filled_in(BASIC_STEPS, self.workings.curve, segment, period)
+        if is_over_capacity(self.workings.checks.mainline[segment])[period]:
+            lines[-1] = "the curve ends at capacity, and gives no speed beyond"
+
+        return Section("Basic curve (chapter 12)", lines)
+
+    def _cross_weave(self, segment: int, period: int) -> list[str]:
+        return self.segments.inputs.cross_weaves.worksheet(self.flows, self.workings.rates.per_vehicle, segment, period)
 
     def _is_weaving(self, segment: int, period: int) -> bool:
         net = self.segments.net
         if not net.is_weave[segment]:
             return False
 
-        return not self.workings.is_too_long_to_weave[segment - net.weaves.start, period]
+        return not self.workings.weave_is_basic[segment - net.weaves.start, period]
 
     def _flow(self, segment: int, period: int) -> list[str]:
         heavy_share = figure_at(self.flows.heavy_share, segment, period)
@@ -135,12 +159,13 @@ class Worksheets:
 
         road = self.workings.road.rows(slice(segment, segment + 1))
         lane_capacity = figure_at(road.lane_capacity, 0, period)
+        equation = "(c_75 - 10 (75 - FFS SAF))" if net.is_managed[segment] else "min(2400, 2200 + 10 (FFS - 50))"
         lines = []
         if not net.is_ramp[segment]:
             lines.append(
                 f"N = {net.lanes[segment]:g}, FFS = {inputs.ffs[segment]:.1f} mi/h * "
                 f"SAF {figure_at(road.saf, 0, period):g}, CAF = {figure_at(road.caf, 0, period):g}; "
-                f"c = min(2400, 2200 + 10 (FFS - 50)) CAF = {lane_capacity:.0f} pc/h/ln"
+                f"c = {equation} CAF = {lane_capacity:.0f} pc/h/ln"
             )
 
         if inputs.has_stated_capacity[segment]:
@@ -176,9 +201,9 @@ class Worksheets:
             return [_check("beyond the exit, in veh/h against its own capacity * CAF", volume_beyond, capacity)]
 
         lines = [_check("in veh/h against its own capacity * CAF", volume, capacity)]
-        if not net.is_ramp[segment]:
+        if self.segments.bends_the_curve[segment] and not net.is_ramp[segment]:
             lane_capacity = figure_at(self.workings.curve.c, segment, period)
-            caf = lane_capacity / road.unadjusted_lane_capacity.item()
+            caf = lane_capacity / figure_at(road.unadjusted_lane_capacity, 0, period)
             lines.append(f"for the basic curve, that is c = {lane_capacity:.0f} pc/h/ln and CAF = {caf:.3f}")
 
         return lines
@@ -186,10 +211,10 @@ class Worksheets:
     def _weave(self, weave: int, period: int) -> list[str]:
         row = weave - self.segments.net.weaves.start
 
-        lines = _filled_in(WEAVE_LAYOUT, self.segments.inputs.weaves, row, period)
-        lines += _filled_in(WEAVE_LENGTH_STEPS, self.workings.weaves, row, period)
+        lines = filled_in(WEAVE_LAYOUT, self.segments.inputs.weaves, row, period)
+        lines += filled_in(WEAVE_LENGTH_STEPS, self.workings.weaves, row, period)
         if self._is_weaving(weave, period):
-            lines += _filled_in(WEAVE_STEPS, self.workings.weaves, row, period)
+            lines += filled_in(WEAVE_STEPS, self.workings.weaves, row, period)
 
         return lines
 
@@ -209,7 +234,7 @@ class Worksheets:
             lines += self._adjacent_ramps(junction)
 
         steps = MERGE_STEPS if group.is_merge else DIVERGE_STEPS
-        return lines + _filled_in(steps + JUNCTION_SPEED_STEPS, self.workings.areas[group_number], row, period)
+        return lines + filled_in(steps + JUNCTION_SPEED_STEPS, self.workings.areas[group_number], row, period)
 
     def _adjacent_ramps(self, junction: int) -> list[str]:
         neighbours = self.segments.neighbours
@@ -240,13 +265,16 @@ class Worksheets:
         lines.append(f"S = the lowest of these speeds = {self.workings.speed[segment, period]:.2f} mi/h")
 
         limits = self.segments.limits[self._scale(segment, period)]
-        name = "D_R" if self.segments.inputs.has_influence_area[segment] else "D = v / (N S)"
+        name = self._density_name(segment)
         lines.append(f"{name} = {figure_text(self.density[segment, period], 2, limits)} pc/mi/ln")
 
         if self.takes_a_neighbours_letter[segment, period]:
             return [*lines, f"{scale_text(limits)}; but an overlap takes its junctions' worse letter: LOS {letter}"]
 
         return [*lines, f"{scale_text(limits)}: LOS {letter}"]
+
+    def _density_name(self, segment: int) -> str:
+        return "D_R" if self.segments.inputs.has_influence_area[segment] else "D = v / (N S)"
 
     def _recovery(self, segment: int, period: int) -> list[str]:
         recovery = self.segments.recovery

@@ -23,7 +23,7 @@ class RouteAxis:
         self.net = tables.study.net
         self.path = path
 
-        self.in_miles = tables.study.settings.method == "hcm" and not tables.metric
+        self.in_miles = tables.study.settings.is_hcm and not tables.metric
         self.unit = "miles" if self.in_miles else "km"
         metres_per_unit = MILE if self.in_miles else KILOMETRE
 

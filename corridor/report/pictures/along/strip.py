@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from corridor.arrays import Floats, Ints, Letters, Mask
+from corridor.methods.base import HCM_METHODS
 from corridor.methods.letters import UNRATED
 from corridor.report import palette
 from corridor.report.pictures.along.road_panel import draw_road_panel
@@ -46,7 +47,7 @@ LEAST_TOP_RATIO = 1.2
 ROOM_FOR_NAMES_ABOVE = 1.3
 """The ratio's axis always shows some of F, and reaches so many times the highest ratio."""
 
-METHODS_BY_DENSITY = ("hcm", "rural")
+METHODS_BY_DENSITY = (*HCM_METHODS, "rural")
 """Their letters follow from density, so no band of ratios belongs to one letter."""
 
 VISIBLE_IMPEDANCE = 0.005
