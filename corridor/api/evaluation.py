@@ -66,7 +66,7 @@ def evaluate(
     Args:
         graph: A graph of segments, or anything that `read_network` takes. It is not changed.
         demand: A file or DataFrame by segment, by period or by movement. It overrides the network's volumes.
-        method: "hbs", "hcm", "tp236", "linear" or "rural".
+        method: "hbs", "hcm", "hcm71", "tp236", "linear" or "rural".
         counts: Instead of `demand`: measurements that need not add up. A file of your own or an agency's, an
             archive, a folder or a DataFrame; or a list of those.
         speeds: Measured speeds, in any form that counts may have. Those that come with the counts need not be

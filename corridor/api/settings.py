@@ -7,7 +7,7 @@ from pathlib import Path
 
 from corridor.api.arguments import positive
 from corridor.errors import CorridorError
-from corridor.methods.base import ImpedanceSettings
+from corridor.methods.base import HCM_METHODS, ImpedanceSettings
 from corridor.read.counts.options import CountOptions
 from corridor.read.tables.table import FileOptions
 from corridor.read.traffic.period_rules import PeriodOptions
@@ -73,7 +73,7 @@ class EvaluationSettings:
             record["keep_suspect"] = True
         if self.defaults:
             record["defaults"] = ", ".join(f"{name}={value}" for name, value in self.defaults.items())
-        if self.method == "hcm":
+        if self.method in HCM_METHODS:
             record["units"] = self.units
         if period_count > 1:
             record["nth_hour"] = self.nth_hour

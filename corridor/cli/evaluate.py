@@ -198,7 +198,7 @@ def _check_outputs(result: "corridor.Result", outputs: list[Output], overwrite: 
 
 
 def _is_one_hcm_facility(result: "corridor.Result") -> bool:
-    return result._study.settings.method == "hcm" and len(result._study.net.roads) == 1
+    return result._study.settings.is_hcm and len(result._study.net.roads) == 1
 
 
 def _section(name: str, table: "DataFrame", target: str) -> str:

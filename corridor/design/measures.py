@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor.arrays import Ints, with_default
+from corridor.methods.base import HCM_METHODS
 from corridor.methods.hcm.inputs import DEFAULT_ACCELERATION_LANE_FT, DEFAULT_DECELERATION_LANE_FT
+from corridor.methods.hcm.managed_lanes import type_when_widened
 from corridor.network.model import CellValue, Changes, Network
 from corridor.schema import FOOT, SEGMENT_COLUMNS
 
@@ -52,7 +54,7 @@ class Measure(NamedTuple):
 
 def measures(net: Network, segment: int, method: str, heavy_pct: float) -> list[Measure]:
     """Those that the method can rate on this segment. Within a family, the lesser comes first."""
-    by_hcm = method == "hcm"
+    by_hcm = method in HCM_METHODS
     possible = []
 
     if net.is_merge[segment] and not by_hcm:
@@ -80,7 +82,7 @@ def _moving_trucks(net: Network, merge: int, heavy_pct: float) -> list[Measure]:
     if points <= with_default(net.numbers("truck_shift_pct"), 0)[merge]:
         return []
 
-    name = f"move trucks to the far lane ({points:g} points)"
+    name = f"move trucks to the far lane ({points:g} points; weak evidence)"
     return [Measure(Size.TRUCK_SIGNS, name, {net.ids[merge]: {"truck_shift_pct": points}})]
 
 
@@ -208,6 +210,6 @@ def _one_more_lane(net: Network, size: Size, name: str, segments: Iterable[int])
         if not np.isnan(capacity[segment]):
             lanes = net.carriageway_lanes[segment]
             cells["capacity"] = float(min(capacity[segment] * (lanes + 1) / lanes, MOST_CAPACITY))
-        changes[net.ids[segment]] = cells
+        changes[net.ids[segment]] = cells | type_when_widened(net, segment)
 
     return Measure(size, name, changes, lane_km=float(net.length_m[widened].sum() / 1000))

@@ -10,6 +10,7 @@ from corridor.demand.flows import Flows
 from corridor.methods.base import Method, Rating, as_column
 from corridor.methods.capacities import DensityScale, Driving
 from corridor.methods.letters import F, is_over_capacity
+from corridor.queues.friction import with_friction
 from corridor.queues.outcome import QueueFigures
 from corridor.schema import MINUTES_IN_AN_HOUR
 
@@ -88,7 +89,7 @@ def what_drivers_meet(method: Method, figures: QueueFigures) -> Met:
     served = figures.served
     flows = replace(served, on_volume=np.minimum(served.on_volume, served.volume[net.junctions]))
 
-    return Met(method, figures, *within_capacity(method, flows))
+    return with_friction(Met(method, figures, *within_capacity(method, flows)))
 
 
 def within_capacity(method: Method, flows: Flows) -> tuple[Flows, Rating]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from corridor.errors import listing
+from corridor.methods.base import HCM_METHODS
 from corridor.methods.hbs.method import Hbs
 from corridor.methods.letters import UNRATED, ratio_text
 from corridor.queues.timeline import has_consecutive_periods
@@ -128,7 +129,7 @@ def _what_governs(weakest: pd.Series) -> list[str]:
             sentences.append(f"The letter follows from its density of {weakest[column]:.1f} {unit}.")
 
     governs = GOVERNS[weakest["governs"]]
-    density_sets_the_letter = weakest["method"] == "hcm" and len(sentences) > 0
+    density_sets_the_letter = weakest["method"] in HCM_METHODS and len(sentences) > 0
     if density_sets_the_letter and weakest["governs"] != "density":
         governs += " x"
     if isinstance(weakest["hbs_type"], str):

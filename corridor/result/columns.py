@@ -140,7 +140,7 @@ def _notes_on_the_road(study: Study, snapshot: Snapshot) -> Notes:
     if study.settings.queues:
         return notes
 
-    if study.settings.method != "hcm":
+    if not study.settings.is_hcm:
         has_a_series = np.isin(np.arange(len(net)), list(study.demand.road_changes.of("saf")))
         notes["saf by period is not used by this method without --queues"] = has_a_series
 

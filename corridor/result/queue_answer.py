@@ -129,7 +129,7 @@ def queue_statements(study: QueueStudy) -> list[str]:
         "los is what drivers meet, and x is the demand's."
     ]
 
-    if study.settings.method != "hcm":
+    if not study.settings.is_hcm:
         statements.append("The capacity drop and the jam density are the HCM's, unless stated: the HBS gives none.")
 
     run_count = int(timeline.starts_a_run.sum())

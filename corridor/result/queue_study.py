@@ -18,6 +18,7 @@ from corridor.methods.letters import F
 from corridor.network.model import Network
 from corridor.parallel import period_blocks, side_by_side
 from corridor.queues.conditions import DEFAULT_JAM_DENSITY, is_over_a_meter, meter_rates
+from corridor.queues.friction import with_friction_explained
 from corridor.queues.heads import Heads
 from corridor.queues.layout import DEFAULT_DROP_PCT
 from corridor.queues.outcome import QueueFigures
@@ -168,7 +169,7 @@ class QueueStudy(Study):
         if WORSENED in notes:
             notes[WORSENED] = as_served.notes[WORSENED] & (rating.los == as_served.rating.los)
 
-        details = Details(rating, columns, notes, worksheet, as_served.queues)
+        details = with_friction_explained(Details(rating, columns, notes, worksheet, as_served.queues), as_served)
         return of_the_demand._replace(rating=rating, details=details)
 
 
