@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from corridor.arrays import Floats
+from corridor.arrays import Floats, Ints, Objects
 from corridor.report import palette
 from corridor.report.pictures.figure import literal
 from corridor.report.pictures.maps import layers
@@ -24,16 +25,27 @@ WIDTH_PADDING = 8
 HEIGHT_PADDING = 9
 """A label's size is estimated: an average character is this share of the font size wide, and its box adds the rest."""
 
-LEADER_LENGTHS = (10, 22, 38, 58, 85, 120)
-DIRECTIONS = [np.array([math.cos(angle), math.sin(angle)]) for angle in np.radians(np.arange(0, 360, 22.5))]
+LEADER_LENGTHS = (10, 22, 38, 58, 85, 120, 165, 220)
+DIRECTIONS = np.array([(math.cos(angle), math.sin(angle)) for angle in np.radians(np.arange(0, 360, 11.25))])
 """A label is tried at each of these lengths in each of these directions."""
 
 FRAME_GAP = 2
 """A label's box stays so far inside the frame."""
 
 INK_COST = 12
-CROSSING_COST = 40
-"""In points of leader length: for each dot of ink that a label covers, and each dot of its leader in another box."""
+HIDDEN_DOT_COST = 40
+"""In points of leader length: for each dot of ink that a label covers, and each dot of its leader under the legend."""
+
+HIDDEN_LEADER_COST = 400
+CROSSING_COST = 10_000
+"""For each leader that passes under another label, and each that crosses another leader."""
+
+NEAR_ANCHOR = 2.5
+NEAR_ANCHOR_COST = 60
+"""For each other label's anchor that a leader passes so closely: it could be read as ending there."""
+
+REVISIONS = 3
+"""So often, each label that is in another's way chooses again, now knowing all the others."""
 
 CROWDED_COST = 100
 """If its best place costs more, a label shrinks to its number."""
@@ -56,8 +68,16 @@ class _Font(NamedTuple):
 
 
 class _Placing(NamedTuple):
-    centre: Floats
-    cost: float
+    label: Label
+    font: _Font
+    anchor: Floats
+    text: str = ""
+    centre: Floats = np.zeros(2)
+    cost: float = math.inf
+
+    @property
+    def box(self) -> Box:
+        return Box.around(self.centre, _box_size(self.text, self.font))
 
 
 def draw_labels(roads: Roads, theme: Theme) -> None:
@@ -66,25 +86,24 @@ def draw_labels(roads: Roads, theme: Theme) -> None:
     font_size = FONT_SIZE if len(theme.labels) < SMALL_FONT_FROM else SMALL_FONT_SIZE
     labels = [label for label in theme.labels if label.segment in roads.lines]
 
+    unplaced = []
     for label in labels:
         anchor = roads.point_at(label.segment, label.place)
         if canvas.holds(anchor, gap=0):
-            _draw_label(canvas, label, anchor, _Font(font_size, is_bold=label.segment == theme.focus))
+            unplaced.append(_Placing(label, _Font(font_size, is_bold=label.segment == theme.focus), anchor))
+
+    for placing in _placings(canvas, unplaced):
+        _draw_label(canvas, placing)
 
     for label in labels:
         if roads.length(label.segment) < SHORT_SEGMENT:
             canvas.reserve(Box.around(roads.point_at(label.segment, label.place), ANCHOR_ROOM))
 
 
-def _draw_label(canvas: Canvas, label: Label, anchor: Floats, font: _Font) -> None:
-    """Where the place is crowded, the number stands for the text. The bold label always keeps its text."""
-    text = label.text
-    placing = _best_placing(canvas, anchor, _box_size(text, font))
-    if placing.cost > CROWDED_COST and label.number and not font.is_bold:
-        text = label.number
-        placing = _best_placing(canvas, anchor, _box_size(text, font))
+def _draw_label(canvas: Canvas, placing: _Placing) -> None:
+    label, font, anchor, text, _, _ = placing
 
-    canvas.reserve(Box.around(placing.centre, _box_size(text, font)))
+    canvas.reserve(placing.box)
     canvas.add_ink(np.linspace(anchor, placing.centre, LEADER_INK_DOTS))
 
     leader = canvas.to_ground([anchor, placing.centre])
@@ -113,27 +132,88 @@ def _box_size(text: str, font: _Font) -> Floats:
     return np.array([text_width + WIDTH_PADDING, font.size + HEIGHT_PADDING])
 
 
-def _best_placing(canvas: Canvas, anchor: Floats, box_size: Floats) -> _Placing:
-    """The place that costs least: the leader's length, plus whatever the label hides or its leader crosses."""
-    best = _Placing(anchor, math.inf)
+# Choosing the places
 
-    for leader_length in LEADER_LENGTHS:
-        if leader_length >= best.cost:
+
+class _Others:
+    """The other labels, as far as they are placed, and the anchors of all."""
+
+    def __init__(self, placed: list[_Placing], anchors: list[Floats]) -> None:
+        self._boxes = shapely.STRtree([shapely.box(*each.box.lower_left, *each.box.upper_right) for each in placed])
+        self._leaders = shapely.STRtree([shapely.LineString([each.anchor, each.centre]) for each in placed])
+        self._anchors = shapely.STRtree([shapely.Point(anchor).buffer(NEAR_ANCHOR, 2) for anchor in anchors])
+
+    def cost(self, anchor: Floats, centres: Floats, box_size: Floats) -> Floats:
+        """What a label at each of these centres would cost for being in the others' way."""
+        boxes = np.asarray(shapely.box(*(centres - box_size / 2).T, *(centres + box_size / 2).T))
+        leaders = np.asarray(shapely.linestrings(np.stack([np.broadcast_to(anchor, centres.shape), centres], axis=1)))
+
+        hidden_leaders = _met(self._leaders, boxes) + _met(self._boxes, leaders) + _met(self._anchors, boxes)
+        passed_anchors = _met(self._anchors, leaders) - len(self._anchors.query(shapely.Point(anchor), "intersects"))
+        crossings = np.bincount(self._leaders.query(leaders, "crosses")[0], minlength=len(leaders))
+
+        cost = OVERLAP_COST * _met(self._boxes, boxes) + HIDDEN_LEADER_COST * hidden_leaders
+        return np.asarray(cost + NEAR_ANCHOR_COST * passed_anchors + CROSSING_COST * crossings, float)
+
+
+def _met(tree: shapely.STRtree, shapes: Objects) -> Ints:
+    """How many of the tree's shapes each of these touches."""
+    return np.bincount(tree.query(shapes, "intersects")[0], minlength=len(shapes))
+
+
+def _placings(canvas: Canvas, unplaced: list[_Placing]) -> list[_Placing]:
+    anchors = [placing.anchor for placing in unplaced]
+
+    placed: list[_Placing] = []
+    for placing in unplaced:
+        placed.append(_placed(canvas, placing, _Others(placed, anchors)))
+
+    for _ in range(REVISIONS):
+        for number, placing in enumerate(placed):
+            others = _Others(placed[:number] + placed[number + 1 :], anchors)
+            if others.cost(placing.anchor, placing.centre[np.newaxis], placing.box.size)[0] > 0:
+                placed[number] = _placed(canvas, placing, others)
+
+    return placed
+
+
+def _placed(canvas: Canvas, placing: _Placing, others: _Others) -> _Placing:
+    """Where the place is crowded, the number stands for the text. The bold label always keeps its text."""
+    label = placing.label
+    in_full = _best_placing(canvas, placing._replace(text=label.text), others)
+    if in_full.cost > CROWDED_COST and label.number and not placing.font.is_bold:
+        return _best_placing(canvas, placing._replace(text=label.number), others)
+
+    return in_full
+
+
+def _best_placing(canvas: Canvas, placing: _Placing, others: _Others) -> _Placing:
+    """The place that costs least: the leader's length, plus whatever the label hides or its leader crosses."""
+    anchor = placing.anchor
+    box_size = _box_size(placing.text, placing.font)
+
+    lengths = np.repeat(LEADER_LENGTHS, len(DIRECTIONS))
+    directions = np.tile(DIRECTIONS, (len(LEADER_LENGTHS), 1))
+    centres = anchor + directions * (lengths[:, np.newaxis] + box_size / 2)
+    costs = lengths + others.cost(anchor, centres, box_size)
+
+    best = placing._replace(centre=anchor, cost=math.inf)
+    for candidate in np.argsort(costs, kind="stable"):
+        centre = centres[candidate]
+        if costs[candidate] >= best.cost:
             break
 
-        for direction in DIRECTIONS:
-            centre = anchor + direction * (leader_length + box_size / 2)
-            box = Box.around(centre, box_size)
-            if not (canvas.holds(box.lower_left, FRAME_GAP) and canvas.holds(box.upper_right, FRAME_GAP)):
-                continue
+        box = Box.around(centre, box_size)
+        if not (canvas.holds(box.lower_left, FRAME_GAP) and canvas.holds(box.upper_right, FRAME_GAP)):
+            continue
 
-            cost = leader_length + OVERLAP_COST * canvas.overlap_count(box) + INK_COST * canvas.ink_under(box)
-            if cost >= best.cost:
-                continue
+        cost = costs[candidate] + OVERLAP_COST * canvas.overlap_count(box) + INK_COST * canvas.ink_under(box)
+        if cost >= best.cost:
+            continue
 
-            leader_dots = np.linspace(anchor, centre, LEADER_DOTS)[LEADER_DOTS_AT_ANCHOR:]
-            cost += CROSSING_COST * canvas.hidden_dot_count(leader_dots)
-            if cost < best.cost:
-                best = _Placing(centre, cost)
+        leader_dots = np.linspace(anchor, centre, LEADER_DOTS)[LEADER_DOTS_AT_ANCHOR:]
+        cost += HIDDEN_DOT_COST * canvas.hidden_dot_count(leader_dots)
+        if cost < best.cost:
+            best = placing._replace(centre=centre, cost=cost)
 
     return best
