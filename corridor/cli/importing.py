@@ -14,7 +14,13 @@ from corridor.cli import options as o
 from corridor.errors import Log
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from corridor.network.model import Network
+
+
+HOLDS_THE_REVIEW = {".gpkg": "layer", ".xlsx": "sheet"}
+"""Beside any other format comes NAME.review.csv."""
 
 
 class Written(NamedTuple):
@@ -23,6 +29,8 @@ class Written(NamedTuple):
     table: Path
     map: Path
     templates: list[Path]
+    review: Path | None
+    """The list of guesses, where it needs a file of its own."""
 
 
 def import_(
@@ -49,11 +57,13 @@ def import_(
     """Cut raw roads into a segment table.
 
     Beside it come NAME.demand.csv and NAME.movements.csv, one of which is to be filled in, and a map NAME.png.
+    What was guessed is listed in the layer or sheet `review`, or else in NAME.review.csv.
     """
     from corridor.api.networks import SEGMENT_TABLE_FORMATS
     from corridor.network.compile import compile_graph
     from corridor.network.segmenter.build import summary
     from corridor.report.files import check_target
+    from corridor.report.review import review_table, review_text
 
     path = check_target(output, SEGMENT_TABLE_FORMATS)
     options = o.file_options(
@@ -78,7 +88,8 @@ def import_(
         progress("Writing", 0)
         check_target(path, SEGMENT_TABLE_FORMATS, graph.graph.get("paths", ()), has_overwrite=False)
         about_files = Log()
-        written = _write_files(net, path, about_files)
+        review = review_table(net)
+        written = _write_files(net, review, path, about_files)
 
     console.warn(graph.graph["warnings"])
     console.warn(about_files.warnings)
@@ -87,11 +98,15 @@ def import_(
         print(graph.graph["kept"])
         _write_misfits(graph.graph["not_kept"], path)
 
+    if len(review):
+        where = written.review or f"the {HOLDS_THE_REVIEW[path.suffix.lower()]} review of {path}"
+        print(review_text(review, str(where)))
+
     _print_next_step(written)
 
 
-def _write_files(net: "Network", path: Path, log: Log) -> Written:
-    """Write the segment table, and beside it the templates and the map."""
+def _write_files(net: "Network", review: "pd.DataFrame", path: Path, log: Log) -> Written:
+    """Write the segment table, and beside it the templates, the list of guesses and the map."""
     from corridor.report.export import Export
     from corridor.report.formats.text import csv_bytes
     from corridor.report.network_files import demand_template, movement_template, network_export
@@ -120,7 +135,15 @@ def _write_files(net: "Network", path: Path, log: Log) -> Written:
                 f"{template_path} is filled in or changed, and was left as it is. Delete it to get a new template."
             )
 
-    return Written(path, side_files.write_map(picture), written_templates)
+    review_path = None
+    usual_path = path.with_suffix(".review.csv")
+    if path.suffix.lower() not in HOLDS_THE_REVIEW and len(review):
+        review_path = side_files.write_or_rename(csv_bytes(Export(review)), usual_path)
+    elif usual_path.exists():
+        # An earlier import's list must not pass for this one's.
+        side_files.write(csv_bytes(Export(review)), usual_path)
+
+    return Written(path, side_files.write_map(picture), written_templates, review_path)
 
 
 def _write_misfits(misfits: list[dict[str, str]], table_path: Path) -> None:

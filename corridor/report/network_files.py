@@ -1,6 +1,7 @@
 """A network as a segment table, and the templates for its demand."""
 
 from collections import defaultdict
+from functools import partial
 
 import networkx as nx
 import pandas as pd
@@ -11,6 +12,7 @@ from corridor.network.model import Network
 from corridor.report import palette
 from corridor.report.export import Export
 from corridor.report.layout import side_setting
+from corridor.report.review import review_table
 from corridor.result.input_columns import input_columns, user_columns
 
 ALWAYS_WRITTEN = ("to", "volume", "heavy_pct", "off_volume", "off_pct")
@@ -34,7 +36,20 @@ def network_export(net: Network) -> Export:
 
     table = pd.DataFrame(columns).iloc[net.order]
     lines = None if net.lines is None else net.lines[net.order]
-    return Export(table, lines, net.crs, coloured_by="kind", colours=palette.KIND, settings=side_setting(net))
+    return Export(
+        table,
+        lines,
+        net.crs,
+        coloured_by="kind",
+        colours=palette.KIND,
+        settings=side_setting(net),
+        others=partial(_further_tables, net),
+    )
+
+
+def _further_tables(net: Network) -> dict[str, pd.DataFrame]:
+    review = review_table(net)
+    return {"review": review} if len(review) else {}
 
 
 def demand_template(net: Network) -> pd.DataFrame:

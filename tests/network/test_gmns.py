@@ -219,3 +219,11 @@ def test_wolfsburg_as_osm2gmns_writes_it():
 
 def test_a_segment_of_an_unknown_link_is_named(gmns):
     assert "link 01 is not in link.csv" in warnings(gmns(segment=SEGMENT + "s,01,1,400,900,2,"))
+
+
+def test_link_csv_alone_warns_of_the_tables_beside_it(gmns, tmp_path):
+    whole = gmns(segment=SEGMENT + "s,1,1,400,900,2,-1", link=LINK.format("", "").replace("length", "length_km"))
+    alone = corridor.evaluate(tmp_path / "link.csv", defaults={"volume": 1000})
+
+    assert any("link.csv is read without segment.csv beside it" in warning for warning in alone.warnings)
+    assert "beside it" not in warnings(whole)

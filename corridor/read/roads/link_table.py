@@ -65,7 +65,7 @@ def read_links(link_table: LinkTable, selection: Selection, crs: CrsSource | Non
     rows.report(any_is_open=bool(raw.links), log=log)
     warn_of_unused_columns(link_table, is_road, log)
     if link_table.is_from_osm2gmns:
-        raw.credit = OSM_CREDIT
+        raw.credit = f"{OSM_CREDIT}, through osm2gmns"
 
     if not has_nodes:
         from corridor.read.roads.line_ends import join_by_ends

@@ -177,6 +177,8 @@ def _new_layers(export: Export, taken: set[str], path: Path) -> list[NewLayer]:
         name = _take_a_name(usual_name, taken, export, path)
         if usual_name == "bottlenecks":
             layers.append(NewLayer(name, _on_their_segments(table, export), qgis_styles.bottleneck_style(export)))
+        elif usual_name == "review" and is_network(export.table.columns):
+            layers.append(NewLayer(name, _on_their_segments(table, export), qgis_styles.review_style()))
         elif usual_name == "stations" and has_our_columns(usual_name, table.columns):
             layers.append(NewLayer(name, as_points(table), qgis_styles.station_style(), "Point"))
         else:
@@ -205,12 +207,12 @@ def _take_a_name(usual_name: str, taken: set[str], export: Export, path: Path) -
     return name
 
 
-def _on_their_segments(bottlenecks: pd.DataFrame, export: Export) -> pd.DataFrame:
-    """Each bottleneck as a point half way along its segment."""
+def _on_their_segments(table: pd.DataFrame, export: Export) -> pd.DataFrame:
+    """Each row as a point half way along the segment that its `id` names."""
     line_by_id = pd.Series(export.lines, index=export.table["id"].to_numpy())
-    lines = line_by_id.loc[bottlenecks["id"]].to_numpy()
+    lines = line_by_id.loc[table["id"]].to_numpy()
     midpoints = shapely.line_interpolate_point(lines, 0.5, normalized=True)
-    return export.placed(bottlenecks, np.asarray(midpoints))
+    return export.placed(table, np.asarray(midpoints))
 
 
 def _write_layer(workspace: gdal.Workspace, layer: NewLayer) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from corridor.report.export import Export
 from corridor.report.ownership import Owner, checksum, free_name, mark, owner_by_mark
+from corridor.report.review import MAINLINE, NARROWING, RAMP
 from corridor.report.templating import render
 
 STYLE_LAYER = "layer_styles"
@@ -15,6 +16,9 @@ STYLE_NAME = "corridor"
 
 STATION_COLOURS = {"placed": "#1b7837", "doubtful": "#e7298a", "left out": "#ffffff"}
 """They stay apart from the letters' colours."""
+
+REVIEW_RINGS = {NARROWING: ("#d7191c", 7), MAINLINE: ("#e66101", 5.5), RAMP: ("#2166ac", 4)}
+"""The colour of each ring, and its size in millimetres."""
 
 UNMARKED_STYLE_HEAD = '<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">'
 """How our styles from before the marks begin. QGIS writes another head when it saves a style."""
@@ -78,6 +82,10 @@ def bottleneck_style(export: Export) -> str:
 
 def station_style() -> str:
     return render("stations.qml", colours=STATION_COLOURS)
+
+
+def review_style() -> str:
+    return render("review.qml", rings=REVIEW_RINGS)
 
 
 def timed_style(usual_name: str, export: Export) -> str:
