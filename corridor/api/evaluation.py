@@ -9,6 +9,7 @@ from corridor.api.settings import UNITS, EvaluationSettings, impedance_settings
 from corridor.demand import precedence
 from corridor.demand.load import LoadedDemand, TrafficInput, load_demand
 from corridor.design.fit.roles import statements_on_a_fit, warn_of_another_use
+from corridor.design.other_reading import other_reading_of_the_weakest
 from corridor.errors import CorridorError, Log, listing
 from corridor.measured.flows import WithStorage
 from corridor.measured.load import load_speeds
@@ -142,6 +143,10 @@ def _evaluate(
         warn_of_cut_off_queues(study)
     _warn_of_implausible_input(study, graph, loaded, has_demand=demand is not None or counts is not None)
 
+    other_reading = other_reading_of_the_weakest(study)
+    if other_reading is not None:
+        study.warn(other_reading.warning())
+
     measurements = [*several(counts), *several(speeds)]
     files = paths(demand, *measurements, *settings.count_options.stations, *several(settings.parameters))
     protected = paths(demand, *measurements, *_other_than_geopackages(settings), *several(settings.parameters))
@@ -159,6 +164,7 @@ def _evaluate(
         inputs=(*graph.graph.get("paths", ()), *protected, *files_in_folders(protected)),
         metric=settings.units == "metric",
         nth_hour=settings.nth_hour,
+        other_reading=other_reading,
     )
     return Result(tables)
 

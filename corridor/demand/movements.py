@@ -154,6 +154,11 @@ class ByMovement(Demand):
 
         return self._flows_by_route(chosen)
 
+    def from_ramp_to_ramp(self, merge: int, diverge: int, chosen: ChosenPeriods) -> Floats:
+        """The flow that joins at one junction and leaves at another."""
+        takes_both = self._on_ramp[[merge], :].toarray()[0] * self._on_exit[[diverge], :].toarray()[0]
+        return np.asarray(takes_both @ self._volume[:, chosen])
+
     def _flows_by_route(self, chosen: ChosenPeriods) -> Flows:
         volume = self._volume[:, chosen]
         total = self._stream(volume)

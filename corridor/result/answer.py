@@ -40,6 +40,14 @@ VISIBLE_CHANGE = 0.005
 
 def answer(tables: Tables) -> list[str]:
     """The sentences that a result begins with."""
+    first, *others = _sentences(tables)
+    if tables.other_reading is not None:
+        first = tables.other_reading.in_first_sentence(first)
+
+    return [first, *others]
+
+
+def _sentences(tables: Tables) -> list[str]:
     study = tables.study
     if isinstance(study, MeasuredStudy):
         sentences = [*_of_the_measured(tables, study), *against_the_manual(study)]

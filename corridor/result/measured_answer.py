@@ -25,7 +25,7 @@ def measured_story(study: MeasuredStudy) -> list[str]:
     head = int(study.ranked[0])
     jams = study.jams[head]
 
-    sentences = [_where(study, head), _when(jams) + _cost(jams)]
+    sentences = [*_where(study, head), _when(jams) + _cost(jams)]
     if not np.isnan(jams.mean_discharge) and not study.measured_heads.is_beyond_the_edge[head]:
         x = float(study.x_isolated[head, jams.active].mean())
         sentences.append(
@@ -38,22 +38,22 @@ def measured_story(study: MeasuredStudy) -> list[str]:
     return sentences
 
 
-def _where(study: MeasuredStudy, head: int) -> str:
+def _where(study: MeasuredStudy, head: int) -> list[str]:
     net = study.net
     heads = study.measured_heads
     if heads.is_beyond_the_edge[head]:
-        return (
+        return [
             f"The worst measured queue comes from beyond the edge of the network, after the {element_name(net, head)}."
-        )
+        ]
 
     sentence = f"The worst measured queue has its head at the {element_name(net, head)}{_lane_drop(net, head)}."
     stretch = heads.stretch[head]
     if heads.is_unconfirmed[head]:
-        return f"{sentence} No detector lies beyond it, so the true head may lie further on."
+        return [sentence, "No detector lies beyond it, so the true head may lie further on."]
     if len(stretch) > 1:
-        return f"{sentence} The detectors only place it between {net.ids[stretch[0]]} and {net.ids[stretch[-1]]}."
+        return [sentence, f"The detectors only place it between {net.ids[stretch[0]]} and {net.ids[stretch[-1]]}."]
 
-    return sentence
+    return [sentence]
 
 
 def _lane_drop(net: Network, head: int) -> str:

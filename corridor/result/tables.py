@@ -17,6 +17,7 @@ from corridor.result.columns import ESTIMATED, LETTER_NAMES, result_columns
 from corridor.result.input_columns import TableColumn, as_in_a_table, input_columns, user_columns
 from corridor.result.measured_study import MeasuredStudy
 from corridor.result.measured_tables import disagreements, measured_head_columns
+from corridor.result.other_reading import OtherReading
 from corridor.result.over_time import hours_at_each_letter, nth_highest_hour
 from corridor.result.queue_study import QueueStudy
 from corridor.result.queue_tables import head_columns
@@ -53,6 +54,8 @@ class Tables:
     """The paths that were read."""
     metric: bool
     nth_hour: int
+    other_reading: OtherReading | None = None
+    """If the weakest element rests on a guess of the import."""
 
     @property
     def several(self) -> bool:

@@ -67,6 +67,8 @@ def draw_result(tables: Tables, ax: Axes, may_resize: bool) -> None:
     )
     if isinstance(study, QueueStudy) and study.heads.is_head[study.ranked[0]]:
         theme = _with_queues(theme, study)
+    if tables.other_reading is not None:
+        theme = replace(theme, title=tables.other_reading.in_title(theme.title))
 
     draw_map(study.net, theme, ax, may_resize)
 
