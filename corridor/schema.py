@@ -244,6 +244,14 @@ LAYOUT = (
         "Checksums of the cells as `import` wrote them, by which `--keep` knows your corrections. Leave it as it is; "
         "empty it in a row that you add.",
     ),
+    Column(
+        "default_method",
+        "choice",
+        "The method for the whole network where `--method` is not given. An import of FREEVAL's file writes `hcm`.",
+        default="`hbs`",
+        words=choices(hbs="", hcm="", hcm71="", tp236="", linear="", rural=""),
+        short="def_method",
+    ),
     Column("doubt", "text", "What an import guessed about the segment's lanes or kind.", default="nothing"),
     Column(
         "other_reading",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from corridor.api.arguments import files_in_folders, one_of, parameter_tables, paths, several
+from corridor.api.brought_along import default_method, demand_to_rate
 from corridor.api.networks import load
 from corridor.api.results import Result
 from corridor.api.settings import UNITS, EvaluationSettings, impedance_settings
@@ -37,7 +38,7 @@ COLUMNS_OF_AN_IMPORT = ("road", "km")
 def evaluate(
     graph: NetworkSource,
     demand: TableSource | None = None,
-    method: str = "hbs",
+    method: str | None = None,
     *,
     counts: TableSources | None = None,
     speeds: TableSources | None = None,
@@ -67,7 +68,8 @@ def evaluate(
     Args:
         graph: A graph of segments, or anything that `read_network` takes. It is not changed.
         demand: A file or DataFrame by segment, by period or by movement. It overrides the network's volumes.
-        method: "hbs", "hcm", "hcm71", "tp236", "linear" or "rural".
+        method: "hbs", "hcm", "hcm71", "tp236", "linear" or "rural". By default the network's `default_method`: for
+            FREEVAL's file "hcm", and else "hbs".
         counts: Instead of `demand`: measurements that need not add up. A file of your own or an agency's, an
             archive, a folder or a DataFrame; or a list of those.
         speeds: Measured speeds, in any form that counts may have. Those that come with the counts need not be
@@ -96,8 +98,12 @@ def evaluate(
     Raises:
         CorridorError: With every fault found in the input.
     """
-    method = one_of("--method", method, METHODS)
+    method = None if method is None else one_of("--method", method, METHODS)
     queue_term = impedance_settings(queue_hours, queue_k, queue_density)
+
+    log = Log()
+    graph = load(graph, Selection(), options, log, progress)
+    method = method or default_method(graph)
 
     settings = EvaluationSettings(
         file_options=options or FileOptions(),
@@ -113,20 +119,18 @@ def evaluate(
         units=one_of("--units", units, UNITS),
         nth_hour=nth_hour,
     )
-    return _evaluate(graph, demand, counts, speeds, settings, progress)
+    return _evaluate(graph, demand, counts, speeds, settings, log, progress)
 
 
 def _evaluate(
-    network: NetworkSource,
+    graph: SegmentGraph,
     demand: TableSource | None,
     counts: TableSources | None,
     speeds: TableSources | None,
     settings: EvaluationSettings,
+    log: Log,
     progress: Progress | None,
 ) -> Result:
-    log = Log()
-    graph = load(network, Selection(), settings.file_options, log, progress)
-
     try:
         loaded = _load_traffic(graph, demand, counts, speeds, settings, log, progress)
         parameters = parameter_tables(settings.parameters, settings.file_options, log)
@@ -201,7 +205,7 @@ def _load_traffic(
     net = checked(precedence.with_road_defaults(net, defaults), log)
 
     traffic = TrafficInput(
-        demand=demand,
+        demand=demand_to_rate(graph, demand, counts is not None, log),
         counts=counts,
         speeds=speeds,
         count_options=settings.count_options,

@@ -79,7 +79,7 @@ def fit(
     graph: NetworkSource,
     counts: TableSources,
     speeds: TableSources | None = None,
-    method: str = "hbs",
+    method: str | None = None,
     *,
     stations: TableSources | None = None,
     counts_at: str | Mapping[str, str] | None = None,

@@ -17,7 +17,7 @@ def compare(
     stations: options.Stations = None,
     counts_at: options.CountsAt = None,
     keep_suspect: options.KeepSuspect = False,
-    method: options.Method = "hbs",
+    method: options.Method = None,
     demand_b: Annotated[str | None, Option(metavar="FILE", help="The demand of b; by default that of a.")] = None,
     counts_b: Annotated[
         list[str] | None, Option(metavar="FILE", help="The counts of b; by default those of a.")
@@ -57,7 +57,7 @@ def compare(
         demand_b = demand
         counts_b = counts
 
-    def evaluated(network: str, demand: str | None, counts: list[str] | None, method: str) -> "corridor.Result":
+    def evaluated(network: str, demand: str | None, counts: list[str] | None, method: str | None) -> "corridor.Result":
         # The options on periods speak of a demand or of counts. Where only b has those, they leave a's table alone.
         takes_period_options = bool(demand or counts) or not (demand_b or counts_b)
         return corridor.evaluate(

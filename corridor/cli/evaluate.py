@@ -34,7 +34,7 @@ def evaluate(
     stations: options.Stations = None,
     counts_at: options.CountsAt = None,
     keep_suspect: options.KeepSuspect = False,
-    method: options.Method = "hbs",
+    method: options.Method = None,
     output: options.Outputs = None,
     json: options.Json = False,
     target: Annotated[str | None, Option(metavar="LETTER", help="Exit with status 1 if a segment is worse.")] = None,

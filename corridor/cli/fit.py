@@ -14,7 +14,7 @@ def fit(
     network: Annotated[str, Argument(metavar="NETWORK", help="A segment table, or anything that import takes.")],
     counts: options.Counts = None,
     speeds: options.Speeds = None,
-    method: options.Method = "hbs",
+    method: options.Method = None,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FOLDER", help="Write segments.csv, demand.csv and fit.html here.")
     ] = None,

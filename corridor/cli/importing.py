@@ -31,11 +31,12 @@ class Written(NamedTuple):
     templates: list[Path]
     review: Path | None
     """The list of guesses, where it needs a file of its own."""
+    is_filled_in: bool = False
 
 
 def import_(
     source: Annotated[
-        str, Argument(metavar="SOURCE", help="An OSM file, a GMNS folder, a link table or a line layer.")
+        str, Argument(metavar="SOURCE", help="An OSM file, a GMNS folder, a link table or layer, or FREEVAL's file.")
     ],
     output: Annotated[str, Option("--output", "-o", metavar="NETWORK", help="The segment table, such as roads.gpkg.")],
     keep: Annotated[
@@ -58,6 +59,7 @@ def import_(
 
     Beside it come NAME.demand.csv and NAME.movements.csv, one of which is to be filled in, and a map NAME.png.
     What was guessed is listed in the layer or sheet `review`, or else in NAME.review.csv.
+    From FREEVAL's text file, NAME.demand.csv comes filled in.
     """
     from corridor.api.networks import SEGMENT_TABLE_FORMATS
     from corridor.network.compile import compile_graph
@@ -89,7 +91,7 @@ def import_(
         check_target(path, SEGMENT_TABLE_FORMATS, graph.graph.get("paths", ()), has_overwrite=False)
         about_files = Log()
         review = review_table(net)
-        written = _write_files(net, review, path, about_files)
+        written = _write_files(net, review, graph.graph.get("demand"), path, about_files)
 
     console.warn(graph.graph["warnings"])
     console.warn(about_files.warnings)
@@ -105,7 +107,9 @@ def import_(
     _print_next_step(written)
 
 
-def _write_files(net: "Network", review: "pd.DataFrame", path: Path, log: Log) -> Written:
+def _write_files(
+    net: "Network", review: "pd.DataFrame", demand: "pd.DataFrame | None", path: Path, log: Log
+) -> Written:
     """Write the segment table, and beside it the templates, the list of guesses and the map."""
     from corridor.report.export import Export
     from corridor.report.formats.text import csv_bytes
@@ -118,6 +122,10 @@ def _write_files(net: "Network", review: "pd.DataFrame", path: Path, log: Log) -
 
     picture = png_bytes(partial(draw_network, net))
     side_files = SideFiles(path.with_suffix(".png"), log.warn)
+    if demand is not None:
+        demand_path = side_files.write_or_rename(csv_bytes(Export(demand)), path.with_suffix(".demand.csv"))
+        return Written(path, side_files.write_map(picture), [demand_path], review=None, is_filled_in=True)
+
     templates = {
         path.with_suffix(".demand.csv"): demand_template(net),
         path.with_suffix(".movements.csv"): movement_template(net),
@@ -174,4 +182,5 @@ def _print_next_step(written: Written) -> None:
 
     if written.templates:
         command = f"corridor evaluate {written.table} --demand {written.templates[-1]}"
-        print(f"Check the map, fill in one template, then run: {command}")
+        first = "Check the map" if written.is_filled_in else "Check the map, fill in one template"
+        print(f"{first}, then run: {command}")

@@ -37,7 +37,10 @@ CountsAt = Annotated[
     list[str] | None, Option(metavar="[STATION=]ID", help="Tie a station, or a file's only one, to this segment.")
 ]
 KeepSuspect = Annotated[bool, Option("--keep-suspect", help="Use the figures of detectors that look faulty.")]
-Method = Annotated[str, Option(metavar="NAME", help="hbs, hcm, hcm71, tp236, linear or rural.")]
+Method = Annotated[
+    str | None,
+    Option(metavar="NAME", help="hbs, hcm, hcm71, tp236, linear or rural. By default hbs; for FREEVAL's file, hcm."),
+]
 Impedance = Annotated[
     bool, Option("--impedance/--no-impedance", help="HBS: let queues worsen the junctions that they reach.")
 ]

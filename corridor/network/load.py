@@ -11,6 +11,7 @@ import networkx as nx
 
 from corridor import limits
 from corridor.errors import CorridorError, Log, listing
+from corridor.read.freeval.forms import is_freeval
 from corridor.read.roads.gmns_folder import warn_of_tables_beside
 from corridor.read.roads.link_columns import LINKS, read_link_columns
 from corridor.read.roads.links import RawRoads, Selection
@@ -49,6 +50,10 @@ def load_graph(
         from corridor.read.roads.gmns import read_gmns
 
         graph = _segmented(read_gmns(path, selection, options, log), selection, log, stage)
+    elif path and is_freeval(path):
+        from corridor.read.freeval.reader import read_freeval
+
+        graph = read_freeval(path, selection, options, log)
     elif path and is_osm(path):
         from corridor.read.roads.osm import read_osm
 

@@ -15,7 +15,9 @@ from corridor.result.study import Study
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS, VOLUMES
 
-SHOWN_ELSEWHERE = {"name", "lanes", "length_m", "notes", "source_ids", "imported"} | {column.name for column in VOLUMES}
+SHOWN_ELSEWHERE = {"name", "lanes", "length_m", "notes", "source_ids", "imported", "default_method"} | {
+    column.name for column in VOLUMES
+}
 
 
 def worksheets(tables: Tables, segments: Ints, periods: Ints) -> Iterator[tuple[int, list[Section]]]:

@@ -5,10 +5,15 @@ from pathlib import Path
 
 import pytest
 
+import corridor
 from tests.released.interface import interface
 
 RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text(encoding="utf-8"))
 BY_POSITION = "POSITIONAL_OR_KEYWORD"
+
+METHOD_AS_RELEASED = ["method", BY_POSITION, "'hbs'"]
+METHOD_TODAY = ["method", BY_POSITION, "None"]
+"""That still means the HBS for every source that the release could read."""
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +38,18 @@ def test_every_call_still_means_the_same(today):
 
     for function, released in RELEASED["functions"].items():
         arguments = today["functions"][function]
+        if function == "evaluate":
+            released = [METHOD_TODAY if argument == METHOD_AS_RELEASED else argument for argument in released]
+
         by_position = [argument for argument in released if argument[1] == BY_POSITION]
         assert arguments[: len(by_position)] == by_position, function
         assert [argument for argument in released if argument not in arguments] == [], function
 
         added = [argument for argument in arguments if argument not in released]
         assert [name for name, _, default in added if default == "required"] == [], function
+
+
+def test_a_call_without_a_method_still_rates_by_the_hbs():
+    road = corridor.sample("corridor")
+
+    assert corridor.evaluate(road).segments.equals(corridor.evaluate(road, None, "hbs").segments)

@@ -39,7 +39,7 @@ FAILED_LOOK_UP = "#N/A"
 def read_table(source: "TableSource", expected: Expected, options: FileOptions, log: Log) -> Table:
     """Read a file or a DataFrame into a table with at least one row."""
     if isinstance(source, pd.DataFrame):
-        table = from_frame(f"the table of {expected.what}", source, expected)
+        table = from_frame(str(source.attrs.get("corridor_source", f"the table of {expected.what}")), source, expected)
     else:
         path, layer = locate(source)
         with explaining(path):

@@ -1,0 +1,1 @@
+"""FREEVAL's text file, which holds a straight facility together with its demand."""
