@@ -20,9 +20,11 @@ if TYPE_CHECKING:
     from corridor.api.comparison import Comparison, compare
     from corridor.api.evaluation import evaluate
     from corridor.api.fitting import Fit, fit
+    from corridor.api.merge_study import MergeStudy, merge_study
     from corridor.api.networks import import_network, read_network, sample, write_network
     from corridor.api.nomographs import Nomograph, nomograph
     from corridor.api.results import Result
+    from corridor.api.simulation import Simulation, simulate
     from corridor.read.tables.table import FileOptions
 
 __all__ = [
@@ -31,8 +33,10 @@ __all__ = [
     "CorridorError",
     "FileOptions",
     "Fit",
+    "MergeStudy",
     "Nomograph",
     "Result",
+    "Simulation",
     "__version__",
     "calibrate",
     "compare",
@@ -40,9 +44,11 @@ __all__ = [
     "fit",
     "formulas",
     "import_network",
+    "merge_study",
     "nomograph",
     "read_network",
     "sample",
+    "simulate",
     "write_network",
 ]
 
@@ -52,16 +58,20 @@ _MODULE_OF_NAME = {
     "Comparison": "corridor.api.comparison",
     "FileOptions": "corridor.read.tables.table",
     "Fit": "corridor.api.fitting",
+    "MergeStudy": "corridor.api.merge_study",
     "Nomograph": "corridor.api.nomographs",
     "Result": "corridor.api.results",
+    "Simulation": "corridor.api.simulation",
     "calibrate": "corridor.api.calibration",
     "compare": "corridor.api.comparison",
     "evaluate": "corridor.api.evaluation",
     "fit": "corridor.api.fitting",
     "import_network": "corridor.api.networks",
+    "merge_study": "corridor.api.merge_study",
     "nomograph": "corridor.api.nomographs",
     "read_network": "corridor.api.networks",
     "sample": "corridor.api.networks",
+    "simulate": "corridor.api.simulation",
     "write_network": "corridor.api.networks",
 }
 

@@ -10,6 +10,7 @@ import pytest
 
 import corridor
 from tests.helpers import ROOT
+from tests.simulation.sumo_helpers import need_sumo
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -20,6 +21,9 @@ def blocks(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_the_commands_of_a_page(page, command, tmp_path, capsys):
+    if page.name == "simulation.md":
+        need_sumo()
+
     shutil.copytree(corridor.sample("trumpet").parent, tmp_path, dirs_exist_ok=True)
     for kind, text in blocks(page):
         if kind == "python":

@@ -17,6 +17,7 @@ from corridor.cli.evaluate import evaluate
 from corridor.cli.fit import fit
 from corridor.cli.importing import import_
 from corridor.cli.nomograph import nomograph
+from corridor.cli.simulate import simulate
 from corridor.errors import CorridorError
 from corridor.version import VERSION
 
@@ -39,6 +40,7 @@ app.command("fit")(fit)
 app.command("compare")(compare)
 app.command("nomograph")(nomograph)
 app.command("calibrate")(calibrate)
+app.command("simulate")(simulate)
 app.command("demo")(demo)
 
 

@@ -1,0 +1,16 @@
+"""The demand that is simulated."""
+
+from corridor.demand.source import Demand
+from corridor.demand.station_speeds import NoVolumes
+from corridor.errors import CorridorError
+from corridor.measured.flows import WithStorage
+from corridor.result.study import Study
+
+
+def demand_to_simulate(study: Study) -> Demand:
+    """It adds up along the road, which counts do not once they are balanced with what measured queues stored."""
+    demand = study.demand
+    if isinstance(demand, NoVolumes):
+        raise CorridorError(f"Simulating needs volumes, and {demand.name} has only speeds. Give --demand or --counts.")
+
+    return demand.counted if isinstance(demand, WithStorage) else demand
