@@ -1,23 +1,27 @@
 """Fitting the model of queues to measured days."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from corridor.api.evaluation import evaluate
-from corridor.api.results import Result
+from corridor.api.results import Result, Route
 from corridor.design.fit.fitted import FittedDays, fit_days
 from corridor.errors import CorridorError
+from corridor.network import routes
 from corridor.read.tables.table import FileOptions
 from corridor.report.fit_files import fit_summary, write_fit
+from corridor.report.fit_routes import find_day, queued_routes
 from corridor.report.network_files import network_export
+from corridor.report.write import plot
 from corridor.sources import FilePath, NetworkSource, ParameterSources, Progress, TableSources
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+    from matplotlib.axes import Axes
 
 
 class Fit:
@@ -65,6 +69,20 @@ class Fit:
     def warnings(self) -> list[str]:
         """What looked wrong in the input or in the fit, and what `write` kept of yours."""
         return list(self._fitted.measured.study.warnings)
+
+    def plot(self, ax: "Axes | None" = None, *, day: object = None, route: Route = None) -> "Axes":
+        """Draw one day's measured and modelled speed side by side on Matplotlib axes, and return them.
+
+        Args:
+            ax: By default a new figure's.
+            day: A date, such as "2031-03-11"; by default the day with the most measured delay.
+            route: The first and last id; by default the road with the most measured delay.
+        """
+        from corridor.report.pictures.along.fit_picture import draw_fit
+
+        fitted = self._fitted
+        path = queued_routes(fitted)[0] if route is None else routes.between(fitted.observed.net, *route)
+        return plot(partial(draw_fit, fitted, find_day(fitted, day), path), ax)
 
     def write(self, folder: FilePath) -> None:
         """Write segments.csv, demand.csv and fit.html. The folder is made if need be, and other tables of those names

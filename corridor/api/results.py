@@ -13,7 +13,7 @@ from corridor.errors import CorridorError
 from corridor.network import routes
 from corridor.report import write
 from corridor.report.files import GIS, PICTURES, TABLES, check_target
-from corridor.report.queue_route import along_the_worst_queue
+from corridor.report.queue_route import along_the_measured_queue, along_the_worst_queue
 from corridor.report.station_table import station_table
 from corridor.report.write import Draw
 from corridor.result.measured_study import MeasuredStudy
@@ -106,6 +106,7 @@ class Result:
         Without `end` it runs on to the end of its road, and without `start` it begins where its road does.
         With the HCM it has the facility's speed, density, travel time and letter; otherwise the worst letter.
         With queues it has the speed, travel time, length of queue and delay under every method.
+        With speeds it has the measured travel time and speed, over the `measured_length_m` on which one is known.
         """
         from corridor.result.route import summarise
 
@@ -221,6 +222,8 @@ class Result:
 
     def _default_path(self) -> Ints:
         study = self._study
+        if isinstance(study, MeasuredStudy) and study.jams:
+            return along_the_measured_queue(study)
         if isinstance(study, QueueStudy) and study.heads.is_head.any():
             return along_the_worst_queue(study)
 

@@ -5,19 +5,17 @@ import textwrap
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from corridor.design.fit.fitted import FittedDays
 from corridor.design.fit.scores import JAMMED_KMH
-from corridor.design.fit.tables import PREDICTION
 from corridor.errors import CorridorError
-from corridor.report import backup, write
+from corridor.report import backup, fit_tables, write
 from corridor.report.export import Export
 from corridor.report.files import is_among, replacing
 from corridor.report.formats.text import write_csv
 from corridor.report.network_files import network_export
-from corridor.report.readable import filled_columns
 from corridor.report.summary import LINE_WIDTH, bullets, table_text
-from corridor.result.answer import answer
-from corridor.result.measured_answer import FIT_HINT
 
 SEGMENTS = "segments.csv"
 DEMAND = "demand.csv"
@@ -27,14 +25,14 @@ MOST_SCORES_PRINTED = 24
 MOST_FACTORS_PRINTED = 12
 
 WHAT_A_REPLAY_IS = (
-    "A replay is scored on the very data that it was fitted on, so it is no forecast. f1 sets the station-periods "
-    "under "
-    f"{JAMMED_KMH:g} km/h against the measured ones, from 0 to 1."
+    "A replay is scored on the very data that it was fitted on, so it is no forecast. F1 sets the model's "
+    f"station-periods under {JAMMED_KMH:g} km/h against the measured ones, from 0 to 1."
 )
 WHAT_A_PREDICTION_IS = (
-    "A prediction gives a day the mean demand and factors of a fit on other days. 'no model' says that a station is "
-    "jammed whenever it was on most of those days: a prediction is of use only if it beats that."
+    "A prediction gives a day the mean demand and factors of a fit on other days; free speeds and uncounted ramps' "
+    "shares come from all days. 'No model' says that a station is jammed whenever it was on most of those other days."
 )
+EDGE_IS_NO_BOTTLENECK = "An 'edge' segment carries a queue from beyond the network. It is no bottleneck to fix."
 
 
 def check_folder(folder: Path, inputs: tuple[str, ...] = ()) -> None:
@@ -89,26 +87,23 @@ def replay_command(fitted: FittedDays, folder: Path) -> str:
 
 
 def fit_summary(fitted: FittedDays) -> str:
-    sentences = [sentence for sentence in answer(fitted.measured) if sentence != FIT_HINT]
-    scores = fitted.scores
-    shown = ["score", "day", "f1", "delay_h", "measured_delay_h", "travel_time_share", "fitted_on"]
-    headings = {
-        "delay_h": "delay, h",
-        "measured_delay_h": "measured, h",
-        "travel_time_share": "travel time within 15 %",
-    }
-
-    explanations = [WHAT_A_REPLAY_IS]
-    if (scores["score"] == PREDICTION).any():
-        explanations.append(WHAT_A_PREDICTION_IS)
-
     paragraphs = [
-        textwrap.fill(" ".join(sentences), LINE_WIDTH, break_on_hyphens=False),
-        table_text(scores[filled_columns(scores, shown)], MOST_SCORES_PRINTED, headings),
-        bullets(explanations),
+        textwrap.fill(" ".join(fit_tables.measured_answer(fitted)), LINE_WIDTH, break_on_hyphens=False),
+        _section("Replay", fit_tables.replays(fitted), MOST_SCORES_PRINTED, [WHAT_A_REPLAY_IS]),
     ]
+
+    predictions = fit_tables.predictions(fitted)
+    if len(predictions):
+        remarks = [fit_tables.verdict_on_the_predictions(predictions), WHAT_A_PREDICTION_IS]
+        paragraphs.append(_section("Prediction", predictions, MOST_SCORES_PRINTED, remarks))
+
     if len(fitted.factors):
         factors = fitted.factors.drop(columns=["lowest_factor", "highest_factor"])
-        paragraphs.append(f"Changed capacities\n{table_text(factors, MOST_FACTORS_PRINTED)}")
+        remarks = [EDGE_IS_NO_BOTTLENECK] if fitted.observed.is_added.any() else []
+        paragraphs.append(_section("Changed capacities", factors, MOST_FACTORS_PRINTED, remarks))
 
     return "\n\n".join(paragraphs)
+
+
+def _section(title: str, table: pd.DataFrame, most_rows: int, remarks: list[str]) -> str:
+    return "\n".join([title, table_text(table, most_rows, fit_tables.HEADINGS), bullets(remarks)]).rstrip()

@@ -7,6 +7,13 @@ NOT_RATED = "not rated"
 NOT_RATED_GREY = "#9aa0a6"
 """For a segment on which no count bears."""
 
+NOT_MEASURED = "no speed known"
+NOT_SLOW = "not slow (no letter)"
+NOT_SLOW_WHITE = "#f3efe6"
+"""With speeds alone, a segment is F, or one of these. The colour is no letter's, since it may be near its capacity."""
+
+OF_SPEEDS_ALONE = {NOT_MEASURED: NOT_RATED_GREY, NOT_SLOW: NOT_SLOW_WHITE, "F": LOS["F"]}
+
 LOS_OR_NOT_RATED = {NOT_RATED: NOT_RATED_GREY, **LOS}
 
 KIND = {"basic": "#8c96a0", "ramp": "#c9ced4", "merge": "#1b7837", "diverge": "#762a83", "weave": "#f08cc0"}

@@ -4,6 +4,7 @@ import numpy as np
 
 from corridor.arrays import Floats, Ints
 from corridor.network.model import Network
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_study import QueueStudy
 
 
@@ -20,12 +21,45 @@ def along_the_worst_queue(study: QueueStudy) -> Ints:
     queues = queues[(queues["cause"] == head) & ~queues["is_waiting"]]
     delay_h = np.bincount(queues["segment"], queues["delay_h"], len(net)).astype(float)
 
-    route = _costliest_branch(net, head, delay_h)
+    return _to_both_ends(net, _costliest_branch(net, head, delay_h))
+
+
+def along_the_measured_queue(study: MeasuredStudy) -> Ints:
+    """Through the first measured head. At each merge it goes back the way on which more of that head's queue stood.
+
+    Between two stations a queue may not show, so all of each way counts, and not just its next segment.
+    """
+    net = study.net
+    head = int(study.ranked[0])
+    minutes = study.jams[head].covers
+
+    def queue_back_from(segment: int) -> float:
+        behind = _to_its_start(net, [segment]) if segment >= 0 else []
+        return sum(minutes.get(other, 0.0) * net.length_m[other] for other in set(behind) - set(route))
+
+    route = [head]
+    while True:
+        before = max(int(net.feeder[route[0]]), int(net.on_ramp[route[0]]), key=queue_back_from)
+        if before in route or queue_back_from(before) == 0:
+            return _to_both_ends(net, route)
+
+        route.insert(0, before)
+
+
+def _to_its_start(net: Network, route: list[int]) -> list[int]:
+    route = list(route)
     on_route = set(route)
 
     while net.feeder[route[0]] >= 0 and net.feeder[route[0]] not in on_route:
         route.insert(0, int(net.feeder[route[0]]))
         on_route.add(route[0])
+
+    return route
+
+
+def _to_both_ends(net: Network, route: list[int]) -> Ints:
+    route = _to_its_start(net, route)
+    on_route = set(route)
 
     while net.to[route[-1]] >= 0 and net.to[route[-1]] not in on_route:
         route.append(int(net.to[route[-1]]))

@@ -7,6 +7,7 @@ from corridor.methods.letters import figure_text, ratio_text
 from corridor.read.parameters import built_in
 from corridor.report.export import cell_text, plain
 from corridor.result.measured_study import MeasuredStudy
+from corridor.result.study import Study
 from corridor.result.tables import Tables
 
 BOTTLENECK_COLUMNS = [
@@ -89,7 +90,7 @@ WHOLE_FROM = 1000
 
 TWO_DECIMAL_PREFIXES = ("queue", "lane")
 TWO_DECIMAL_SUFFIXES = ("factor", "_ratio", "_share")
-TWO_DECIMAL_COLUMNS = ("x_change", "estimate", "low", "high", "table", "used", "f1")
+TWO_DECIMAL_COLUMNS = ("x_change", "estimate", "low", "high", "table", "used", "f1", "baseline_f1")
 """Probabilities, lane-kilometres, the difference of two ratios, and a calibration's parameters."""
 
 RATIO_DECIMALS = 2
@@ -156,6 +157,11 @@ def _limits_of(method: str) -> list[float]:
             limits.extend(scale_limits)
 
     return limits
+
+
+def has_speeds_alone(study: Study) -> bool:
+    """There is then no volume, no ratio, and no letter but F."""
+    return isinstance(study, MeasuredStudy) and not study.has_volumes
 
 
 def headings_of(tables: Tables) -> dict[str, str]:

@@ -15,12 +15,13 @@ from corridor.design.hidden import hidden
 from corridor.errors import listing
 from corridor.report.html.grid import Grid, grid_of
 from corridor.report.html.script_data import script_data
-from corridor.report.readable import count_statements, first_bottlenecks, headings_of
+from corridor.report.readable import count_statements, first_bottlenecks, has_speeds_alone, headings_of
 from corridor.report.standing_queues import head_count
 from corridor.report.station_table import station_table
 from corridor.report.templating import render
 from corridor.report.write import Draw, save_picture
 from corridor.result.answer import answer
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS
 from corridor.version import VERSION
@@ -76,6 +77,9 @@ class Findings(NamedTuple):
     bottlenecks: Grid
     has_heads: bool
     """Queues were followed over time, and some formed."""
+    has_measured_heads: bool
+    has_volumes: bool
+    """Otherwise there are only measured speeds."""
     statements: list[str]
     notes: list[Note]
     warnings: list[str]
@@ -97,7 +101,7 @@ class TableSection(NamedTuple):
 
 
 def notebook_html(tables: Tables) -> str:
-    return render("notebook.html", findings=_findings(tables))
+    return render("notebook.html", findings=findings_of(tables))
 
 
 def report_html(tables: Tables, extra: Mapping[str, pd.DataFrame], path: Ints) -> str:
@@ -111,7 +115,7 @@ def report_html(tables: Tables, extra: Mapping[str, pd.DataFrame], path: Ints) -
         "report.html",
         name=net.name,
         method=tables.title,
-        findings=_findings(tables),
+        findings=findings_of(tables),
         pictures=_pictures(tables, path),
         sections=sections,
         has_impedance=tables.study.settings.impedance,
@@ -133,7 +137,9 @@ def _background_tiles() -> dict[str, str]:
     }
 
 
-def _findings(tables: Tables) -> Findings:
+def findings_of(tables: Tables) -> Findings:
+    study = tables.study
+
     notes = []
     for text, ids in tables.assumptions.items():
         notes.append(Note(text, len(ids), listing(ids, MOST_IDS_IN_A_NOTE)))
@@ -142,9 +148,11 @@ def _findings(tables: Tables) -> Findings:
         answer=answer(tables),
         bottlenecks=grid_of(first_bottlenecks(tables)),
         has_heads=head_count(tables) > 0,
+        has_measured_heads=isinstance(study, MeasuredStudy) and bool(study.jams),
+        has_volumes=not has_speeds_alone(study),
         statements=[*tables.statements, *count_statements(tables)],
         notes=notes,
-        warnings=tables.study.warnings,
+        warnings=study.warnings,
     )
 
 
@@ -196,13 +204,13 @@ def _pictures(tables: Tables, path: Ints) -> Pictures:
     weakest = study.ranked[0]
     peak_period = int(study.caused.peak_period[weakest])
 
-    printed_map = _embedded_png(partial(draw_result, tables))
-    strip = _embedded_png(partial(draw_strip, tables, path, peak_period))
-    heat_map = _embedded_png(partial(draw_heat_map, tables, path)) if tables.several else None
+    printed_map = embedded_png(partial(draw_result, tables))
+    strip = embedded_png(partial(draw_strip, tables, path, peak_period))
+    heat_map = embedded_png(partial(draw_heat_map, tables, path)) if tables.several else None
     return Pictures(printed_map, strip, heat_map)
 
 
-def _embedded_png(draw: Draw) -> str:
+def embedded_png(draw: Draw) -> str:
     png = io.BytesIO()
     save_picture(draw, png, ".png", dpi=PICTURE_DPI)
     return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()

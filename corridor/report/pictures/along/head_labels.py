@@ -1,8 +1,9 @@
 """The heads of queues on the heat map: a line for as long as each stands, and a label that is clear of the others."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
@@ -28,10 +29,12 @@ DETOUR_ABOVE = 60
 
 LABEL_LAYER = 10
 
+MOST_KEYS_IN_A_ROW = 3
+
 SAME_TIME = 1e-6
 
 
-def draw_heads(ax: Axes, heads: list[RouteHead]) -> None:
+def draw_heads(ax: Axes, heads: list[RouteHead], more_keys: Sequence[Artist] = ()) -> None:
     """The costliest comes first, and gets the best place. The axes' limits must be final."""
     for head in heads:
         _draw_line(ax, head)
@@ -40,7 +43,7 @@ def draw_heads(ax: Axes, heads: list[RouteHead]) -> None:
     for head in heads:
         _draw_label(ax, head, taken)
 
-    _draw_legend(ax, heads)
+    _draw_legend(ax, heads, more_keys)
 
 
 def _around_the_named_place(ax: Axes, head: RouteHead) -> Bbox:
@@ -122,18 +125,19 @@ def _shifts(box: Bbox, frame: Bbox, pixels_a_point: float) -> Iterator[tuple[flo
                 yield right, -down
 
 
-def _draw_legend(ax: Axes, heads: list[RouteHead]) -> None:
-    keys = []
+def _draw_legend(ax: Axes, heads: list[RouteHead], more_keys: Sequence[Artist]) -> None:
+    keys: list[Artist] = []
     if any(not head.is_off_the_route for head in heads):
         keys.append(Line2D([], [], color=palette.INK, linewidth=LINE_WIDTH, label="head of a queue"))
     if any(head.is_off_the_route for head in heads):
         meaning = "a queue enters the route"
         keys.append(Line2D([], [], color=palette.INK, linewidth=LINE_WIDTH, linestyle=DASHES, label=meaning))
 
+    keys += more_keys
     if keys:
         ax.legend(
             handles=keys,
-            ncols=len(keys),
+            ncols=min(len(keys), MOST_KEYS_IN_A_ROW),
             fontsize=LEGEND_FONT_SIZE,
             loc="center left",
             bbox_to_anchor=(0, -0.161),

@@ -1,6 +1,6 @@
 """The heat map: periods from left to right, and the route from bottom to top.
 
-It shows the letters, or with queues over time the speeds.
+It shows the measured speeds if there are any; else with queues over time the modelled speeds; else the letters.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ from matplotlib.colors import ListedColormap
 from corridor.arrays import Ints
 from corridor.methods.letters import UNRATED
 from corridor.report import palette
+from corridor.report.pictures.along.measured_map import draw_measured_map
 from corridor.report.pictures.along.route_axis import RouteAxis
 from corridor.report.pictures.along.speed_map import draw_speed_map
 from corridor.report.pictures.along.time_axis import TimeAxis
@@ -23,6 +24,7 @@ from corridor.report.pictures.figure import (
     draw_heading,
     resize,
 )
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS
@@ -37,7 +39,9 @@ ROOM_FOR_NAMES = 32
 
 
 def draw_heat_map(tables: Tables, path: Ints, ax: Axes, may_resize: bool) -> None:
-    if isinstance(tables.study, QueueStudy):
+    if isinstance(tables.study, MeasuredStudy):
+        draw_measured_map(tables, tables.study, path, ax, may_resize)
+    elif isinstance(tables.study, QueueStudy):
         draw_speed_map(tables, tables.study, path, ax, may_resize)
     else:
         _draw_letter_map(tables, path, ax, may_resize)

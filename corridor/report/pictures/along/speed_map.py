@@ -1,17 +1,15 @@
 """The heat map with queues over time: speed, with time from left to right and the route from bottom to top."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 
-from corridor.arrays import Floats, Ints
+from corridor.arrays import Floats, Ints, Mask
 from corridor.report import palette
 from corridor.report.pictures.along.head_labels import draw_heads
 from corridor.report.pictures.along.route_axis import RouteAxis
 from corridor.report.pictures.along.route_heads import heads_on_route
 from corridor.report.pictures.along.speed_field import SpeedField, speed_field
+from corridor.report.pictures.along.speed_scale import SpeedScale
 from corridor.report.pictures.along.time_axis import TimeAxis
 from corridor.report.pictures.figure import (
     AXIS_FONT_SIZE,
@@ -25,25 +23,11 @@ from corridor.report.pictures.figure import (
     resize,
 )
 from corridor.report.standing_queues import FEWEST_WAITING_SHOWN
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
-from corridor.schema import MPH
 
 PAPER = Paper(width=11, height=6.4, left=0.75, right=1.6, bottom=1.25)
-
-COLOUR_AT_KMH = {
-    0: palette.LOS["F"],
-    28: palette.LOS["E"],
-    47: palette.LOS["D"],
-    62: palette.LOS["C"],
-    88: palette.LOS["B"],
-    120: palette.LOS["A"],
-}
-"""A speed has the same colour in every picture. The warm ones end below the speed of a ramp that flows freely."""
-
-SPEED_STEP = 5
-TICK_STEP = 10
-"""One colour stands for so many km/h or mi/h, and the bar has a figure at every so many."""
 
 BAR_BOX = (0.6, -0.175, 0.4, 0.028)
 """Left, bottom, width and height of the colour bar, as shares of the diagram's."""
@@ -73,10 +57,11 @@ def draw_speed_map(tables: Tables, study: QueueStudy, path: Ints, ax: Axes, may_
     if may_resize:
         resize(ax, PAPER)
 
-    draw_heading(ax, f"Speed from {route.from_first_to_last}", joined_remarks([study.net.name, tables.title]))
+    subject = "Modelled speed" if isinstance(study, MeasuredStudy) else "Speed"
+    draw_heading(ax, f"{subject} from {route.from_first_to_last}", joined_remarks([study.net.name, tables.title]))
 
     _paint_speeds(ax, field, route, time)
-    _mark_gaps(ax, study)
+    mark_gaps(ax, study.timeline.starts_a_run)
 
     time.label(ax, shared_column_shows="slowest")
     ax.set_ylabel(f"{route.unit} in driving direction (upwards)", fontsize=AXIS_FONT_SIZE)
@@ -84,43 +69,23 @@ def draw_speed_map(tables: Tables, study: QueueStudy, path: Ints, ax: Axes, may_
     ax.set(xlim=(0, len(study.periods)), ylim=(0, route.length))
 
     _draw_waiting(ax, field.waiting, route, time)
-    _name_segments(ax, route)
+    name_segments(ax, route)
     draw_heads(ax, heads_on_route(study, route))
 
 
 def _paint_speeds(ax: Axes, field: SpeedField, route: RouteAxis, time: TimeAxis) -> None:
-    kmh_per_unit = MPH if route.in_miles else 1
-    speeds = np.ma.masked_invalid(field.speed_kmh / kmh_per_unit)
-    top_speed = TICK_STEP * max(math.ceil(round(speeds.filled(0).max()) / TICK_STEP), 1)
+    scale = SpeedScale(field.speed_kmh, route.in_miles)
+    scale.draw_bar(ax, scale.paint(ax, time.edges, field.edges, field.speed_kmh), BAR_BOX)
 
-    middles_of_steps = np.arange(SPEED_STEP / 2, top_speed, SPEED_STEP)
-    colours = _colours_of(middles_of_steps * kmh_per_unit)
-    mesh = ax.pcolormesh(time.edges, field.edges, speeds, cmap=colours, vmin=0, vmax=top_speed, rasterized=True)
-
-    if np.ma.is_masked(speeds):
-        ax.set_facecolor(palette.NOT_RATED_GREY)
+    if not np.isfinite(field.speed_kmh).all():
         ax.legend(
             handles=colour_keys({palette.NOT_RATED: palette.NOT_RATED_GREY}), fontsize=TICK_FONT_SIZE, loc="upper left"
         )
 
-    ticks = list(range(0, top_speed + 1, TICK_STEP))
-    bar = ax.figure.colorbar(mesh, cax=ax.inset_axes(BAR_BOX), orientation="horizontal", ticks=ticks)
-    bar.ax.tick_params(labelsize=TICK_FONT_SIZE)
 
-    unit = "mi/h" if route.in_miles else "km/h"
-    bar.ax.set_ylabel(f"speed, {unit}", fontsize=AXIS_FONT_SIZE, rotation=0, ha="right", va="center", labelpad=8)
-
-
-def _colours_of(speeds_kmh: Floats) -> ListedColormap:
-    fastest = max(COLOUR_AT_KMH)
-    stops = [(speed / fastest, colour) for speed, colour in COLOUR_AT_KMH.items()]
-    blend = LinearSegmentedColormap.from_list("speed", stops)
-    return ListedColormap(blend(speeds_kmh / fastest))
-
-
-def _mark_gaps(ax: Axes, study: QueueStudy) -> None:
-    """Time is left out between two runs of periods, and the second starts with an empty road."""
-    later_starts = np.flatnonzero(study.timeline.starts_a_run)[1:]
+def mark_gaps(ax: Axes, starts_a_run: Mask) -> None:
+    """Time is left out between two runs of periods."""
+    later_starts = np.flatnonzero(starts_a_run)[1:]
     if len(later_starts) <= MOST_GAPS_MARKED:
         for period in later_starts.tolist():
             ax.axvline(period, color="white", linewidth=2)
@@ -149,7 +114,7 @@ def _draw_waiting(ax: Axes, waiting: Floats, route: RouteAxis, time: TimeAxis) -
     )
 
 
-def _name_segments(ax: Axes, route: RouteAxis) -> None:
+def name_segments(ax: Axes, route: RouteAxis) -> None:
     """In the right margin, as far as there is room: junctions first, and then the longest of the others."""
     net = route.net
     by_importance = np.lexsort((-route.lengths, ~net.is_junction[route.path]))
