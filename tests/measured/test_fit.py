@@ -19,6 +19,7 @@ from tests.measured.days import (
     valley_day,
     with_capacity,
 )
+from tests.random_networks import random_network, random_periods
 
 
 def replay(fit, method="hbs"):
@@ -140,6 +141,32 @@ def test_a_ring_road_is_fitted():
     fit = corridor.fit(table(ring), counts, speeds)
     assert capacity(fit, "neck") == pytest.approx(2900, rel=0.03)
     assert delay(replay(fit)) == pytest.approx(delay(truth), rel=0.3)
+
+
+def measured_everywhere(result):
+    cells = result.periods
+    return cells[["id", "period"]].assign(volume=cells["served"]), cells[["id", "period", "speed_kmh"]]
+
+
+@pytest.mark.parametrize("method", ["hbs", "hcm"])
+def test_an_interchange_with_loops_and_weaves_is_fitted(method):
+    truth = corridor.evaluate(corridor.sample("cloverleaf"), corridor.sample("cloverleaf.morning"), queues=True)
+    counts, speeds = measured_everywhere(truth)
+    fit = corridor.fit(corridor.sample("cloverleaf"), counts, speeds, method)
+
+    on_the_roads_h = fit.measured.periods["measured_delay_h"].sum()
+    assert delay(replay(fit, method)) == pytest.approx(on_the_roads_h, rel=0.35)
+    assert f1(replay(fit, method), speeds) >= 0.75
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_network_is_fitted_and_its_replay_carries_the_counted_traffic(seed):
+    graph = random_network(seed)
+    demand = random_periods(graph, 8, seed).assign(period=quarter_hours(hours=2))
+    counts, speeds = measured_everywhere(corridor.evaluate(graph, demand, queues=True))
+    result = replay(corridor.fit(graph, counts, speeds))
+
+    assert result.periods["served"].sum() == pytest.approx(counts["volume"].sum(), rel=0.1)
 
 
 def test_the_scores_are_those_of_the_written_tables(valley, tmp_path):

@@ -22,6 +22,8 @@ SETTLED_SHARE = 1e-7
 MOST_EXIT_SHARE = 0.999
 """A ring road is then never quite closed."""
 
+CLEARANCE_VPH = 1.0
+
 VOLUME_DIGITS = 1
 PERCENT_DIGITS = 4
 
@@ -98,7 +100,7 @@ def demand_series(observed: Observed, demand: Stream) -> dict[Key, Floats]:
     mainline = demand.volume.copy()
     mainline[net.junctions] -= demand.on_volume
 
-    series = {}
+    series: dict[Key, Floats] = {}
     for segment in net.order.tolist():
         volumes = {}
         percentages = {}
@@ -123,11 +125,12 @@ def demand_series(observed: Observed, demand: Stream) -> dict[Key, Floats]:
 
 
 def _ramp_to_ramp(net: Network, demand: Stream, weave: int) -> Floats:
-    """The table's, as far as the ramps allow. It keeps a vehicle off their limits, which are rounded."""
-    least, most = ramp_to_ramp_range(net, demand.volume, demand.on_volume, demand.off_volume)
-    row = weave - net.weaves.start
-    within_limits = np.clip(net.numbers("ramp_to_ramp")[weave], least[row] + (least[row] > 0), most[row] - 1)
-    return np.asarray(np.maximum(within_limits, 0))
+    """The table's, as far as the ramps allow. It keeps off their limits, as the written figures are rounded, and is
+    left empty where those allow hardly any choice."""
+    mainline = demand.volume[weave] - demand.on_volume[weave]
+    least = np.maximum(demand.off_volume[weave] - mainline + CLEARANCE_VPH, 0)
+    most = np.minimum(demand.on_volume[weave], demand.off_volume[weave]) - CLEARANCE_VPH
+    return np.where(least <= most, np.clip(net.numbers("ramp_to_ramp")[weave], least, most), np.nan)
 
 
 def _heavy_shares(net: Network, flows: Flows, segment: int) -> dict[str, Floats]:

@@ -27,6 +27,8 @@ TASK = "Predicting each day from the others"
 MOST_REFITS = 4
 """With more days than this, several are left out at once."""
 
+ROUNDING = 1e-9
+
 
 class Day(NamedTuple):
     date: str
@@ -99,18 +101,22 @@ def _time_of_day(periods: Periods) -> Floats:
 
 
 def _mean_day(model: Model, periods: Periods, weights: Floats) -> Model:
-    """`weights` are the model's periods by the new ones."""
-    in_the_table = as_column(with_default(model.net.numbers("period_caf"), 1))
-    has_a_factor = ~np.isnan(model.period_caf).all(axis=1, keepdims=True)
+    """`weights` are the model's periods by the new ones.
+
+    A head has the mean of its measured factors, at the times when it was active on at least half of the days. On the
+    other days its capacity is known only from below, and has no place in a mean.
+    """
+    share_active = model.heads_a_queue @ weights
+    sum_of_factors = np.where(model.heads_a_queue, model.period_caf, 0) @ weights
+    period_caf = np.where(share_active >= 0.5 - ROUNDING, safe_divide(sum_of_factors, share_active), np.nan)
 
     # A mean of flows from ramp to ramp need not fit the mean of the exit's shares.
     traffic = {key: figures @ weights for key, figures in model.traffic.items() if key.column != "ramp_to_ramp"}
     return replace(
         model,
-        net=model.net.without("ramp_to_ramp"),
         periods=periods,
         traffic=traffic,
-        period_caf=np.where(has_a_factor, with_default(model.period_caf, in_the_table) @ weights, np.nan),
+        period_caf=period_caf,
     )
 
 

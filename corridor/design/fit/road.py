@@ -29,7 +29,7 @@ evidence."""
 FACTOR_DIGITS = 4
 """With two, a queue of some hours is hundreds of vehicles off."""
 
-VOLUME_COLUMNS = ("volume", "on_volume", "off_volume", "off_pct", "is_hourly", "period_phf")
+VOLUME_COLUMNS = ("volume", "on_volume", "off_volume", "off_pct", "ramp_to_ramp", "is_hourly", "period_phf")
 """The fitted demand takes the place of these."""
 
 
