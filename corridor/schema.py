@@ -815,7 +815,7 @@ RESULT_COLUMNS = {
     "x_isolated": ResultColumn("x_isolated", "The ratio without impedance: the largest of the segment's own checks."),
     "los_isolated": ResultColumn("los_isol", "Its letter."),
     "los_csn": ResultColumn(
-        "los_csn", "TP 236 with a `travel_speed_kmh`: the letter of ČSN 73 6110, as `A-C`, `D` or `E-F`."
+        "los_csn", "TP 236 with a stated or measured speed: the letter of ČSN 73 6110, as `A-C`, `D` or `E-F`."
     ),
     "x_junction": ResultColumn("x_junction", "The combined ratio of ramp and through flow."),
     "x_mainline": ResultColumn("x_mainline", "A junction's mainline check."),

@@ -68,6 +68,7 @@ def test_the_column_page_follows_the_schema():
         ("assess_an_interchange", "The cause is S-entry"),
         ("export_to_gis", "Wrote trumpet.html"),
         ("find_the_bottleneck", "The weakest element is exit"),
+        ("fit_measured_days", "b saves"),
         ("follow_a_queue", "breaks down at 07:00"),
         ("what_to_build", "better"),
     ],

@@ -23,6 +23,9 @@ from corridor.schema import MINUTES_IN_AN_HOUR
 SOLVES = 3
 """The delayed vehicles depend on the flow, and the flow on them."""
 
+DENSEST_VEHKMLN = 200.0
+"""A speed near 0, beside the flow of another detector, would put more vehicles on a road than fit on it."""
+
 SHARE_OFF_THE_RING = 0.5
 """What is passed along the mainline would circle on a ring road for ever, so each ramp there takes this share of it."""
 
@@ -41,9 +44,14 @@ class Balanced(NamedTuple):
 def lost_hours(net: Network, speed_kmh: Floats, at_capacity_kmh: Floats) -> Floats:
     """What each vehicle loses in a segment: length (1 / speed - 1 / S_c), at least 0.
 
-    Times the flow it is U, the delayed vehicles. NaN where no speed is known.
+    NaN where no speed is known.
     """
     return np.asarray(np.maximum(as_column(net.length_m / 1000) * (1 / speed_kmh - 1 / at_capacity_kmh), 0))
+
+
+def delayed_vehicles(net: Network, volume: Floats, lost: Floats) -> Floats:
+    """U: the flow times its `lost_hours`."""
+    return np.minimum(volume * lost, as_column(DENSEST_VEHKMLN * net.lanes * net.length_m / 1000))
 
 
 def gains(delayed: Floats, timeline: Timeline) -> Floats:
@@ -128,7 +136,7 @@ def balance_with_storage(
     """`volume` is a first guess at each segment's flow, and `lost` are its `lost_hours`."""
     net = arcs.net
     for _ in range(SOLVES):
-        gain_vph = gains(volume * lost, timeline)
+        gain_vph = gains(delayed_vehicles(net, volume, lost), timeline)
         withheld = held_back(net, gain_vph)
 
         unhindered = arcs.stream(balancer(placed.volume + at_the_counts(arcs, placed, withheld)))
@@ -140,4 +148,4 @@ def balance_with_storage(
         on_volume=np.clip(unhindered.on_volume - withheld.on_volume, 0, whole),
         off_volume=np.clip(unhindered.off_volume - withheld.off_volume, 0, whole),
     )
-    return Balanced(flowed, gain_vph, np.where(is_stated(lost), volume * lost, 0))
+    return Balanced(flowed, gain_vph, with_default(delayed_vehicles(net, volume, lost), 0))

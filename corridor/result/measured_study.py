@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor.methods.csn_73_6110 import CSN_NOTE, csn_letters
+from corridor.measured.storage import delayed_vehicles
 from corridor.arrays import Cells, Floats, Ints, Mask, Notes, cells_where, is_stated
 from corridor.demand.counts.from_counts import FromCounts
 from corridor.demand.flows import ChosenPeriods, Flows
@@ -23,7 +25,7 @@ from corridor.measured.speeds import SLOW_SHARE, MeasuredSpeeds, SpeedField
 from corridor.methods.base import Blame, Section, Settings, as_column
 from corridor.methods.letters import UNRATED, F
 from corridor.methods.registry import METHODS
-from corridor.network.model import NO_SEGMENT
+from corridor.network.model import NO_SEGMENT, Network
 from corridor.queues.timeline import has_consecutive_periods
 from corridor.result.queue_study import QueueStudy
 from corridor.result.study import NARROWEST_SNAPSHOT, RANKING_DIGITS, Measured, Snapshot, Study
@@ -115,7 +117,7 @@ class MeasuredStudy(Study):
         method = self.states.method_in(np.arange(len(self.periods))[chosen][0])
 
         hours = self.periods.counted_minutes[chosen] / MINUTES_IN_AN_HOUR
-        delay_h = flows.volume * measured_loss(method, flows, field) * hours
+        delay_h = delayed_vehicles(method.net, flows.volume, measured_loss(method, flows, field)) * hours
         delay_h[self.los_by_demand[:, chosen] == UNRATED] = np.nan
         return Seen(field, self.measured_heads.of_segments(chosen), delay_h)
 
@@ -177,6 +179,9 @@ class MeasuredStudy(Study):
             return self._sections(seen, segment, column, int(when[column]))
 
         measured = Measured(_columns(seen), self._notes(seen, when, is_active), worksheet)
+        if self.settings.method == "tp236":
+            _put_in_csn_letters(measured, self.net, seen.field, snapshot.details.columns.get("los_csn"))
+
         return snapshot._replace(rating=rating, details=replace(snapshot.details, rating=rating), measured=measured)
 
     def _notes(self, seen: Seen, when: Ints, is_active: Mask) -> Notes:
@@ -236,3 +241,10 @@ def _columns(seen: Seen) -> dict[str, Cells]:
         "speed_estimated": seen.field.is_estimated,
         "measured_delay_h": seen.delay_h,
     }
+
+
+def _put_in_csn_letters(measured: Measured, net: Network, field: SpeedField, by_stated_speed: Cells | None) -> None:
+    """The weaves that TP 236 rates get the letter of their measured speed too, in place of a stated one's."""
+    is_measured = as_column(net.is_weave) & is_stated(field.speed_kmh)
+    measured.columns["los_csn"] = np.where(is_measured, csn_letters(field.speed_kmh), np.asarray(by_stated_speed))
+    measured.notes[f"{CSN_NOTE}, at the measured speed"] = is_measured

@@ -103,6 +103,12 @@ def test_a_heads_figures_by_arithmetic():
     assert (head["discharge_vph"], head["longest_queue_m"], head["reaches"]) == (3000, 3000, "b; c")
 
 
+def test_no_more_vehicles_are_delayed_than_fit_on_the_road():
+    demand = pd.DataFrame({"period": PERIODS, "a": 3000})
+    result = corridor.evaluate(table(ROAD), demand, speeds=speeds(c=series(100, 0.5)))
+    assert result.weakest["delay_h"] == pytest.approx(200 * 3)
+
+
 def test_counts_are_balanced_with_what_the_queue_gains():
     road = table(ROAD)[:3]
     measured = speeds(a=series(100), b=series(100, 40), c=series(100))
@@ -251,6 +257,13 @@ def test_a_model_never_overwrites_a_measured_speed():
     assert (cells(result, "measured_kmh")["c"] == 100).all() and cells(result, "speed_kmh")["c"].min() < 60
     assert list(result.bottlenecks["id"][:2]) == ["b", "neck"]
     assert result.bottlenecks["modelled_delay_h"][1] == without.weakest["delay_h"]
+
+
+def test_an_urban_weave_gets_the_letter_of_its_measured_speed_too():
+    # Mahdalova, Petru and Krivda (2017), record 5.
+    weave = table("id,kind,lanes,length_m,volume,on_volume,off_volume,speed_limit_kmh\nw,weave,3,148,2132,227,1324,50")
+    row = corridor.evaluate(weave, method="tp236", speeds=table("id,speed_kmh\nw,22")).segments.loc["w"]
+    assert (row["los_isolated"], row["los_csn"]) == ("C", "D")
 
 
 def test_the_order_of_rows_changes_nothing():
