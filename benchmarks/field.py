@@ -1,6 +1,6 @@
 """Fits the real days, and prints the scores that docs/validation.md gives.
 
-    CORRIDOR_DATA=FOLDER python -m benchmarks.field [METHOD]
+CORRIDOR_DATA=FOLDER python -m benchmarks.field [METHOD]
 """
 
 import sys

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Floats, Mask, is_stated, with_default
+from corridor.arrays import Floats, Mask, with_default
 from corridor.demand.counts.arcs import Arcs
 from corridor.demand.counts.placing import PlacedCounts
 from corridor.demand.solver import Solver

@@ -44,7 +44,15 @@ MEASURED_HEAD_COLUMNS = [
     "beyond_edge",
 ]
 
-OPTIONAL_COLUMNS = ["speed_mph", "density_pcmiln", "speed_kmh", "density_pckmln", "density_vehkm", "los_csn", "estimated"]
+OPTIONAL_COLUMNS = [
+    "speed_mph",
+    "density_pcmiln",
+    "speed_kmh",
+    "density_pckmln",
+    "density_vehkm",
+    "los_csn",
+    "estimated",
+]
 """Only some methods and kinds of demand give these."""
 
 HEADINGS = {

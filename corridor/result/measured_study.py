@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.methods.csn_73_6110 import CSN_NOTE, csn_letters
-from corridor.measured.storage import delayed_vehicles
 from corridor.arrays import Cells, Floats, Ints, Mask, Notes, cells_where, is_stated
 from corridor.demand.counts.from_counts import FromCounts
 from corridor.demand.flows import ChosenPeriods, Flows
@@ -22,7 +20,9 @@ from corridor.measured.flows import ALL_PERIODS, WithStorage, measured_loss
 from corridor.measured.heads import MeasuredHeads
 from corridor.measured.jams import Jams
 from corridor.measured.speeds import SLOW_SHARE, MeasuredSpeeds, SpeedField
+from corridor.measured.storage import delayed_vehicles
 from corridor.methods.base import Blame, Section, Settings, as_column
+from corridor.methods.csn_73_6110 import CSN_NOTE, csn_letters
 from corridor.methods.letters import UNRATED, F
 from corridor.methods.registry import METHODS
 from corridor.network.model import NO_SEGMENT, Network

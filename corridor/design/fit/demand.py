@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from corridor.arrays import Floats, is_stated, safe_divide, where_true
-from corridor.demand.flows import Flows, ramp_to_ramp_range
+from corridor.demand.flows import Flows
 from corridor.demand.streams import Stream, carry, link_solver
 from corridor.design.fit.observed import Observed
 from corridor.measured.storage import brought_in

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Floats, Ints, safe_divide, with_default
+from corridor.arrays import Floats, Ints, safe_divide
 from corridor.design.fit.observed import Observed
 from corridor.design.fit.scores import JAMMED_KMH, Modelled, Scores, f1, scores
 from corridor.design.fit.steps import Model, fit_model
 from corridor.errors import Log
-from corridor.methods.base import Settings, as_column
+from corridor.methods.base import Settings
 from corridor.parallel import side_by_side
 from corridor.queues.timeline import has_consecutive_periods
 from corridor.read.traffic.periods import Periods
