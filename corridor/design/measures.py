@@ -73,6 +73,8 @@ def measures(net: Network, segment: int, method: str, heavy_pct: float) -> list[
         possible.append(_wider_on_ramp(net, segment))
     if net.has_exit[segment]:
         possible.append(_wider_exit(net, segment))
+    if net.is_weave[segment] and by_hcm:
+        possible += _third_weaving_lane(net, segment)
 
     return possible + _added_lanes(net, segment)
 
@@ -110,6 +112,20 @@ def _longer_weave(net: Network, weave: int, metres: int) -> Measure:
 
     name = f"longer weave (+{metres} m)"
     return Measure(Size.LONGER_LANE, name, {net.ids[weave]: cells}, lane_km=metres / 1000, family="longer weave")
+
+
+def _third_weaving_lane(net: Network, weave: int) -> list[Measure]:
+    """An exit of two lanes, one of which splits off a through lane. Traffic can then leave without a lane change."""
+    has_two_weaving_lanes = with_default(net.numbers("weaving_lanes"), 2)[weave] == 2
+    if net.flag("two_sided")[weave] or not has_two_weaving_lanes or net.numbers("lc_fr")[weave] > 1:
+        return []
+
+    measure = Measure(Size.RAMP_LANE, "three weaving lanes, with a lane that may leave or go on", {})
+    if net.off_lanes[weave] == 1:
+        measure = _wider_exit(net, weave)._replace(name="three weaving lanes, with a two-lane exit")
+
+    measure.changes.setdefault(net.ids[weave], {}).update({"weaving_lanes": 3, "lc_fr": 0})
+    return [measure]
 
 
 def _plain_rows(net: Network, segment: int, links: Ints) -> list[int]:

@@ -166,3 +166,13 @@ def test_a_route_needs_only_one_of_its_ends():
 
     assert result.route(start="exit")[["start", "end", "length_m"]].values.tolist() == [["exit", "east", 2250]]
     assert result.route(end="entry")[["start", "end", "length_m"]].values.tolist() == [["west", "entry", 1750]]
+
+
+def test_a_weave_at_its_limit_on_weaving_flow_is_offered_a_third_weaving_lane():
+    weave = {"kind": "weave", "lanes": 5, "length_ft": 1000, "on_volume": 1400, "off_volume": 1300, "ramp_to_ramp": 50}
+    road = chain({"kind": "basic", "lanes": 4, "volume": 4000, "phf": 1}, weave | {"phf": 1})
+    fixes = corridor.evaluate(road, method="hcm").fixes("D")
+
+    # 1,350 + 1,250 vehicles weave, and three weaving lanes take 3,500.
+    assert list(fixes["measure"]) == ["three weaving lanes, with a two-lane exit"]
+    assert fixes["x"][0] == pytest.approx(2600 / 3500)
