@@ -81,15 +81,14 @@ def test_periods_are_fitted_independently():
     assert list(together.groupby("period")["estimated"].any()) == [False, True, False]
 
 
-@pytest.mark.parametrize(("keep_suspect", "top"), [(True, 5), (False, 6)])
-def test_i210_from_raw_files_to_bottlenecks(keep_suspect, top):
-    # Without two low stations at km 29, the junctions before them join the first ranks.
+@pytest.mark.parametrize("keep_suspect", [True, False])
+def test_i210_from_raw_files_to_bottlenecks(keep_suspect):
     result = corridor.evaluate(
         data("i210w/links.csv"), counts=data("i210w/counts_2014-02-04.csv"), between=("05:30", "06:30"), average=True,
         defaults={"heavy_pct": 5, "metropolitan": True}, keep_suspect=keep_suspect,
     )  # fmt: skip
     assert result.counts["id"].nunique() == 60 and (result.counts["geh"] < 5).mean() >= 0.85
-    km = result.segments.loc[result.bottlenecks["id"][:top], "km"]
+    km = result.segments.loc[result.bottlenecks["id"][:5], "km"]
     assert km.between(6.8, 9.1).any() and km.between(16.3, 19.4).any()
     assert_conserved(result.segments)
 

@@ -35,6 +35,15 @@ class AdjacentCounts:
             # A ramp lies between two counts, so the whole stretch is its own.
             self.room_veh[row] = max(rooms_veh) if self.is_on_a_mainline[row] else sum(rooms_veh)
 
+    def mainline_pairs(self) -> list[tuple[int, int]]:
+        """The rows of each two counts that follow one another on a mainline."""
+        pairs = []
+        for row, others in enumerate(self._rows):
+            if self.is_on_a_mainline[row]:
+                pairs += [(row, other) for other in others if other > row]
+
+        return pairs
+
     def lowest(self, counts: Floats) -> Floats:
         """For each count on a mainline, the lower figure of the two next to it. NaN where there is none."""
         lowest = np.full(counts.shape, np.nan)

@@ -34,6 +34,9 @@ MOST_ON_A_RAMP_LANE_VPH = 1800
 DEAD_SHARE = 0.05
 """A detector is dead if it counts no more than this share of the traffic."""
 
+DEAD_RAMP_VPH = 20
+"""A ramp that counts more may just be quiet, whatever the mainline's counts imply."""
+
 SUSPECTS = 12
 """Only the counts that are met worst are tried."""
 
@@ -118,7 +121,8 @@ def _blame_one(fitter: CountFitter, counts: Floats, misfit: Floats, trials: _Tri
         return None
 
     is_to_blame = is_far_off & (gain >= EQUAL_BLAME * gain[is_far_off].max())
-    is_dead = counted <= DEAD_SHARE * implied
+    may_be_a_quiet_ramp = fitter.is_ramp[arcs] & (counted > DEAD_RAMP_VPH)
+    is_dead = (counted <= DEAD_SHARE * implied) & ~may_be_a_quiet_ramp
     is_a_low_mainline = (counted < implied) & ~fitter.is_ramp[arcs]
     culprit = _first_choice(gain, [is_to_blame & is_dead, is_to_blame & is_a_low_mainline, is_to_blame])
 

@@ -165,6 +165,18 @@ class _Check:
 
         is_marked = (reasons != Reason.SOUND) & ~self._could_be_stored(excess)
         self.reasons[is_marked] = reasons[is_marked]
+        self.reasons[self._side_with_a_neighbour(excess)] = Reason.SHARES_THE_BLAME
+
+    def _side_with_a_neighbour(self, excess: Floats) -> Mask:
+        """Two stations in a row that are both too low, or both too high, bear each other out. The fault may as well
+        lie with a ramp before them."""
+        side = np.where(self.reasons == Reason.AT_ODDS, np.sign(excess), np.nan)
+
+        has_a_witness = np.zeros(side.shape, bool)
+        for first, second in self._adjacent.mainline_pairs():
+            has_a_witness[[first, second]] |= side[first] == side[second]
+
+        return has_a_witness
 
     def _could_be_stored(self, excess: Floats) -> Mask:
         """While a queue grows or shrinks, counts differ by the vehicles that it takes in or lets go. That is no fault
