@@ -1,27 +1,20 @@
 """Warnings for a result that suggests that the input was not meant as it was read."""
 
-import math
-
-import numpy as np
-
 from corridor.arrays import Floats, where_true
 from corridor.errors import listing
 from corridor.methods.hbs.method import Hbs
 from corridor.methods.overlay import Overlay
 from corridor.parameters import type_name
+from corridor.read.counts.own.tallies import LONGEST_SHORT_PERIOD_MINUTES, highest_but_outliers
 from corridor.read.roads.exported_results import ExportedResult
 from corridor.read.traffic.period_rules import length_text
 from corridor.result.study import Study
 from corridor.schema import MINUTES_IN_AN_HOUR
 
 MOST_HOURLY_LANE_VPH = 4000
-LONGEST_SHORT_PERIOD_MINUTES = 30
 
 MOST_BELIEVABLE_RATIO = 1.5
 MOST_COUNTED_RATIO = 1.25
-
-OUTLIER_SHARE = 0.05
-"""So many of the periods, and at least one, may be spikes that say nothing of the unit."""
 
 
 def warn_of_daily_volumes(study: Study) -> None:
@@ -43,10 +36,8 @@ def warn_of_vehicles_per_period(study: Study, given_minutes: Floats) -> None:
         return
 
     minutes = given_minutes if len(given_minutes) == len(study.periods) else given_minutes.min()
-    x_if_per_period = np.sort(study.x.max(axis=0) * MINUTES_IN_AN_HOUR / minutes)
-
-    outliers = min(math.ceil(OUTLIER_SHARE * len(x_if_per_period)), len(x_if_per_period) - 1)
-    if x_if_per_period[-1 - outliers] < MOST_BELIEVABLE_RATIO:
+    x_if_per_period = study.x.max(axis=0) * MINUTES_IN_AN_HOUR / minutes
+    if highest_but_outliers(x_if_per_period) < MOST_BELIEVABLE_RATIO:
         study.warn(
             f"{study.demand.name}: the figures are read as veh/h, but are low enough to be vehicles in "
             f"{length_text(given_minutes)}. If they are, give --per-period."

@@ -9,7 +9,7 @@ import corridor
 from corridor.demand.counts.reasons import Reason
 from corridor.demand.counts.speed_check import check_speeds
 from corridor.read.traffic.periods import Periods
-from tests.helpers import data, table, warned
+from tests.helpers import chain, data, table, warned
 
 MERGE = table("id,kind,lanes,length_m,heavy_pct\nup,basic,2,1500,10\nentry,merge,2,250,\ndown,basic,2,1500,")
 ONE = MERGE[:1]
@@ -80,6 +80,22 @@ def test_of_two_counts_equally_to_blame_the_high_one_stays(figures):
     road = table("id,kind,lanes,length_m\na,basic,2,999\nb,basic,2,999")
     result = corridor.evaluate(road, counts=pd.DataFrame({"id": ["a", "b"], "volume": figures}))
     assert list(result.segments["volume"]) == pytest.approx([3500, 3500], abs=0.1) and result.counts["faulty"].all()
+
+
+def counts_along_a_road(*volumes):
+    road = chain(*({"kind": "basic", "lanes": 3} for _ in volumes))
+    return corridor.evaluate(road, counts=pd.DataFrame({"id": list(road), "volume": volumes}))
+
+
+def test_two_neighbours_that_bear_each_other_out_stay_in():
+    result = counts_along_a_road(*[3000] * 6, 4500, 4500)
+    assert result.counts["used"].all() and result.counts["faulty"].sum() == 2
+
+
+def test_a_letter_does_not_get_better_in_silence():
+    # With the high count, the flow would be about the mean, 3,500.
+    assert warned(counts_along_a_road(3000, 3000, 5000, 3000), "by up to 500 veh/h. The letter there may be too good")
+    assert not warned(counts_along_a_road(3000, 3000, 1000, 3000), "too good")
 
 
 def test_a_queue_between_two_stations_is_no_fault():

@@ -428,3 +428,22 @@ def test_the_layer_is_styled_in_qgis(tmp_path):
     rated(DOUBTED).write(tmp_path / "los.gpkg")
     (style,) = in_qgis("render", tmp_path / "map.png", f"{tmp_path / 'los.gpkg'}|layername=stations")
     assert (style["count"], style["renderer"], style["labelled"]) == (4, "RuleRenderer", True)
+
+
+SPANNING = "id,kind,lanes,length_m,source_ids\nup,basic,2,900,L1\nentry,merge,2,250,L1\ndown,basic,2,900,L1;L2"
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"speeds": table("id,speed_kmh\nL1,77")},
+        {"speeds": table("id,speed_kmh\nS1,77"), "counts_at": {"S1": "L1"}},
+        {"counts": table("id,volume,speed_kmh\nL1,900,77\nup,2000,\ndown,2500,")},
+        {"counts": table("id,volume,speed_kmh\nL1,900,77\nup,2000,\nS2,2500,"), "counts_at": {"S2": "down"}},
+    ],
+)
+def test_a_source_link_gives_its_speed_to_each_of_its_segments(given):
+    segments = corridor.evaluate(table(SPANNING), **given).segments
+    assert list(segments["measured_kmh"]) == pytest.approx([77] * 3) and not segments["speed_estimated"].any()
+    if "counts" in given:
+        assert list(segments["volume"]) == pytest.approx([2000, 2500, 2500], abs=1)

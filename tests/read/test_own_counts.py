@@ -89,6 +89,9 @@ def test_per_lane_takes_the_tables_lanes_or_the_tied_segments(rated):
 def test_an_unknown_unit_is_refused(rated):
     assert "unit of column 'volume (pcu/h)' is not clear" in refusal(rated, "id,volume (pcu/h)\na,3000")
 
+    as_advised = rated("id,volume (pcu/h)\na,3000", columns={"volume (veh/h)": "volume (pcu/h)"})
+    assert as_advised.segments["volume"].max() == pytest.approx(3000)
+
 
 def test_a_demand_in_five_minutes_is_advised_both_options():
     demand = table("id,time,Flow (Veh/5 Minutes)\na,07:00,280\na,07:05,300")
@@ -97,8 +100,69 @@ def test_a_demand_in_five_minutes_is_advised_both_options():
 
 @pytest.mark.parametrize(("text", "options"), [(QUARTERS, {"average": True}), (QUARTERS.replace("900", "1500"), {})])
 def test_quarter_hours_are_suspected_in_a_mean_and_beside_a_spike(rated, text, options):
-    assert warned(rated(text, **options), "give --per-period")
+    assert "give --per-period" in refusal(rated, text, **options)
+    assert warned(rated(text.replace("count", "volume"), **options), "give --per-period")
     assert not warned(rated(text.replace("count", "veh/h"), **options), "give --per-period")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(QUARTERS.replace("count", header) for header in ("count", "Anzahl", "vehicles", "Kfz", "Total Flow")),
+        "id,time,count\na,420,800\na,435,870\na,450,900",
+        "Local Date,Local Time,a\n13/03/2031,07:14:00,800\n13/03/2031,07:29:00,900",
+        "id,07:00,07:15\na,800,900",
+        "id,time,lane 1,lane 2\na,07:00,400,400\na,07:15,400,500",
+    ],
+)
+def test_a_tally_without_a_unit_is_refused_and_both_mends_work(rated, text):
+    assert "--column 'veh/h=*'" in refusal(rated, text)
+    assert rated(text, per_period=True).segments["volume"].max() == pytest.approx(4 * 900)
+    assert rated(text, columns={"veh/h": "*"}).segments["volume"].max() == pytest.approx(900)
+
+
+def test_numbered_intervals_are_not_taken_for_hours(rated):
+    text = "id,interval,count\na,1,800\na,2,900"
+    assert "--period-minutes" in refusal(rated, text)
+    assert rated(text, per_period=True, period_minutes=15).segments["volume"].max() == pytest.approx(3600)
+
+
+@pytest.mark.parametrize("text", ["id,period,volume\na,07:00,80\na,07:15,90", "period,a\n07:00,80\n07:15,90"])
+def test_light_traffic_in_the_documented_forms_is_rated(rated, text):
+    assert rated(text).segments["volume"].max() == pytest.approx(90)
+
+
+def test_a_count_that_is_too_high_for_a_tally_is_a_rate_in_its_quiet_hours_too(rated):
+    text = "id,time,count\na,05:00,300\na,05:15,400\na,05:30,2500\na,05:45,3000"
+    assert rated(text, between=("05:00", "05:30"), average=True).segments["volume"].max() == pytest.approx(350)
+
+
+@pytest.mark.parametrize(
+    ("header", "vph"),
+    [
+        *[(header, 400) for header in ("volume (veh/15')", "flow (veh/15m)", "flow (veh/900 s)", "débit (véh/15 min)")],
+        *[(header, 200) for header in ("q (veh/h-lane)", "q (mvt/u/rijstrook)", "avg lane flow", "lane volume")],
+    ],
+)
+def test_more_spellings_of_units(rated, header, vph):
+    assert rated(f"id,{header}\na,100").segments["volume"].max() == pytest.approx(vph)
+
+
+def test_other_classes_of_vehicles_are_not_lost_in_silence(rated):
+    assert "would lack vans" in refusal(rated, "id,cars,vans,hgv\na,2000,550,850")
+    assert warned(rated("id,volume,Lkw,Bus\na,3400,400,450"), "Bus is not used")
+    assert warned(rated("id,volume,vracht\na,3400,400"), "vracht is not used")
+
+
+def test_a_bare_heavy_column_of_a_demand_gets_a_warning():
+    assert warned(corridor.evaluate(table(ONE), table("id,volume,Lkw\na,2700,29")), "'Lkw' is read as per cent")
+    assert not corridor.evaluate(table(ONE), table("id,volume,Lkw\na,2700,9.5")).warnings
+
+
+def test_a_direction_factor_that_may_be_applied_twice_gets_a_warning(rated):
+    text = "id,aadt,d_factor\na,40000,55"
+    assert warned(rated(text, design_hour_factor=0.055), "give --direction-factor 1")
+    assert rated(text, design_hour_factor=0.055, direction_factor=1).segments["volume"].max() == pytest.approx(2200)
 
 
 # Lanes
@@ -235,7 +299,7 @@ def test_a_spreadsheets_24_00_ends_the_day():
     assert figure(corridor.evaluate(table(ONE), demand), "period") == "23:00"
 
 
-@pytest.mark.parametrize(("day", "text"), [("2031-11-16", "gaps of 1"), ("2031-03-30", "clocks go forward")])
+@pytest.mark.parametrize(("day", "text"), [("2031-11-16", "a gap of 1 period"), ("2031-03-30", "clocks go forward")])
 def test_only_a_night_of_a_clock_change_skips_an_hour(rated, day, text):
     rows = [f"{day} {hour:02}:00,300" for hour in (0, 1, 3, 4)]
     assert warned(rated("\n".join(["period,a", *rows])), text)
@@ -356,7 +420,7 @@ def test_the_unit_of_a_speed_is_never_guessed(read, rated):
     assert "--column 'speed_kmh=speed'" in refusal(read, "id,speed\na,65", of_speeds=True)
     assert "--column 'speed_kmh=*'" in refusal(read, "period,a\n07:00,65", of_speeds=True)
     assert warned(rated("id,volume,speed\na,3000,65"), "--column 'speed_kmh=speed'")
-    assert "speeds but no counts" in refusal(rated, "id,speed_kmh\na,65")
+    assert list(rated("id,speed_kmh\na,65").segments["measured_kmh"]) == [65]
 
 
 # Calibration

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corridor.arrays import Ints, Mask, any_in_row, where_true
+from corridor.arrays import Floats, Ints, Mask, any_in_row, where_true
 from corridor.demand.counts.arcs import Arcs
 from corridor.demand.counts.placing import PlacedCounts
 from corridor.demand.counts.reasons import TEXTS, Reason, is_faulty, is_left_out
@@ -17,8 +17,9 @@ MOST_COUNTS_NAMED = 8
 def warn_of_suspects(name: str, placed: PlacedCounts, reasons: Ints, keep_suspect: bool, log: Log) -> None:
     is_dropped = is_left_out(reasons) & (not keep_suspect)
     if is_dropped.any():
+        verdict = "looks faulty and is left out" if is_dropped.sum() == 1 else "look faulty and are left out"
         log.warn(
-            f"{name}: {is_dropped.sum()} of {np.isfinite(placed.volume).sum()} figures look faulty and are left out. "
+            f"{name}: {is_dropped.sum()} of {np.isfinite(placed.volume).sum()} figures {verdict}. "
             f"{_by_reason(placed, reasons, is_dropped)} See the table 'counts'. To use them, give --keep-suspect."
         )
 
@@ -34,6 +35,17 @@ def warn_of_suspects(name: str, placed: PlacedCounts, reasons: Ints, keep_suspec
         log.warn(
             f"{name}: the road is taken as closed at {_counts_text(placed, is_closed)}, as other counts bear out that "
             "it has no traffic. If the detectors were out, empty these figures."
+        )
+
+
+def warn_of_lowered_flows(name: str, arcs: Arcs, lowered_vph: Floats, log: Log) -> None:
+    """`lowered_vph` is by arcs."""
+    by_segment = np.maximum.reduce([lowered_vph[arc] for arc in (arcs.of_segment, arcs.of_on_ramp, arcs.of_exit)])
+    most_first = sorted(where_true(by_segment >= 1), key=lambda segment: -by_segment[segment])
+    if most_first:
+        log.warn(
+            f"{name}: leaving figures out lowers the flow at {listing(arcs.net.ids[most_first], 4)}, by up to "
+            f"{by_segment.max():,.0f} veh/h. The letter there may be too good: compare with --keep-suspect."
         )
 
 

@@ -9,13 +9,19 @@ from corridor.arrays import Cells, Floats, Ints, Mask, Notes, any_in_row, is_sta
 from corridor.demand import stray_counts
 from corridor.demand.counts.arcs import Arcs
 from corridor.demand.counts.bearing import Bearing
-from corridor.demand.counts.count_warnings import warn_of_estimates, warn_of_suspects, warn_of_unrated_roads
+from corridor.demand.counts.count_warnings import (
+    warn_of_estimates,
+    warn_of_lowered_flows,
+    warn_of_suspects,
+    warn_of_unrated_roads,
+)
 from corridor.demand.counts.detector_check import check_counts
 from corridor.demand.counts.fitting import CountFitter, geh
 from corridor.demand.counts.guesses import emptied_out_of_reach, held_below_capacity
 from corridor.demand.counts.open_shares import OpenShares
 from corridor.demand.counts.placing import PlacedCounts, place_counts
-from corridor.demand.counts.reasons import gravest, is_faulty, is_left_out, reason_texts
+from corridor.demand.counts.reasons import Reason, gravest, is_faulty, is_left_out, reason_texts
+from corridor.demand.counts.unit_check import refuse_an_unclear_unit
 from corridor.demand.flows import ChosenPeriods, Flows, ramp_to_ramp_range
 from corridor.demand.heavy_shares import HeavyShareCarrier
 from corridor.demand.impossible_flows import Messages, check_flows
@@ -28,6 +34,7 @@ from corridor.parallel import period_blocks
 from corridor.read.traffic.series import DemandTable
 
 NOTICEABLE_VPH = 0.5
+NOTICEABLE_SHARE = 0.02
 
 
 class Fit(NamedTuple):
@@ -55,6 +62,8 @@ class FromCounts(Demand):
         placed = place_counts(self.arcs, table, log)
 
         self._fitter = CountFitter(self.arcs, placed.arc)
+        refuse_an_unclear_unit(table, placed, self._fitter)
+
         self._bearing = Bearing(self.arcs)
         self._solver = link_solver(net)
         self._table_shares = HeavyShareCarrier(net, from_table, self._solver)
@@ -93,6 +102,8 @@ class FromCounts(Demand):
             log.warn(f"The volumes in {net.name} are not used: the flows are fitted to {table.name} alone.")
         if self._fitter.balance.has_stopped_short:
             log.warn(f"{table.name}: in some periods the fit did not reach its optimum. Check the GEH of the counts.")
+        if not keep_suspect:
+            warn_of_lowered_flows(table.name, self.arcs, self._lowered_by_leaving_out(), log)
         self._warn_of_open_flows()
         self._warn_of_periods_without_heavy_counts()
 
@@ -271,6 +282,29 @@ class FromCounts(Demand):
             "reason": reason_texts(reasons[row, period]),
             "used": is_stated(self.placed.volume[row, period]),
         }
+
+    def _lowered_by_leaving_out(self) -> Floats:
+        """For each mainline and each flow with such a count, the most veh/h that it loses as suspects are left out."""
+        is_dead = self._reasons == Reason.DEAD
+        is_dropped = is_left_out(self._reasons) & ~is_dead
+        periods = np.flatnonzero(any_in_row(is_dropped.T))
+
+        lowered = np.zeros(self.arcs.count)
+        if len(periods) == 0:
+            return lowered
+
+        for block in period_blocks(self.arcs.count, len(periods)):
+            chosen = periods[block]
+            counts = np.where(is_dead[:, chosen], np.nan, self._as_counted.volume[:, chosen])
+            with_them = self._fitter.fit_roughly(counts)
+            without = self._fitter.fit_roughly(self.placed.volume[:, chosen])
+
+            is_lower = (with_them - without > NOTICEABLE_SHARE * with_them) & ~self._is_out_of_reach[:, chosen]
+            lowered = np.maximum(lowered, np.where(is_lower, with_them - without, 0).max(axis=1))
+
+        is_meant = ~self._fitter.is_ramp
+        is_meant[self.placed.arc[any_in_row(is_dropped)]] = True
+        return np.where(is_meant, lowered, 0)
 
     def _require_a_rated_segment(self) -> None:
         if self._is_unrated.all():

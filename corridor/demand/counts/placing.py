@@ -69,8 +69,11 @@ def place_counts(arcs: Arcs, table: DemandTable, log: Log) -> PlacedCounts:
         raise CorridorError(f"{table.name}: every count on {arcs.net.name} is missing. Fill in the volume column.")
 
     periods = np.flatnonzero(~np.isnan(volume).all(axis=0))
-    if len(periods) < len(table.periods):
-        log.warn(f"{table.name}: {len(table.periods) - len(periods)} periods have no count at all and are not rated.")
+    empty_count = len(table.periods) - len(periods)
+    if empty_count == 1:
+        log.warn(f"{table.name}: 1 period has no count at all and is not rated.")
+    elif empty_count:
+        log.warn(f"{table.name}: {empty_count:,} periods have no count at all and are not rated.")
 
     keys = [keys[row] for row in rows]
     volume = volume[rows].take(periods, axis=1)
@@ -118,8 +121,9 @@ def _places(arcs: Arcs, table: DemandTable, log: Log) -> dict[Key, Place]:
             "more than one flow. Give the segment's id instead."
         )
     if not places:
+        named = f" ({listing(unknown + ambiguous)})" if unknown or ambiguous else ""
         raise CorridorError(
-            f"{table.name}: no count can be placed on {net.name} ({listing(unknown + ambiguous)}). "
+            f"{table.name}: no count can be placed on {net.name}{named}. "
             "Give the id of a segment, or one of its source_ids. Or place the stations with --stations or --counts-at."
         )
     if unknown:

@@ -77,6 +77,7 @@ class Placer:
         self._net = net
         self._log = log
         self._counted_ids = {key.id for key in table.series}
+        self._ids_with_speeds = set(table.speeds)
         self.arcs = Arcs(net)
         self._network_ids = NetworkIds(self.arcs)
         self._segment_ids = Ids(net.index)
@@ -163,14 +164,15 @@ class Placer:
             return StationPlace(station, placed_by=tie.by, why_left_out="you left it out", is_elsewhere=True)
 
         named: list[Match] = []
+        spanned: list[Match] = []
         for name in self._names_in(tie):
             matches = self._named(name, tie, station)
             named += self._measured(station, matches)[:1]
+            spanned += matches
 
         one_on_each_flow = {flow_of(self.arcs, match): match for match in reversed(named)}
         place = StationPlace(station, tuple(sorted(one_on_each_flow.values())), tie.by, is_checked=tie.is_checked)
-        if len(named) > 1:
-            place = replace(place, covers=tuple(match.segment for match in named if not match.part))
+        place = replace(place, covers=_segments_spanned(spanned))
 
         if tie.is_checked:
             return place
@@ -200,7 +202,7 @@ class Placer:
                 f"{tie.place}: {self._net.name} has no segment or ramp '{name}'. Give a segment's id, or ID:on or "
                 f"ID:off for a junction's ramp.{suggestion(name, self._net.index)}"
             )
-        elif has_several_flows(self.arcs, matches):
+        elif station.id in self._counted_ids and has_several_flows(self.arcs, matches):
             segment_ids = listing(match.id_in(self._net) for match in matches)
             self._log.error(f"{tie.place}: the source id '{name}' spans more than one flow. Give one of {segment_ids}.")
 
@@ -208,15 +210,18 @@ class Placer:
 
     def _by_name(self, station: Station, matches: list[Match], placed_by: str) -> StationPlace:
         matches = self._measured(station, matches)
+        place = StationPlace(station, (matches[0],), placed_by, covers=_segments_spanned(matches))
+
         if station.id in self._counted_ids and has_several_flows(self.arcs, matches):
             if self.locator is not None and station.point:
                 return self._by_coordinates(station)
 
             segment_ids = listing(match.id_in(self._net) for match in matches)
-            return left_out(station, f"its id stands at more than one flow: {segment_ids}")
+            reason = f"its id stands at more than one flow: {segment_ids}"
+            if station.id not in self._ids_with_speeds:
+                return left_out(station, reason)
 
-        covers = tuple(match.segment for match in matches if not match.part) if len(matches) > 1 else ()
-        place = StationPlace(station, (matches[0],), placed_by, covers=covers)
+            return replace(place, gives_only_speeds=True).doubted(f"only its speeds are used, as {reason}")
 
         is_a_links_number = placed_by == BY_ID and station.id[:1].isdecimal() and station.id not in self._net.index
         if is_a_links_number and station.road and not station.point:
@@ -252,6 +257,11 @@ class Placer:
             return left_out(station, f"{net.name} has no known coordinate system (see --crs)")
 
         return self.locator.snap(station, has_counts=station.id in self._counted_ids)
+
+
+def _segments_spanned(matches: list[Match]) -> tuple[int, ...]:
+    """Empty for a single place."""
+    return tuple(match.segment for match in matches if not match.part) if len(matches) > 1 else ()
 
 
 def _is_far(match: Match) -> bool:

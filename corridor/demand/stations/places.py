@@ -49,6 +49,8 @@ class StationPlace:
     """It is left out as it belongs to another road or carriageway, as most of a district's stations do."""
     covers: tuple[int, ...] = ()
     """All the segments of a stretch, in the order of travel. Empty for a station at one point."""
+    gives_only_speeds: bool = False
+    """It has counts too, but spans several flows."""
     is_checked: bool = False
     """The user has marked it so in the table of stations."""
 
@@ -93,15 +95,21 @@ class StationPlaces:
 
         series = {}
         stations = dict(table.stations)
+        peaks = dict(table.peak_vph_if_tallied)
         for key, figures in table.series.items():
             place = self.by_id[key.id]
+            if place.gives_only_speeds:
+                continue
+
             for match in place.matches:
                 segment_id = match.id_in(self.net)
                 name = key.id if len(place.matches) == 1 else f"{key.id} ({segment_id})"
                 series[key._replace(id=name)] = figures
                 stations[name] = replace(place.station, id=name, segment=segment_id)
+                if key.id in peaks:
+                    peaks[name] = peaks[key.id]
 
-        return with_lanes_added(replace(table, series=series, stations=stations))
+        return with_lanes_added(replace(table, series=series, stations=stations, peak_vph_if_tallied=peaks))
 
     def statements(self) -> list[str]:
         if not self.has_stations:

@@ -11,6 +11,9 @@ from corridor.read.traffic.period_rules import PeriodOptions, direction_statemen
 USUAL_DIRECTION_FACTOR = 0.55
 """The busier direction's share that is assumed where a two-way count has none."""
 
+LEAST_USUAL_K = 0.065
+"""A lower design-hour factor is likely to have the direction factor in it."""
+
 
 class Factors(NamedTuple):
     """For each row of a file, and what the result says of them."""
@@ -55,6 +58,12 @@ def direction_factors(name: str, in_file: Floats, is_two_way: Mask, options: Per
     lacks_a_factor = np.isnan(in_file)
     if not lacks_a_factor.all():
         statements.append(f"Each direction is rated with its file's direction factor, {_range_text(in_file)}.")
+
+    if not lacks_a_factor.all() and (options.design_hour_factor or 1) < LEAST_USUAL_K:
+        log.warn(
+            f"{name}: the file's direction factor is applied on top of --design-hour-factor "
+            f"{options.design_hour_factor:g}. If that is K x D already, give --direction-factor 1."
+        )
 
     assumptions = []
     if (lacks_a_factor & is_two_way).any():

@@ -62,8 +62,9 @@ def rows_left_out(readings: Readings) -> str:
 
     is_left_out = readings.quality != Quality.MEASURED
     stations = listing((readings.stations[number].id for number in np.unique(readings.station[is_left_out])), 4)
+    verb = "is" if is_left_out.sum() == 1 else "are"
     return (
-        f"{is_left_out.sum():,} of {len(is_left_out):,} rows are left out, at {stations}. "
+        f"{is_left_out.sum():,} of {len(is_left_out):,} rows {verb} left out, at {stations}. "
         f"The file marks {'; '.join(reasons)}."
     )
 

@@ -39,6 +39,7 @@ class Grid:
     stations: dict[str, Station] = field(default_factory=dict)
     statements: list[str] = field(default_factory=list)
     unit_is_assumed: bool = False
+    peak_vph_if_tallied: dict[str, float] = field(default_factory=dict)
     may_be_summed: bool = False
     """The file states how long its periods are, so a longer --period-minutes asks for their sums."""
 

@@ -63,8 +63,18 @@ def joined(name: str, grids: list[Grid], log: Log) -> Grid:
         figures,
         statements=list(dict.fromkeys(statement for grid in grids for statement in grid.statements)),
         unit_is_assumed=any(grid.unit_is_assumed for grid in grids),
+        peak_vph_if_tallied=_highest_peaks(grids),
         may_be_summed=any(grid.may_be_summed for grid in grids),
     )
+
+
+def _highest_peaks(grids: list[Grid]) -> dict[str, float]:
+    peaks: dict[str, float] = {}
+    for grid in grids:
+        for station, peak in grid.peak_vph_if_tallied.items():
+            peaks[station] = max(peak, peaks.get(station, 0))
+
+    return peaks
 
 
 def kind_of_periods(periods: Periods) -> str:

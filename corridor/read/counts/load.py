@@ -94,6 +94,7 @@ def read_counts(
         stations=files.stations,
         statements=grid.statements,
         unit_is_assumed=grid.unit_is_assumed,
+        peak_vph_if_tallied=grid.peak_vph_if_tallied,
         counted_lanes=counted_lanes,
     )
 

@@ -55,8 +55,8 @@ def summed(grid: Grid, minutes: float, log: Log) -> Grid:
         )
     if is_incomplete.any():
         log.warn(
-            f"{grid.name}: {is_incomplete.sum():,} figures of {minutes:g} minutes lack a part of that time, "
-            "and are taken as missing."
+            f"{grid.name}: sums over {minutes:g} minutes that lack a part of that time are taken as missing "
+            f"({is_incomplete.sum():,} of {has_a_part.sum():,})."
         )
 
     shorter = length_text(lengths[lengths < minutes])

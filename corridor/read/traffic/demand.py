@@ -9,7 +9,7 @@ import pandas as pd
 from corridor import limits
 from corridor.arrays import Floats, Ints, Objects, object_array, where_true
 from corridor.errors import CorridorError, Log, listing, suggestion
-from corridor.read.tables.cells import text_of
+from corridor.read.tables.cells import key, text_of
 from corridor.read.tables.columns import require, warn_of_misspellings
 from corridor.read.tables.converter import Columns, Converter
 from corridor.read.tables.files import read_table
@@ -21,6 +21,8 @@ from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.read.traffic.periods import Periods
 from corridor.read.traffic.series import DemandTable, Key
 from corridor.sources import TableSource
+
+OFTEN_NO_SHARE = ("lkw", "sv", "truck", "trucks")
 
 MOST_EMPTY_CELLS_NAMED = 50
 
@@ -120,10 +122,28 @@ class _Reader:
         }
         return self._series_from_rows(columns, [columns.texts("origin"), columns.texts("destination")], figures)
 
+    def _warn_of_bare_trucks(self, columns: Columns) -> None:
+        """Agencies head a count of heavy vehicles so, or a flag. Only a fraction or a % shows that it is a share."""
+        for position, match in self.matches.items():
+            header = self.table.headers[position]
+            if match.column.name != "heavy_pct" or key(header) not in OFTEN_NO_SHARE or "%" in header:
+                continue
+
+            is_named_by_the_user = "heavy_pct" in self.file_options.columns
+            has_fractions = (columns.numbers("heavy_pct") % 1 > 0).any()
+            if is_named_by_the_user or has_fractions or any("%" in str(cell) for cell in self.table.cells[position]):
+                continue
+
+            self.log.warn(
+                f"{self.table.name}: column '{header}' is read as per cent. If it is, rename it heavy_pct. "
+                "If it counts heavy vehicles, give the table as --counts, or convert it."
+            )
+
     def _convert(self, required: list[str], naming: list[str]) -> Columns:
         columns = Converter(self.table, self.matches, self.file_options, self.log).convert()
         warn_of_misspellings(self.table.name, columns, self.headers.vocabulary, self.log)
         require(self.table, columns, required, self.log)
+        self._warn_of_bare_trucks(columns)
 
         for name in naming:
             for row in where_true(columns.texts(name) == "")[:MOST_EMPTY_CELLS_NAMED]:
@@ -235,8 +255,8 @@ class _Reader:
         by_origin = self._series_from_rows(times, [origins], to_destination)
 
         series = {}
-        for key, figures in by_origin.series.items():
-            series[Key(key.id, "volume", destination=key.column)] = figures
+        for cell, figures in by_origin.series.items():
+            series[Key(cell.id, "volume", destination=cell.column)] = figures
 
         return DemandTable(table.name, by_origin.periods, series, has_movements=True)
 

@@ -236,7 +236,10 @@ def report_gaps_and_overlaps(name: str, periods: Periods, ranges: Floats, steps:
     if gaps:
         missing = int(np.round(steps[gaps] / expected_steps[gaps] - 1).sum())
         labels = listing(map(periods.text, gaps), 4)
-        log.warn(f"{name}: gaps of {missing} periods in all, after {labels}. They are not rated and not counted.")
+        if missing == 1:
+            log.warn(f"{name}: a gap of 1 period, after {labels}. It is not rated and not counted.")
+        else:
+            log.warn(f"{name}: gaps of {missing} periods in all, after {labels}. They are not rated and not counted.")
 
 
 def refuse_repeats(table: Table, periods: Periods, period_of_row: Ints, is_a_repeat: Mask, log: Log) -> None:

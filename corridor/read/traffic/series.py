@@ -37,6 +37,8 @@ class DemandTable:
     """How counts and speeds were read."""
     unit_is_assumed: bool = False
     """Whether some figures are taken as veh/h only because nothing says otherwise."""
+    peak_vph_if_tallied: dict[str, float] = field(default_factory=dict)
+    """For the stations whose header suggests vehicles in each period: their busiest flow, if that is so."""
     counted_lanes: dict[str, int] = field(default_factory=dict)
     """How many lanes were added, for the stations that are given lane by lane."""
 

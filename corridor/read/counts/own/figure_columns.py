@@ -41,6 +41,8 @@ class Group:
     direction: str
     lane: int
     columns: dict[Quantity, Values] = field(default_factory=dict)
+    is_cars_and_heavy: bool = False
+    """No column has all its vehicles, so they are the sum of these two."""
 
 
 def read_groups(table: Table, columns: list[FigureColumn], options: FileOptions, log: Log) -> list[Group]:
@@ -178,6 +180,7 @@ def _settle_heavy_vehicles(name: str, group: Group, log: Log) -> None:
                 f"or give --column 'volume={cars.header}' if it counts all vehicles."
             )
         columns[Quantity.VEHICLES] = Values(f"{cars.header} + {heavy.header}", cars.figure, cars.by_row + heavy.by_row)
+        group.is_cars_and_heavy = True
 
     if Quantity.HEAVY_PCT in columns:
         columns.pop(Quantity.HEAVY_COUNT, None)

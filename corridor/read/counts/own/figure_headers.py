@@ -10,6 +10,8 @@ from corridor.read.counts.readings import ALL_LANES
 from corridor.read.tables.headers import Vocabulary
 from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR, SEGMENT_COLUMNS
 
+SECONDS_IN_A_MINUTE = 60
+
 
 class Quantity(Enum):
     VEHICLES = "volume"
@@ -36,10 +38,14 @@ class Figure:
 
 UNNAMED = Figure(is_named=False)
 
-VEHICLE_WORDS = {
-    *("volume", "volumes", "vol", "flow", "flows", "count", "counts", "traffic", "vehicles", "vehicle", "veh", "vehs"),
-    *("demand", "q", "kfz", "fz", "fzg", "fahrzeuge", "anzahl", "verkehr", "verkehrsstarke", "verkehrsstaerke"),
-    *("verkehrsmenge", "belastung", "zahlwert", "intensity", "intensiteit", "intenzita"),
+RATE_WORDS = {
+    *("volume", "volumes", "vol", "flow", "flows", "demand", "q", "verkehrsstarke", "verkehrsstaerke", "belastung"),
+    *("intensity", "intensiteit", "intenzita", "debit"),
+}
+VEHICLE_WORDS = RATE_WORDS | {
+    *("count", "counts", "traffic", "vehicles", "vehicle", "veh", "vehs", "kfz", "fz", "fzg", "fahrzeuge", "anzahl"),
+    *("verkehr", "verkehrsmenge", "zahlwert", "aantal", "mvt", "voertuigen", "pocet", "vozidel", "voz"),
+    *("vehicules", "vehiculos", "veicoli"),
 }
 TOTAL_WORDS = {"total", "all", "sum", "summe", "gesamt"}
 HEAVY_WORDS = {"heavy", "truck", "trucks", "hv", "hgv", "hgvs", "lorries", "sv", "lkw", "schwerverkehr"}
@@ -55,6 +61,8 @@ KNOWN_WORDS = VEHICLE_WORDS | TOTAL_WORDS | HEAVY_WORDS | CAR_WORDS | SHARE_WORD
 SHORT_FORMS = {
     "vph": "veh per h",
     "vphpl": "veh per h per lane",
+    "pcph": "pc per h",
+    "pcphpl": "pc per h per lane",
     "vpd": "veh per day",
     "aadt": "veh per day",
     "aawt": "veh per day",
@@ -75,13 +83,21 @@ SPEED_UNITS = {
     "mph": re.compile(r" (mi (per )?(h|hr)|miles per hour|mph) "),
 }
 PER_MINUTES = re.compile(r" (?P<count>[1-9]\d*) (min|mins|minute|minutes|minuten) ")
+PER_SECONDS = re.compile(r" per ((?P<count>[1-9]\d*) )?(s|sec|seconds?) ")
+SHORT_MINUTES = re.compile(r"/ ?(\d+) ?(m\b|['′])")
+"""As in veh/15m or veh/15'."""
 PER_TIME = (
     (re.compile(r" (24 (h|hr|hours?|std)|per (d|day|tag)) |(?<=[a-z]) (d|day|tag) "), MINUTES_IN_A_DAY),
-    (re.compile(r" per (1 )?(h|hr|hour|std|stunde) |(?<=[a-z]) (h|hr|hour|std) "), MINUTES_IN_AN_HOUR),
+    (re.compile(r" per (1 )?(h|hr|hour|std|stunde|u|uur|hod) |(?<=[a-z]) (h|hr|hour|std) "), MINUTES_IN_AN_HOUR),
     (re.compile(r" per (quarter hour|viertelstunde) "), 15),
     (re.compile(r" per (min|minute) "), 1),
 )
-PER_LANE = re.compile(r" per (ln|lane|fs|fahrstreifen|spur) ")
+PER_LANE = re.compile(
+    r" per (ln|lane|fs|fahrstreifen|spur|rijstrook|voie|carril|corsia|pruh) "
+    r"|^ ((avg|average|mean) )?lane (?=(volume|flow) )"
+)
+LANE_AFTER_A_TIME = re.compile(r" (ln|lane|fs) $")
+"""As in veh/h-lane or Kfz/(h*FS)."""
 LANE = re.compile(r" (lane|ln|l|fs|spur|fahrstreifen|fahrspur|rijstrook) (?P<number>[1-9]\d?) ")
 DIRECTION = re.compile(
     r" ((r|ri|richtung|dir|direction) (?P<number>[12])|(?P<word>[nsew]b|(north|south|east|west)(bound)?|nord|sud|ost)) "
@@ -125,6 +141,10 @@ def read_marks(header: str) -> tuple[Figure, set[str]]:
         figure = replace(figure, minutes=float(found["count"]))
         text = PER_MINUTES.sub(" ", text)
 
+    if found := PER_SECONDS.search(text):
+        figure = replace(figure, minutes=int(found["count"] or 1) / SECONDS_IN_A_MINUTE)
+        text = PER_SECONDS.sub(" ", text)
+
     # In "15 min flow (veh/h)" the figures are veh/h.
     for pattern, minutes in PER_TIME:
         if pattern.search(text):
@@ -135,9 +155,10 @@ def read_marks(header: str) -> tuple[Figure, set[str]]:
         figure = replace(figure, lane=int(found["number"]))
         text = LANE.sub(" ", text, count=1)
 
-    if PER_LANE.search(text):
+    per_lane = LANE_AFTER_A_TIME if figure.minutes and not PER_LANE.search(text) else PER_LANE
+    if per_lane.search(text):
         figure = replace(figure, is_per_lane=True)
-        text = PER_LANE.sub(" ", text)
+        text = per_lane.sub(" ", text)
 
     if found := DIRECTION.search(text):
         word = found["word"] or f"R{found['number']}"
@@ -150,6 +171,7 @@ def read_marks(header: str) -> tuple[Figure, set[str]]:
 def _spaced_words(header: str) -> str:
     """Lower-case words and numbers without accents, each with a space on either side."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()
+    text = SHORT_MINUTES.sub(r"/\1 min", text)
     text = text.replace("%", " pct ").replace("/", " per ")
     text = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
 

@@ -26,6 +26,10 @@ STATION_NAMES = (
     *("detector", "detector id", "sensor", "sensor id", "vds", "tmc", "tmc code", "location id"),
     *("zst", "zählstelle", "zaehlstelle", "messstelle", "messquerschnitt", "detektor"),
 )
+LANE_NAMES = (
+    *("lane no", "lane number", "lane id", "lane index", "spur", "fahrspur", "fahrstreifen", "fs", "rijstrook"),
+    *("voie", "carril", "corsia", "pruh"),
+)
 END_NAMES = ("end time", "period end", "interval end", "hour ending", "time ending", "to", "to time", "ende", "bis")
 
 ROW_COLUMNS = Vocabulary(
@@ -39,7 +43,7 @@ ROW_COLUMNS = Vocabulary(
         Column("from", "raw", aliases=("von",)),
         Column("end", "raw", aliases=(*END_NAMES, "endzeit", "end datetime")),
         Column("minutes", "number", aliases=("duration min", "interval min", "interval minutes", "period minutes")),
-        Column("lane", "text", aliases=("lane no", "lane number", "lane id", "spur", "fahrspur", "fs", "rijstrook")),
+        Column("lane", "text", aliases=LANE_NAMES),
         Column("lanes", "whole", limits=(1, 32), aliases=("number of lanes", "num lanes")),
         Column("direction", "text", aliases=("dir", "travel dir", "direction of travel", "richtung", "fahrtrichtung")),
         Column("k_factor", "number", limits=(0, 100), aliases=("k", "kfctr", "k pct", "k30", "design hour factor")),
@@ -66,7 +70,7 @@ PLACE_HEADERS = {
 }
 
 EVERY_COLUMN = "*"
-"""As in --column speed_mph=*, for a table of speeds with a column for each station."""
+"""As in --column speed_mph=* or --column veh/h=*: the unit of every column that states none."""
 
 SEPARATOR = re.compile(r"[\s:_(\[-]+")
 CELLS_SEARCHED_FOR_TIMES = 20
@@ -162,6 +166,7 @@ class CountHeaders:
             _refuse_unclear_units(table, layout, log)
 
         layout.figure_columns = _with_their_directions_ties(layout.figure_columns)
+        layout.figure_columns = [self._in_the_unit_of_all(column) for column in layout.figure_columns]
         used = {column.position for column in layout.figure_columns}
         layout.unused = [table.headers[position] for position in others if position not in used]
         return layout
@@ -239,8 +244,6 @@ class CountHeaders:
 
             if self.of_speeds and not figure.is_named and figure.minutes is None:
                 figure = replace(figure, quantity=Quantity.SPEED)
-            if figure.quantity is Quantity.SPEED and not figure.speed_unit:
-                figure = replace(figure, speed_unit=self._unit_of_every_speed())
 
             columns.append(FigureColumn(position, figure, segment or station))
 
@@ -254,12 +257,19 @@ class CountHeaders:
 
         return columns
 
-    def _unit_of_every_speed(self) -> str:
+    def _in_the_unit_of_all(self, column: FigureColumn) -> FigureColumn:
+        figure = column.figure
         for our_name, header in self.options.columns.items():
-            if header == EVERY_COLUMN:
-                return read_marks(our_name)[0].speed_unit
+            if header != EVERY_COLUMN:
+                continue
 
-        return ""
+            said = read_marks(our_name)[0]
+            if figure.quantity is Quantity.SPEED:
+                figure = replace(figure, speed_unit=figure.speed_unit or said.speed_unit)
+            elif figure.quantity in (Quantity.VEHICLES, Quantity.CARS):
+                figure = replace(figure, minutes=figure.minutes or said.minutes)
+
+        return column._replace(figure=figure)
 
 
 def _holds_times(table: Table, position: int) -> bool:
@@ -310,11 +320,15 @@ def _refuse_unclear_units(table: Table, layout: Layout, log: Log) -> None:
 
         if figure.quantity is Quantity.SPEED:
             layout.figure_columns.append(FigureColumn(position, replace(figure, speed_unit="")))
-        elif figure.quantity is not Quantity.CARS:
-            name = "volume" if figure.quantity is Quantity.VEHICLES else "heavy_pct"
+        elif figure.quantity is Quantity.VEHICLES:
             log.error(
-                f"{table.name}: the unit of column '{header}' is not clear. Rename it {name} "
-                f"(in {'veh/h' if name == 'volume' else '%'}), or give --column '{name}={header}'."
+                f"{table.name}: the unit of column '{header}' is not clear. Name it as in "
+                f"--column 'volume (veh/h)={header}', or with veh/15 min or veh/h/ln."
+            )
+        elif figure.quantity is not Quantity.CARS:
+            log.error(
+                f"{table.name}: the unit of column '{header}' is not clear. "
+                f"Give --column 'heavy_pct={header}' or --column 'heavy_count={header}'."
             )
 
     log.check()

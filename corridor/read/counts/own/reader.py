@@ -10,13 +10,14 @@ import numpy as np
 from corridor.arrays import Floats, Ints, Mask, where_true, with_default
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.counts import grid
-from corridor.read.counts.grid import Detector, Figures, Grid
+from corridor.read.counts.grid import VOLUME, Detector, Figures, Grid
 from corridor.read.counts.own.figure_columns import Group, read_groups
 from corridor.read.counts.own.figure_headers import SEGMENT_TABLES_NAMES, Quantity
-from corridor.read.counts.own.layout import PLACE_HEADERS, ROW_COLUMNS, CountHeaders, Layout
+from corridor.read.counts.own.layout import PLACE_HEADERS, ROW_COLUMNS, TIME_NAMES, CountHeaders, Layout
 from corridor.read.counts.own.row_periods import RowPeriods
 from corridor.read.counts.own.row_subjects import Subject, read_subjects
 from corridor.read.counts.own.sites import Sites
+from corridor.read.counts.own.tallies import highest_but_outliers, may_be_a_tally, short_minutes
 from corridor.read.counts.own.units import Units
 from corridor.read.counts.readings import ALL_LANES
 from corridor.read.counts.station import Station
@@ -31,7 +32,11 @@ from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.read.traffic.periods import Periods
 from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
 
-OF_TRUCKS = re.compile(r"truck|heavy|hgv|lkw|schwerverk|aadt_(singl|combi)", re.IGNORECASE)
+OF_TRUCKS = re.compile(
+    r"truck|heavy|hgv|lkw|schwerverk|aadt_(singl|combi)|vracht|lourd|^pl$|pesa[dn]|cami[oó]n|n[aá]kladn", re.IGNORECASE
+)
+OF_A_HEAVY_CLASS = re.compile(r"\b(bus|buses|busse|coach(es)?|lzg|lastzug|sattelzug|artic|semi)(\b|_)", re.IGNORECASE)
+OF_A_LIGHT_CLASS = re.compile(r"\b(vans?|lgvs?|lfw|lieferwagen|pma|mot|krad|motorcycles?)(\b|_)", re.IGNORECASE)
 OF_QUALITY = re.compile(r"^(status|flag|valid|qualit|error|imputed)|observed", re.IGNORECASE)
 """Unused columns that deserve a warning."""
 
@@ -129,6 +134,7 @@ class _Reader:
         detectors: list[Detector] = []
         stations: dict[str, Station] = {}
         parts = []
+        peak_vph_if_tallied: dict[str, float] = {}
         for group in self.groups:
             its_stations = [self._station(group, subject) for subject in self.rows.subjects]
             its_detectors, figures = self._read_group(group, its_stations, units, is_a_repeat)
@@ -136,6 +142,9 @@ class _Reader:
             stations |= {station.id: station for station in its_stations if station != Station(station.id)}
             detectors += its_detectors
             parts.append((len(its_detectors), figures))
+
+            for detector, peak in self._peaks_if_tallied(group, its_detectors, figures, units).items():
+                peak_vph_if_tallied[detector.station] = peak_vph_if_tallied.get(detector.station, 0) + peak
 
         return Grid(
             table.name,
@@ -145,6 +154,7 @@ class _Reader:
             stations,
             statements=[*units.statements(), *self._unused_columns()],
             unit_is_assumed=units.unit_is_assumed,
+            peak_vph_if_tallied=peak_vph_if_tallied,
             may_be_summed=self._may_be_summed(),
         )
 
@@ -249,6 +259,22 @@ class _Reader:
         kept = [detector for detector, has_it in zip(detectors, has_this_lane, strict=True) if has_it]
         return kept, {quantity: values[has_this_lane] for quantity, values in figures.items()}
 
+    def _peaks_if_tallied(
+        self, group: Group, detectors: list[Detector], figures: Figures, units: Units
+    ) -> dict[Detector, float]:
+        """In veh/h. Empty unless the figures may be vehicles in each period, and no option has said so."""
+        if VOLUME not in figures or not units.unit_is_assumed:
+            return {}
+
+        positions = self.layout.row_columns
+        time_headers = [self.table.headers[positions[name]] for name in TIME_NAMES if name in positions]
+        minutes = short_minutes(units.periods, time_headers)
+        if minutes is None or not may_be_a_tally(group.columns[Quantity.VEHICLES], group, time_headers):
+            return {}
+
+        vph = figures[VOLUME] * MINUTES_IN_AN_HOUR / minutes
+        return {detector: highest_but_outliers(series) for detector, series in zip(detectors, vph, strict=True)}
+
     def _refuse_daily_volumes_without_k(self, group: Group) -> None:
         vehicles = group.columns.get(Quantity.VEHICLES)
         if vehicles is None or "k_factor" not in self.columns.known or self.context.period_options.design_hour_factor:
@@ -307,6 +333,8 @@ class _Reader:
                 "--column heavy_count=HEADER or --column heavy_pct=HEADER. Add several classes up first."
             )
 
+        self._check_other_classes(unused)
+
         of_quality = [header for header in unused if OF_QUALITY.search(header)]
         if of_quality:
             self.log.warn(
@@ -315,6 +343,21 @@ class _Reader:
             )
 
         return [f"These columns of the counts are not used: {listing(unused, 12)}."]
+
+    def _check_other_classes(self, unused: list[str]) -> None:
+        heavy_classes = [header for header in unused if OF_A_HEAVY_CLASS.search(header)]
+        light_classes = [header for header in unused if OF_A_LIGHT_CLASS.search(header)]
+
+        if any(group.is_cars_and_heavy for group in self.groups) and (heavy_classes or light_classes):
+            raise CorridorError(
+                f"{self.table.name}: cars plus heavy vehicles would lack {listing(light_classes + heavy_classes)}. "
+                "Add a column 'volume' with all classes, and 'heavy_count' with the heavy ones."
+            )
+        if heavy_classes:
+            self.log.warn(
+                f"{self.table.name}: {listing(heavy_classes)} is not used. If the heavy vehicles do not include it, "
+                "give their sum in a column 'heavy_count'."
+            )
 
 
 def _stacked(parts: list[tuple[int, Figures]], period_count: int) -> Figures:

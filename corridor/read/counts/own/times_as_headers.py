@@ -14,7 +14,7 @@ DAYS_TOTAL = re.compile(r"(daily |day )?(total|sum|summe|gesamt)", re.IGNORECASE
 
 
 def with_times_in_rows(table: Table) -> Table:
-    """The same table with the columns `time` and `volume`, if its headers are times. A column of totals is dropped."""
+    """The same table with the columns `time` and `count`, if its headers are times. A column of totals is dropped."""
     times = [position for position, header in enumerate(table.headers) if TIME_OF_DAY.fullmatch(header)]
     if len(times) < 2:
         return table
@@ -31,7 +31,7 @@ def with_times_in_rows(table: Table) -> Table:
     volume_cells = np.concatenate([table.cells[position].astype(object) for position in times])
     return replace(
         table,
-        headers=[*(table.headers[position] for position in others), "time", "volume"],
+        headers=[*(table.headers[position] for position in others), "time", "count"],
         cells=[*(np.tile(table.cells[position], len(times)) for position in others), time_cells, volume_cells],
         rows=np.tile(table.rows, len(times)),
     )
