@@ -51,7 +51,7 @@ def test_a_list_of_stations_may_lie_beside_the_counts(tmp_path):
     assert result.periods["volume"].max() == pytest.approx(3600, abs=0.5)
 
 
-def test_speeds_alone_give_no_letter(tmp_path):
+def test_speeds_alone_give_no_letter_but_f(tmp_path):
     (tmp_path / "readings.csv").write_text(RITIS)
-    with pytest.raises(corridor.CorridorError, match="speeds but no counts"):
-        corridor.evaluate(table(ROAD), counts=tmp_path / "readings.csv", counts_at="main")
+    result = corridor.evaluate(table(ROAD), counts=tmp_path / "readings.csv", counts_at="main")
+    assert result.segments["x"].isna().all() and "no letter but F" in " ".join(str(result).split())
