@@ -760,6 +760,14 @@ PERIOD_FACTORS = (
         limits=(0.01, 3),
     ),
     Column("period_saf", "number", "The same for `saf`.", default="1", limits=(0.1, 3)),
+    Column(
+        "built_lanes",
+        "whole",
+        "`lanes` with those that an event closes. An export of one period keeps them, for the junctions beside it.",
+        default="`lanes`",
+        limits=(1, 16),
+        short="built_lns",
+    ),
 )
 FITTED = (
     Column(

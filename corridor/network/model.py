@@ -312,14 +312,27 @@ class Network:
         return np.where(self.is_weave, self.lanes - 1, self.lanes)
 
     @cached_property
+    def built_lanes(self) -> Floats:
+        """With those that an event closes."""
+        return np.fmax(self.numbers("built_lanes"), self.lanes)
+
+    @cached_property
+    def _built_carriageway_lanes(self) -> Floats:
+        return np.where(self.is_weave, self.built_lanes - 1, self.built_lanes)
+
+    @cached_property
     def through_lanes(self) -> Floats:
-        """The lesser of a junction's own lanes and those before a merge or after a diverge."""
+        """The lesser of a junction's own lanes and those before a merge or after a diverge.
+
+        An event closes through lanes of its own segment, and none of a neighbour's.
+        """
         neighbour = np.full(len(self), NO_SEGMENT)
         neighbour[self.merges] = self.feeder[self.merges]
         neighbour[self.diverges] = self.to[self.diverges]
 
-        neighbours_lanes = look_up(self.carriageway_lanes, neighbour, missing=np.inf)
-        return np.minimum(self.carriageway_lanes, neighbours_lanes)
+        neighbours_lanes = look_up(self._built_carriageway_lanes, neighbour, missing=np.inf)
+        closed_lanes = self.built_lanes - self.lanes
+        return np.minimum(self.carriageway_lanes, np.maximum(neighbours_lanes - closed_lanes, 1))
 
     @cached_property
     def on_ramp_is_an_exit(self) -> Mask:
@@ -353,7 +366,7 @@ class Network:
         stated_lanes = with_default(self.numbers(column), stated_at_other_end)
 
         has_row = (ramp >= 0) & ~joins_two_junctions
-        return np.where(has_row, self.carriageway_lanes[ramp], with_default(stated_lanes, 1))
+        return np.where(has_row, self._built_carriageway_lanes[ramp], with_default(stated_lanes, 1))
 
     # Along the roads
 
