@@ -17,6 +17,7 @@ from corridor.version import VERSION as __version__
 if TYPE_CHECKING:
     from corridor import formulas
     from corridor.api.calibration import Calibration, calibrate
+    from corridor.api.closures import Closures, closures
     from corridor.api.comparison import Comparison, compare
     from corridor.api.evaluation import evaluate
     from corridor.api.fitting import Fit, fit
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Calibration",
+    "Closures",
     "Comparison",
     "CorridorError",
     "FileOptions",
@@ -39,6 +41,7 @@ __all__ = [
     "Simulation",
     "__version__",
     "calibrate",
+    "closures",
     "compare",
     "evaluate",
     "fit",
@@ -55,6 +58,7 @@ __all__ = [
 # Each is loaded on first use, so that the command starts quickly.
 _MODULE_OF_NAME = {
     "Calibration": "corridor.api.calibration",
+    "Closures": "corridor.api.closures",
     "Comparison": "corridor.api.comparison",
     "FileOptions": "corridor.read.tables.table",
     "Fit": "corridor.api.fitting",
@@ -63,6 +67,7 @@ _MODULE_OF_NAME = {
     "Result": "corridor.api.results",
     "Simulation": "corridor.api.simulation",
     "calibrate": "corridor.api.calibration",
+    "closures": "corridor.api.closures",
     "compare": "corridor.api.comparison",
     "evaluate": "corridor.api.evaluation",
     "fit": "corridor.api.fitting",

@@ -12,13 +12,17 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from corridor.api.arguments import letter, parameter_tables, positive
+from corridor.api.arguments import letter, one_of, parameter_tables, positive
 from corridor.api.evaluation import evaluate
 from corridor.api.results import Result
 from corridor.arrays import Objects
 from corridor.demand.source import FIRST_PERIOD
 from corridor.design.nomograph import find_type, service_volumes
 from corridor.errors import CorridorError, Log, listing
+from corridor.events.incidents import incident_factor
+from corridor.events.table import BARRIER_WORDS, VOCABULARY, WEATHER_WORDS
+from corridor.events.weather import weather_factors
+from corridor.events.work_zones import DEFAULT_DISCHARGE_DROP, WorkZone, work_zone_factors
 from corridor.methods.csn_73_6110 import csn_letters
 from corridor.methods.hbs import equations
 from corridor.methods.hcm import planning
@@ -27,6 +31,7 @@ from corridor.methods.hcm.method import Hcm
 from corridor.methods.letters import F
 from corridor.read.parameters import built_in
 from corridor.read.roads.segment_table import SEGMENTS
+from corridor.read.tables.cells import key
 from corridor.report.export import plain
 from corridor.schema import RESULT_COLUMNS, SEGMENT_COLUMNS
 from corridor.simulation.ramp_driver import ramp_acceleration
@@ -38,6 +43,7 @@ __all__ = [
     "hbs",
     "hcm",
     "hcm71",
+    "incident_caf",
     "linear",
     "managed_lane",
     "planning_reliability",
@@ -47,6 +53,8 @@ __all__ = [
     "service_volume",
     "tp236",
     "truck_gain_pct",
+    "weather",
+    "work_zone",
 ]
 
 # Each key has a type of its own, which a caller knows and a checker cannot.
@@ -56,6 +64,7 @@ ANY_LENGTH_M = 250
 """Alone, only a weave's rating depends on its length."""
 
 RURAL_WEAVE_M = 200
+MOST_MPH = 100
 MOST_FLOW = 1e6
 MOST_ARGUMENT = 1e9
 MOST_LANES = SEGMENT_COLUMNS["lanes"].limits[1]
@@ -339,3 +348,69 @@ def truck_gain_pct(points: float) -> float:
         )
 
     return float(100 * equations.truck_gain(np.array(points), built_in().truck_discharge))
+
+
+def work_zone(
+    lanes: int,
+    lanes_closed: int,
+    *,
+    ffs_mph: float,
+    speed_limit_mph: float,
+    usual_speed_limit_mph: float,
+    ramps_per_mi: float,
+    barrier: str = "soft",
+    rural: bool = False,
+    night: bool = False,
+    lateral_ft: float = 0,
+    discharge_drop_pct: float = 100 * DEFAULT_DISCHARGE_DROP,
+) -> dict[str, float]:
+    """A work zone's `caf` for each open lane and its `saf`, with `LCSI`, `QDR`, `capacity` and `FFS` (HCM eq. 10-7
+    to 10-12). The barrier is "soft" for cones or drums, or "hard" for concrete.
+
+    >>> zone = work_zone(3, 1, ffs_mph=60, speed_limit_mph=55, usual_speed_limit_mph=60, ramps_per_mi=1)
+    >>> round(zone["caf"], 3), round(zone["saf"], 3)
+    (0.895, 0.982)
+    """
+    speeds = {"ffs_mph": ffs_mph, "speed_limit_mph": speed_limit_mph, "usual_speed_limit_mph": usual_speed_limit_mph}
+    for name, speed in speeds.items():
+        positive(name, speed, MOST_MPH)
+
+    may_be_zero = {"ramps_per_mi": ramps_per_mi, "lateral_ft": lateral_ft, "discharge_drop_pct": discharge_drop_pct}
+    for name, value in may_be_zero.items():
+        if value != 0:
+            positive(name, value, VOCABULARY.columns[name].limits[1])
+
+    zone = WorkZone(
+        lanes=lanes,
+        open_lanes=lanes - lanes_closed,
+        speed_limit_mph=speed_limit_mph,
+        usual_speed_limit_mph=usual_speed_limit_mph,
+        ramps_per_mi=ramps_per_mi,
+        soft_barrier=BARRIER_WORDS[one_of("barrier", barrier, BARRIER_WORDS)] == "soft",
+        rural=rural,
+        night=night,
+        lateral_ft=lateral_ft,
+        discharge_drop=discharge_drop_pct / 100,
+    )
+    return work_zone_factors(zone, ffs_mph)._asdict()
+
+
+def incident_caf(lanes: int, lanes_closed: int) -> float:
+    """The factor on the capacity of each lane that an incident leaves open (HCM exhibit 11-23). 0 lanes closed is the
+    shoulder. Beyond 2 to 8 lanes with up to 4 closed, the nearest cell holds.
+
+    >>> incident_caf(6, 2)
+    0.75
+    """
+    return incident_factor(lanes, lanes_closed)
+
+
+def weather(kind: str, ffs_mph: float = 65) -> dict[str, float]:
+    """The `caf` and `saf` of a kind of weather (HCM exhibits 11-20 and 11-21).
+
+    >>> weather("heavy_rain", ffs_mph=70)
+    {'caf': 0.84, 'saf': 0.92}
+    """
+    positive("ffs_mph", ffs_mph, MOST_MPH)
+    caf, saf = weather_factors(WEATHER_WORDS.get(key(kind), kind), ffs_mph)
+    return {"caf": float(caf), "saf": float(saf)}

@@ -11,6 +11,7 @@ ORDER = [
     "network",
     "demand",
     "methods",
+    "events",
     "queues",
     "measured",
     "result",

@@ -1,6 +1,7 @@
 """From a network and its demand to a result."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from corridor.api.arguments import files_in_folders, one_of, parameter_tables, paths, several
 from corridor.api.brought_along import default_method, demand_to_rate
@@ -9,9 +10,12 @@ from corridor.api.results import Result
 from corridor.api.settings import UNITS, EvaluationSettings, impedance_settings
 from corridor.demand import precedence
 from corridor.demand.load import LoadedDemand, TrafficInput, load_demand
+from corridor.demand.source import Demand
 from corridor.design.fit.roles import statements_on_a_fit, warn_of_another_use
 from corridor.design.other_reading import other_reading_of_the_weakest
 from corridor.errors import CorridorError, Log, listing
+from corridor.events.table import read_events
+from corridor.events.with_events import WithEvents
 from corridor.measured.flows import WithStorage
 from corridor.measured.load import load_speeds
 from corridor.methods.base import Settings
@@ -40,6 +44,7 @@ def evaluate(
     demand: TableSource | None = None,
     method: str | None = None,
     *,
+    events: TableSource | None = None,
     counts: TableSources | None = None,
     speeds: TableSources | None = None,
     stations: TableSources | None = None,
@@ -70,6 +75,7 @@ def evaluate(
         demand: A file or DataFrame by segment, by period or by movement. It overrides the network's volumes.
         method: "hbs", "hcm", "hcm71", "tp236", "linear" or "rural". By default the network's `default_method`: for
             FREEVAL's file "hcm", and else "hbs".
+        events: A file or DataFrame of work zones, incidents and weather, which change lanes, capacities and speeds.
         counts: Instead of `demand`: measurements that need not add up. A file of your own or an agency's, an
             archive, a folder or a DataFrame; or a list of those.
         speeds: Measured speeds, in any form that counts may have. Those that come with the counts need not be
@@ -112,6 +118,7 @@ def evaluate(
         ),
         count_options=CountOptions(several(stations), counts_at, bool(keep_suspect)),
         defaults=defaults or {},
+        events=events,
         method=method,
         parameters=parameters,
         impedance=queue_term if impedance and method == "hbs" else None,
@@ -141,7 +148,7 @@ def _evaluate(
 
     net = loaded.demand.net
     rating_settings = Settings(parameters, settings.method, settings.impedance, settings.queues)
-    study = _study(loaded, rating_settings, settings.period_options, log, progress)
+    study = _study(loaded, rating_settings, settings, log, progress)
     warn_of_another_use(study)
     if isinstance(study, QueueStudy):
         warn_of_cut_off_queues(study)
@@ -152,14 +159,16 @@ def _evaluate(
         study.warn(other_reading.warning())
 
     measurements = [*several(counts), *several(speeds)]
-    files = paths(demand, *measurements, *settings.count_options.stations, *several(settings.parameters))
-    protected = paths(demand, *measurements, *_other_than_geopackages(settings), *several(settings.parameters))
+    others = [settings.events, *several(settings.parameters)]
+    files = paths(demand, *measurements, *settings.count_options.stations, *others)
+    protected = paths(demand, *measurements, *_other_than_geopackages(settings), *others)
     tables = Tables(
         study=study,
         statements=[
             _method_statement(study),
             *loaded.statements,
             *_period_statements(study),
+            *(study.demand.statements if isinstance(study.demand, WithEvents) else ()),
             *(measured_statements(study) if isinstance(study, MeasuredStudy) else ()),
             *statements_on_a_fit(net),
             *_network_statements(study, graph),
@@ -179,16 +188,33 @@ def _other_than_geopackages(settings: EvaluationSettings) -> list[str]:
 
 
 def _study(
-    loaded: LoadedDemand, settings: Settings, options: PeriodOptions, log: Log, progress: Progress | None
+    loaded: LoadedDemand, rating_settings: Settings, settings: EvaluationSettings, log: Log, progress: Progress | None
 ) -> Study:
     demand = loaded.demand
+    with_events = partial(_with_events, settings=settings, log=log)
     if loaded.speeds is not None:
-        speeds, statements = load_speeds(loaded.speeds, demand.periods, options, log)
+        speeds, statements = load_speeds(loaded.speeds, demand.periods, settings.period_options, log)
         loaded.statements.extend(statements)
         if speeds is not None:
-            return measured_study(demand, speeds, settings, log, progress)
+            return measured_study(demand, speeds, rating_settings, log, progress, with_events)
 
-    return study_of(demand.net, demand, settings, log, progress)
+    demand = with_events(demand)
+    return study_of(demand.net, demand, rating_settings, log, progress)
+
+
+def _with_events(demand: Demand, settings: EvaluationSettings, log: Log) -> Demand:
+    if settings.events is None:
+        return demand
+
+    events = read_events(settings.events, demand.net, settings.file_options, log)
+    is_a_mean = settings.period_options.average and demand.periods.named and demand.periods.clock is None
+    if is_a_mean and any(event.start.text or event.end.text for event in events):
+        raise CorridorError(
+            "--average rates one mean, in which events have no time. Leave it out; or choose the events' time with "
+            "--between, and empty their start and end."
+        )
+
+    return WithEvents(demand, events, settings.method, log)
 
 
 def _load_traffic(
@@ -253,7 +279,8 @@ def _period_statements(study: Study) -> list[str]:
         return queue_statements(study)
 
     length = "an hour (see --period-minutes)" if periods.lengths is None else length_text(periods.lengths)
-    if isinstance(study.demand, WithStorage):
+    demand = study.demand.without_events if isinstance(study.demand, WithEvents) else study.demand
+    if isinstance(demand, WithStorage):
         return [f"{len(periods)} periods of {length} are rated. The counts are balanced with what the queues stored."]
 
     return [f"{len(periods)} periods of {length} are rated independently: queues do not carry over."]

@@ -12,7 +12,7 @@ from corridor.read.counts.options import CountOptions
 from corridor.read.tables.table import FileOptions
 from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.result.tables import RecordedSetting
-from corridor.sources import ParameterSources
+from corridor.sources import ParameterSources, TableSource
 
 UNITS = ("us", "metric")
 
@@ -29,6 +29,7 @@ class EvaluationSettings:
     period_options: PeriodOptions
     count_options: CountOptions
     defaults: Mapping[str, object]
+    events: TableSource | None
 
     # How it is rated.
     method: str

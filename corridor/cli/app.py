@@ -11,6 +11,7 @@ import typer
 
 from corridor.cli import console, options
 from corridor.cli.calibrate import calibrate
+from corridor.cli.closures import closures
 from corridor.cli.compare import compare
 from corridor.cli.demo import demo
 from corridor.cli.evaluate import evaluate
@@ -38,6 +39,7 @@ app.command("evaluate")(evaluate)
 app.command("import")(import_)
 app.command("fit")(fit)
 app.command("compare")(compare)
+app.command("closures")(closures)
 app.command("nomograph")(nomograph)
 app.command("calibrate")(calibrate)
 app.command("simulate")(simulate)

@@ -14,6 +14,7 @@ def compare(
     network_b: Annotated[str | None, Argument(metavar="[NETWORK_B]", help="Network b; by default the same.")] = None,
     demand: options.Demand = None,
     counts: options.Counts = None,
+    events: options.Events = None,
     stations: options.Stations = None,
     counts_at: options.CountsAt = None,
     keep_suspect: options.KeepSuspect = False,
@@ -22,6 +23,7 @@ def compare(
     counts_b: Annotated[
         list[str] | None, Option(metavar="FILE", help="The counts of b; by default those of a.")
     ] = None,
+    events_b: Annotated[str | None, Option(metavar="FILE", help="The events of b; by default those of a.")] = None,
     method_b: Annotated[str | None, Option(metavar="NAME", help="The method of b; by default that of a.")] = None,
     output: options.Outputs = None,
     json: options.Json = False,
@@ -43,12 +45,14 @@ def compare(
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
 ) -> None:
-    """Set two networks, demands or methods side by side.
+    """Set two networks, demands, events or methods side by side.
 
     Writes the table of differences, a GIS layer of it, or its map.
     """
-    if not (network_b or demand_b or counts_b or method_b):
-        raise corridor.CorridorError("Nothing differs. Give a second network, --demand-b, --counts-b or --method-b.")
+    if not (network_b or demand_b or counts_b or events_b or method_b):
+        raise corridor.CorridorError(
+            "Nothing differs. Give a second network, --demand-b, --counts-b, --events-b or --method-b."
+        )
 
     file_options = options.file_options(
         layer=layer, crs=crs, column=column, encoding=encoding, decimal=decimal, date_order=date_order
@@ -57,7 +61,9 @@ def compare(
         demand_b = demand
         counts_b = counts
 
-    def evaluated(network: str, demand: str | None, counts: list[str] | None, method: str | None) -> "corridor.Result":
+    def evaluated(
+        network: str, demand: str | None, counts: list[str] | None, events: str | None, method: str | None
+    ) -> "corridor.Result":
         # The options on periods speak of a demand or of counts. Where only b has those, they leave a's table alone.
         takes_period_options = bool(demand or counts) or not (demand_b or counts_b)
         return corridor.evaluate(
@@ -65,6 +71,7 @@ def compare(
             demand,
             method,
             counts=options.count_files(counts),
+            events=events,
             stations=stations,
             counts_at=options.counts_at(counts_at),
             keep_suspect=keep_suspect,
@@ -84,8 +91,8 @@ def compare(
         )
 
     with console.progress() as progress:
-        a = evaluated(network, demand, counts, method)
-        b = evaluated(network_b or network, demand_b, counts_b, method_b or method)
+        a = evaluated(network, demand, counts, events, method)
+        b = evaluated(network_b or network, demand_b, counts_b, events_b or events, method_b or method)
 
     warnings = list(dict.fromkeys(a.warnings + b.warnings))
     console.warn(warnings)

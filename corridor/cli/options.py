@@ -30,6 +30,7 @@ Counts = Annotated[
 Speeds = Annotated[
     list[str] | None, Option(metavar="FILE", help="Measured speeds, from detectors or probe data. Repeatable.")
 ]
+Events = Annotated[str | None, Option(metavar="FILE", help="Work zones, incidents and weather.")]
 Stations = Annotated[
     list[str] | None, Option(metavar="FILE", help="An agency's stations, or your table of station and segment.")
 ]

@@ -1,11 +1,11 @@
 """What a demand says of the road itself, period by period: `caf`, `saf`, `lanes` and `meter_vph`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from corridor.arrays import Floats, Ints, is_stated, with_default
-from corridor.demand.flows import ChosenPeriods
+from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.mean import mean_volume
 from corridor.demand.traffic_columns import Cell, TrafficColumn
 from corridor.errors import CorridorError, Log
@@ -54,6 +54,10 @@ class RoadChanges:
             return None
 
         return self.figures(net, name, np.arange(len(net)), chosen, if_empty=1)
+
+    def put_into(self, flows: Flows, net: Network, chosen: ChosenPeriods) -> Flows:
+        """The flows of these periods, with their factors."""
+        return replace(flows, period_caf=self.factors(net, "caf", chosen), period_saf=self.factors(net, "saf", chosen))
 
     def averaged(self, net: Network, periods: Periods) -> "RoadChanges":
         """Factors have a mean. Lanes and meters that change have none."""

@@ -45,6 +45,10 @@ class Demand(ABC):
         """With counts: the segments and periods whose rating rests on a flow that they do not determine."""
         return None
 
+    def lines_on_events(self, segment: int, period: int) -> list[str]:
+        """For the worksheet: how events became lanes and factors."""
+        return []
+
     def volume_columns(self) -> dict[str, Floats]:
         """The volume columns of a segment table that gives the first period again."""
         return volume_columns(self.net, self.flows(FIRST_PERIOD))

@@ -136,7 +136,8 @@ def _emptied(columns: dict[str, Cells], is_unrated: Mask) -> dict[str, Cells]:
 
 def _notes_on_the_road(study: Study, snapshot: Snapshot) -> Notes:
     net = study.net
-    notes: Notes = {"the demand gives it other lanes in this period": snapshot.net.lanes != net.lanes}
+    has_other_lanes = (snapshot.net.lanes != net.lanes) & ~is_stated(net.numbers("built_lanes"))
+    notes: Notes = {"the demand gives it other lanes in this period": has_other_lanes}
     if study.settings.queues:
         return notes
 

@@ -4,6 +4,7 @@ It first rates the flows as any study does. Slow cells are then F, and the heads
 first.
 """
 
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
 from typing import NamedTuple
@@ -50,7 +51,12 @@ class Seen(NamedTuple):
 
 
 def measured_study(
-    demand: Demand, speeds: MeasuredSpeeds, settings: Settings, log: Log, progress: Progress | None = None
+    demand: Demand,
+    speeds: MeasuredSpeeds,
+    settings: Settings,
+    log: Log,
+    progress: Progress | None = None,
+    with_events: Callable[[Demand], Demand] = lambda demand: demand,
 ) -> "MeasuredStudy":
     log.check()
     if settings.queues and isinstance(demand, NoVolumes):
@@ -64,6 +70,7 @@ def measured_study(
         log.check()
         demand = WithStorage(demand, method, speeds.field(ALL_PERIODS))
 
+    demand = with_events(demand)
     kind = MeasuredQueueStudy if settings.queues else MeasuredStudy
     study = kind(demand.net, demand, settings, log, progress)
     study.put_in(speeds)

@@ -39,6 +39,9 @@ def worksheets(tables: Tables, segments: Ints, periods: Ints) -> Iterator[tuple[
                 inputs += _flow_lines(net, snapshot.flows, segment, column)
 
             sections = [Section("Inputs", inputs)]
+            events = study.demand.lines_on_events(segment, int(periods[position]))
+            if events:
+                sections.append(Section("Events", events))
             if is_rated:
                 sections += snapshot.details.worksheet(segment, column)
 
