@@ -12,7 +12,7 @@ import networkx as nx
 from corridor import limits
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.freeval.forms import is_freeval
-from corridor.read.roads.gmns_folder import warn_of_tables_beside
+from corridor.read.roads.gmns_folder import unread_tables_beside
 from corridor.read.roads.link_columns import LINKS, read_link_columns
 from corridor.read.roads.links import RawRoads, Selection
 from corridor.read.roads.osm_forms import is_osm
@@ -59,10 +59,15 @@ def load_graph(
 
         graph = _segmented(read_osm(path, selection, log, stage), selection, log, stage)
     else:
-        if path:
-            warn_of_tables_beside(path, log)
+        unread = unread_tables_beside(path) if path else []
+        for warning in unread:
+            log.warn(warning)
 
-        graph = _from_table(source, selection, options, log, stage)
+        try:
+            graph = _from_table(source, selection, options, log, stage)
+        except CorridorError as error:
+            # What the table lacks, such as its units, may stand in those that were not read.
+            raise CorridorError(*error.problems, *unread) from None
 
     graph.graph["paths"] = _files_read(path)
     return graph

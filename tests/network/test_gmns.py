@@ -225,5 +225,11 @@ def test_link_csv_alone_warns_of_the_tables_beside_it(gmns, tmp_path):
     whole = gmns(segment=SEGMENT + "s,1,1,400,900,2,-1", link=LINK.format("", "").replace("length", "length_km"))
     alone = corridor.evaluate(tmp_path / "link.csv", defaults={"volume": 1000})
 
-    assert any("link.csv is read without segment.csv beside it" in warning for warning in alone.warnings)
+    assert any("link.csv is read without config.csv, segment.csv beside it" in warning for warning in alone.warnings)
     assert "beside it" not in warnings(whole)
+
+
+def test_link_csv_that_cannot_be_read_alone_points_to_its_folder(gmns, tmp_path):
+    gmns(node=None)
+
+    assert "name the folder" in refusal(corridor.import_network, tmp_path / "link.csv")

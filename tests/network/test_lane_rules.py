@@ -195,3 +195,33 @@ def test_doubts_survive_a_file(osm, tmp_path):
     corridor.write_network(osm.read(), tmp_path / "roads.shp")
 
     assert readings(corridor.read_network(tmp_path / "roads.shp")) == {"A1-E": "lanes 2 -> 3"}
+
+
+def test_a_lanes_entries_are_read_in_any_letter_case(osm):
+    osm.road((1000, 3), **{"hov:lanes": "Designated | yes | yes"})
+
+    assert osm.read().nodes["A1-E"]["lanes"] == 2
+
+
+def test_a_weave_that_was_once_a_merge_and_a_diverge_renumbers_no_junction(osm):
+    """The first weave has 2 lanes before it and 3 after it. Release 0.1.0 called it merge1 and diverge1."""
+    osm.road((1000, 2), (400, 4), (2000, 3), (400, 4), (2000, 3), (2000, 3))
+    osm.on_ramp(1000, lanes=2)
+    osm.exit(1400)
+    osm.on_ramp(3400)
+    osm.exit(3800)
+    osm.on_ramp(5800)
+
+    junctions = [segment_id for segment_id, row in osm.read().nodes.items() if "on_ramp" in row]
+
+    assert junctions == ["A1-E-weave2", "A1-E-weave1", "A1-E-merge2"]
+
+
+@pytest.mark.parametrize(("between", "reading"), [(2, "lanes 2 -> 3"), (3, None)])
+def test_a_narrowing_that_neither_ramp_explains_is_in_doubt(osm, between, reading):
+    """With their speed-change lanes, 4 lanes become 2 at a one-lane exit, and 4 again at a one-lane on-ramp."""
+    osm.road((1500, 3), (200, 4), (400, between), (200, 4), (1500, 3))
+    osm.exit(1700)
+    osm.on_ramp(2100)
+
+    assert osm.read().nodes["A1-E-basic1"].get("other_reading") == reading

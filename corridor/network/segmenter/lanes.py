@@ -2,7 +2,7 @@
 
 from corridor.network.segmenter.missing_lanes import rule_3_missing_lanes
 from corridor.network.segmenter.model import Junction, Road
-from corridor.network.segmenter.slips import rule_4_slips
+from corridor.network.segmenter.slips import doubt_unbalanced_narrowings, rule_4_slips
 from corridor.network.segmenter.speed_change_lanes import rule_5_speed_change_lanes
 from corridor.network.segmenter.weaves import rule_6_weaves
 
@@ -21,6 +21,7 @@ def count_lanes(roads: list[Road]) -> None:
             balances = balance_at_end if junction.is_merge else balance_at_start
             balances[junction.ramp] = junction.balance
 
+        doubt_unbalanced_narrowings(road)
         rule_5_speed_change_lanes(road)
         rule_6_weaves(road)
 

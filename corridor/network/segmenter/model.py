@@ -49,6 +49,8 @@ class Junction:
     at_m: float
     """The distance along the road: that of its node, unless rule 8 has moved it."""
     starts_weave: bool = False
+    starts_plain_weave: bool = False
+    """The road has the same lanes before and after the weave, and no weaving lane is assumed on a mainline."""
     balance: int | None = None
     """The lanes that the road gains at a merge or loses at a diverge, speed-change lanes included. None if in doubt."""
     cells: dict[str, float] = field(default_factory=dict)

@@ -184,7 +184,11 @@ def _role_of_ramp(junction: Junction) -> str:
 
 
 def name_segments(road: Road) -> None:
-    """A2-E-in and A2-E-out where traffic enters and leaves the network, and A2-E-merge1 and the like between them."""
+    """A2-E-in and A2-E-out where traffic enters and leaves the network, and A2-E-merge1 and the like between them.
+
+    Release 0.1.0 knew only plain weaves, and cut any other as a merge and a diverge. So that its ids name the same
+    junctions, such a weave leaves a merge's and a diverge's number unused, and is numbered after the plain ones.
+    """
     if len(road.segments) == 1:
         road.segments[0].id = road.name
         return
@@ -193,12 +197,17 @@ def name_segments(road: Road) -> None:
     ends_at_exit = road.joins is None and not road.is_ring
 
     count_of_kind: Counter[str] = Counter()
+    last_weave_number = sum(junction.starts_plain_weave for junction in road.junctions)
     for segment in road.segments:
         name = road.section_at(segment.middle_m).name
         if starts_at_entry and segment is road.segments[0]:
             segment.id = f"{name}-in"
         elif ends_at_exit and segment is road.segments[-1]:
             segment.id = f"{name}-out"
+        elif segment.merge and segment.merge.starts_weave and not segment.merge.starts_plain_weave:
+            count_of_kind.update(["merge", "diverge"])
+            last_weave_number += 1
+            segment.id = f"{name}-weave{last_weave_number}"
         else:
             count_of_kind[segment.kind] += 1
             segment.id = f"{name}-{segment.kind}{count_of_kind[segment.kind]}"

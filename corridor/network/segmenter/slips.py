@@ -1,5 +1,7 @@
 """Rule 4: stated lanes that no road has, and that are taken as slips of the mapper."""
 
+from itertools import pairwise
+
 from corridor.network.segmenter.model import Doubt, Junction, Road
 
 AT_JUNCTION_M = 30.0
@@ -21,6 +23,8 @@ def rule_4_slips(road: Road, start_balance: int | None, end_balance: int | None)
     b. So is a lane gained within 100 m of a merge, or lost within 100 m of a diverge, if none is at the node itself.
     c. A narrowing under 50 m long is passed over, unless a lane is marked as ending there. One under 150 m is in doubt.
     d. A ramp's tip of up to 150 m has the lanes of the rest, if it states more than its junction's balance allows.
+    e. A mainline that loses more lanes at an exit than that has, and gains more at the next on-ramp than that has, is
+       in doubt between them: see `doubt_unbalanced_narrowings`.
 
     The balances are those of the junctions at which the road starts and ends, where they are known.
     """
@@ -126,3 +130,24 @@ def _narrow_wide_tip(road: Road, runs_from_junction: list[range], balance: int |
     if road.links[tip.start].is_ramp and road.lanes[tip.start] > most_lanes and road.length_of_m(tip) <= LONGEST_TIP_M:
         note = f"the {road.lanes[tip.start]} lanes stated for the ramp's tip do not fit its junction, and are not used"
         _correct(road, tip, max(balance, road.lanes[rest.start]), note)
+
+
+def doubt_unbalanced_narrowings(road: Road) -> None:
+    """It needs the junctions' balances, so it is applied after the rest of rule 4."""
+    # Rule 4e
+    for diverge, merge in pairwise(road.junctions):
+        if not (diverge.is_diverge and merge.is_merge and road.links[diverge.link_after].is_mainline):
+            continue
+
+        missing_lanes = min(_lanes_beyond_its_ramps(diverge), _lanes_beyond_its_ramps(merge))
+        if missing_lanes > 0:
+            doubt = Doubt("more lanes end at the exit and begin at the on-ramp than these have", missing_lanes)
+            road.lane_doubts.update(dict.fromkeys(range(diverge.node, merge.node), doubt))
+
+
+def _lanes_beyond_its_ramps(junction: Junction) -> int:
+    """How many more lanes the road gains or loses than the ramp states; 0 if either is not known."""
+    if junction.balance is None or junction.ramp_link.lanes is None:
+        return 0
+
+    return junction.balance - junction.ramp_link.lanes

@@ -37,6 +37,7 @@ def rule_6_weaves(road: Road) -> None:
         # Rule 6a
         if lanes > max(lanes_outside):
             merge.starts_weave = True
+            merge.starts_plain_weave = lanes_outside[0] == lanes_outside[1]
             road.set_lanes(links, lanes)
             continue
 
@@ -47,6 +48,7 @@ def rule_6_weaves(road: Road) -> None:
         may_lack_a_lane = merge.side == diverge.side and lanes_outside == (lanes, lanes)
         if may_lack_a_lane and SHORTEST_ASSUMED_WEAVE_M <= length_m <= _longest_assumed_m(road, links):
             merge.starts_weave = True
+            merge.starts_plain_weave = road.links[links.start].is_ramp
             road.set_lanes(links, lanes + 1)
 
             text = "a weaving lane is assumed between these close ramps"

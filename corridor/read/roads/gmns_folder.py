@@ -144,15 +144,17 @@ class GmnsFolder:
         return crs or None
 
 
-def warn_of_tables_beside(file: Path, log: Log) -> None:
-    """Where the user names link.csv itself, the tables that change its links are not read."""
+def unread_tables_beside(file: Path) -> list[str]:
+    """A warning, if the user names link.csv itself: the tables that change its links are then not read."""
     if file.name.lower() != "link.csv":
-        return
+        return []
 
-    folder = GmnsFolder(file.parent, FileOptions(), log)
+    folder = GmnsFolder(file.parent, FileOptions(), Log())
     unread = [f"{table}.csv" for table in CHANGE_THE_LINKS if folder.file(table)]
-    if unread:
-        log.warn(f"{file.name} is read without {listing(unread)} beside it. To read all of GMNS, name the folder.")
+    if not unread:
+        return []
+
+    return [f"{file.name} is read without {listing(unread)} beside it. To read all of GMNS, name the folder."]
 
 
 def _has_rows(file: Path) -> bool:

@@ -42,7 +42,7 @@ def _entries(tags: Tags, key: str) -> list[str]:
     if not value or value.isdecimal():
         return []
 
-    return [entry.strip() for entry in value.split("|")]
+    return [entry.strip().lower() for entry in value.split("|")]
 
 
 def _listed_lanes(tags: Tags) -> int | None:

@@ -44,8 +44,9 @@ NEAR_ANCHOR = 2.5
 NEAR_ANCHOR_COST = 60
 """For each other label's anchor that a leader passes so closely: it could be read as ending there."""
 
-REVISIONS = 3
-"""So often, each label that is in another's way chooses again, now knowing all the others."""
+REVISIONS = 2
+NEIGHBOURS = 4
+"""So often, each label in a poor place chooses again, with so many neighbours. Numbered labels keep their order."""
 
 CROWDED_COST = 100
 """If its best place costs more, a label shrinks to its number."""
@@ -74,6 +75,8 @@ class _Placing(NamedTuple):
     text: str = ""
     centre: Floats = np.zeros(2)
     cost: float = math.inf
+    cost_alone: float = math.inf
+    """Without what it costs for being in other labels' way."""
 
     @property
     def box(self) -> Box:
@@ -101,13 +104,15 @@ def draw_labels(roads: Roads, theme: Theme) -> None:
 
 
 def _draw_label(canvas: Canvas, placing: _Placing) -> None:
-    label, font, anchor, text, _, _ = placing
+    label, font, anchor, text, *_ = placing
 
     canvas.reserve(placing.box)
     canvas.add_ink(np.linspace(anchor, placing.centre, LEADER_INK_DOTS))
 
     leader = canvas.to_ground([anchor, placing.centre])
-    canvas.ax.plot(leader[:, 0], leader[:, 1], color=palette.INK, linewidth=0.7, zorder=layers.LEADERS)
+    canvas.ax.plot(
+        leader[:, 0], leader[:, 1], ".-", color=palette.INK, linewidth=0.7, markersize=3, zorder=layers.LEADERS
+    )
 
     east, north = canvas.to_ground(placing.centre)
     canvas.ax.text(
@@ -141,7 +146,7 @@ class _Others:
     def __init__(self, placed: list[_Placing], anchors: list[Floats]) -> None:
         self._boxes = shapely.STRtree([shapely.box(*each.box.lower_left, *each.box.upper_right) for each in placed])
         self._leaders = shapely.STRtree([shapely.LineString([each.anchor, each.centre]) for each in placed])
-        self._anchors = shapely.STRtree([shapely.Point(anchor).buffer(NEAR_ANCHOR, 2) for anchor in anchors])
+        self._anchors = shapely.STRtree(np.asarray(shapely.buffer(shapely.points(anchors), NEAR_ANCHOR, quad_segs=2)))
 
     def cost(self, anchor: Floats, centres: Floats, box_size: Floats) -> Floats:
         """What a label at each of these centres would cost for being in the others' way."""
@@ -169,12 +174,43 @@ def _placings(canvas: Canvas, unplaced: list[_Placing]) -> list[_Placing]:
         placed.append(_placed(canvas, placing, _Others(placed, anchors)))
 
     for _ in range(REVISIONS):
-        for number, placing in enumerate(placed):
-            others = _Others(placed[:number] + placed[number + 1 :], anchors)
-            if others.cost(placing.anchor, placing.centre[np.newaxis], placing.box.size)[0] > 0:
-                placed[number] = _placed(canvas, placing, others)
+        for number in range(len(placed)):
+            placed = _revised(canvas, placed, number)
 
     return placed
+
+
+def _revised(canvas: Canvas, placed: list[_Placing], number: int) -> list[_Placing]:
+    """A label in a poor place chooses again, before its nearest neighbours do. That stands if it costs less in all."""
+    anchors = [placing.anchor for placing in placed]
+    poor = placed[number]
+    if poor.label.number or _cost_in_a_row([poor], placed[:number] + placed[number + 1 :], anchors) <= CROWDED_COST:
+        return placed
+
+    distances = np.linalg.norm(np.array(anchors) - poor.anchor, axis=1)
+    nearest = [other for other in np.argsort(distances, kind="stable").tolist() if other != number]
+    group = [number, *(other for other in nearest[:NEIGHBOURS] if not placed[other].label.number)]
+    fixed = [placing for other, placing in enumerate(placed) if other not in group]
+
+    again: list[_Placing] = []
+    for member in group:
+        again.append(_placed(canvas, placed[member], _Others(fixed + again, anchors)))
+
+    if sum(placing.cost for placing in again) >= _cost_in_a_row([placed[member] for member in group], fixed, anchors):
+        return placed
+
+    new_placings = dict(zip(group, again, strict=True))
+    return [new_placings.get(other, placing) for other, placing in enumerate(placed)]
+
+
+def _cost_in_a_row(group: list[_Placing], fixed: list[_Placing], anchors: list[Floats]) -> float:
+    """What these labels cost where they are, if they are put beside the fixed ones one after the other."""
+    cost = 0.0
+    for count, placing in enumerate(group):
+        others = _Others(fixed + group[:count], anchors)
+        cost += placing.cost_alone + others.cost(placing.anchor, placing.centre[np.newaxis], placing.box.size)[0]
+
+    return cost
 
 
 def _placed(canvas: Canvas, placing: _Placing, others: _Others) -> _Placing:
@@ -195,7 +231,8 @@ def _best_placing(canvas: Canvas, placing: _Placing, others: _Others) -> _Placin
     lengths = np.repeat(LEADER_LENGTHS, len(DIRECTIONS))
     directions = np.tile(DIRECTIONS, (len(LEADER_LENGTHS), 1))
     centres = anchor + directions * (lengths[:, np.newaxis] + box_size / 2)
-    costs = lengths + others.cost(anchor, centres, box_size)
+    costs_to_others = others.cost(anchor, centres, box_size)
+    costs = lengths + costs_to_others
 
     best = placing._replace(centre=anchor, cost=math.inf)
     for candidate in np.argsort(costs, kind="stable"):
@@ -214,6 +251,6 @@ def _best_placing(canvas: Canvas, placing: _Placing, others: _Others) -> _Placin
         leader_dots = np.linspace(anchor, centre, LEADER_DOTS)[LEADER_DOTS_AT_ANCHOR:]
         cost += HIDDEN_DOT_COST * canvas.hidden_dot_count(leader_dots)
         if cost < best.cost:
-            best = placing._replace(centre=centre, cost=cost)
+            best = placing._replace(centre=centre, cost=cost, cost_alone=cost - costs_to_others[candidate])
 
     return best
