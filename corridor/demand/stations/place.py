@@ -250,7 +250,7 @@ class Placer:
     def _by_coordinates(self, station: Station) -> StationPlace:
         net = self._net
         if station.point is None:
-            return left_out(station, f"it has no coordinates, and {net.name} has no such id")
+            return left_out(station, f"no coordinates are given, and {net.name} has no such id")
         if net.lines is None:
             return left_out(station, f"{net.name} has no geometry to put its coordinates on")
         if self.locator is None:
