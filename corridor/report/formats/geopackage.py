@@ -36,7 +36,7 @@ GEOPACKAGE_VERSION = "1.2"
 
 LOCK_WAIT_SECONDS = 1
 
-MAIN_LAYERS = ("segments", "differences")
+MAIN_LAYERS = ("segments", "differences", "simulation")
 
 
 @dataclass(frozen=True)
