@@ -166,3 +166,12 @@ def test_a_measured_queue_stands_and_only_the_manuals_letter_is_in_doubt(queues)
 
     assert first_sentence(result).startswith("The worst measured queue has its head at the basic segment a")
     assert "instead of 2, the manual would rate it LOS C" in first_sentence(result)  # 3,400 / 5,200 = 0.65
+
+
+def test_another_kind_is_rated_with_queues_and_a_factor_by_period():
+    demand = PERIODS.assign(west=[2000, 2700, 2700, 1500])
+    apart = corridor.evaluate(road(CLOSE_RAMPS), demand.assign(**{"m:caf": 0.9, "d:caf": 0.9}), queues=True)
+    weave = corridor.evaluate(road(WEAVE), demand.assign(**{"w:caf": 0.9}), queues=True)
+
+    assert first_sentence(apart).endswith(f"would be {rating(weave, 'w')}")
+    assert first_sentence(weave).endswith(f"would be {rating(apart, 'm', 'd')}")
