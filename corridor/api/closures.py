@@ -21,7 +21,7 @@ from corridor.methods.letters import UNRATED
 from corridor.network.model import Network
 from corridor.read.tables.table import FileOptions
 from corridor.report import write
-from corridor.report.summary import LINE_WIDTH
+from corridor.report.summary import LINE_WIDTH, bullets
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
 from corridor.sources import FilePath, NetworkSource, ParameterSources, Progress, TableSource, TableSources
@@ -49,7 +49,8 @@ class Closures:
 
         self.table = table
         self.windows = table[table["verdict"] == OK].reset_index(drop=True)
-        self.assumptions = [*_assumptions(closure), *base.statements]
+        of_the_road = [f"{note} ({listing(ids, 3)})" for note, ids in base.assumptions.items() if "assumed" in note]
+        self.assumptions = [*_assumptions(closure), *base.statements, *of_the_road]
         self.warnings = [*warnings, *doubts(table)]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -66,9 +67,15 @@ class Closures:
         windows = self.table.join(start_hours(self._closure))
         draw_closure_chart(windows, self._limits, self._subject, ax, is_our_figure)
 
+    @property
+    def summary(self) -> str:
+        """The answer and the assumptions, as the command prints them."""
+        lines = answer(self._closure, self.table, self._limits, self._subject)
+        text = "\n".join(textwrap.fill(line, LINE_WIDTH) for line in lines)
+        return f"{text.rstrip()}\n\nAssumptions\n{bullets(self.assumptions)}"
+
     def __repr__(self) -> str:
-        lines = [*answer(self._closure, self.table, self._limits, self._subject), "", " ".join(self.assumptions)]
-        return "\n".join(textwrap.fill(line, LINE_WIDTH) for line in lines).replace("\n\n\n", "\n\n")
+        return f"{self.summary}\n\nWarnings\n{bullets(self.warnings)}" if self.warnings else self.summary
 
 
 def closures(
@@ -196,9 +203,7 @@ def _assumptions(closure: Closure) -> list[str]:
         capacity = least if least == most else f"{least} to {most}"
         sentences.append(f"The work zone leaves {demand.net.ids[segment]} {capacity} veh/h before a queue forms.")
 
-    notes = [note for note in demand.notes_on_events if not note.endswith("in this period")]
-    sentences += [f"{note[0].upper()}{note[1:]}." for note in notes]
     if closure.is_a_repeating_day:
         sentences.append("The day has no date, so it is taken to repeat, and a closure may run past midnight.")
 
-    return sentences
+    return sentences + [note for note in demand.notes_on_events if not note.endswith("in this period")]

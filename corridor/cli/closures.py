@@ -82,7 +82,7 @@ def closures(
 
     console.warn(found.warnings)
     document = {"starts": found.table, "assumptions": found.assumptions, "warnings": found.warnings}
-    write_and_print(found, output, document if json else None)
+    write_and_print(found, output, document if json else None, found.summary)
 
 
 def _metres(text: str) -> float:

@@ -12,8 +12,10 @@ class Product(Protocol):
     def write(self, path: str) -> None: ...
 
 
-def write_and_print(product: Product, files: list[str] | None, as_json: Mapping[str, object] | None) -> None:
-    """Write each file. Then print the product, or in its place the tables and figures `as_json`."""
+def write_and_print(
+    product: Product, files: list[str] | None, as_json: Mapping[str, object] | None, text: str | None = None
+) -> None:
+    """Write each file. Then print the product, or in its place the `text`, or the tables and figures `as_json`."""
     from pandas import DataFrame
 
     from corridor.report.export import FileWarning, records
@@ -27,7 +29,7 @@ def write_and_print(product: Product, files: list[str] | None, as_json: Mapping[
         console.tell(f"Wrote {path}")
 
     if as_json is None:
-        print(product)
+        print(text or product)
         return
 
     plain = {name: records(value) if isinstance(value, DataFrame) else value for name, value in as_json.items()}

@@ -5,6 +5,7 @@ and its queues are followed only from a quiet period before it until they have c
 """
 
 import copy
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -32,11 +33,11 @@ TASK = "Trying the windows"
 NOTICEABLE_VEHICLES = 0.5
 NOTICEABLE_QUEUE_M = 1.0
 
-FIRST_PERIODS_TO_CLEAR = 4
-"""A queue that outlasts them is followed again for longer."""
+SPARE_PERIODS = 4
+"""A queue is given so many more to clear than that of the window before. If it outlasts them, it is followed again."""
 
-REPEATED_DAYS = 3
-"""A day without dates stands between two like it."""
+DAYS_TO_CLEAR = 1
+"""A day without dates is repeated: once before it, as often as the closure takes, and so often after that."""
 
 
 class Window(NamedTuple):
@@ -75,7 +76,8 @@ class Closure:
         self.is_a_repeating_day = _is_a_whole_day_without_dates(study)
         starts = range(len(study.periods))
         if self.is_a_repeating_day:
-            days = np.tile(starts, REPEATED_DAYS)
+            day_count = 2 + math.ceil(hours * MINUTES_IN_AN_HOUR / MINUTES_IN_A_DAY) + DAYS_TO_CLEAR
+            days = np.tile(starts, day_count)
             starts = range(len(starts), 2 * len(starts))
             study = QueueStudy(study.net, SomePeriods(study.demand, days), study.settings, Log())
 
@@ -87,6 +89,7 @@ class Closure:
         self._runs = study.timeline.runs()
         self._run_of_period = np.cumsum(study.timeline.starts_a_run) - 1
         self._is_busy: Mask = study.outcome.is_simulated
+        self._periods_to_clear = 0
         self.windows = self._windows(starts, hours, log)
 
     def _windows(self, starts: range, hours: float, log: Log) -> list[Window]:
@@ -140,7 +143,7 @@ class Closure:
         while first > run.start and self._is_busy[first]:
             first -= 1
 
-        periods_to_clear = FIRST_PERIODS_TO_CLEAR
+        periods_to_clear = self._periods_to_clear + SPARE_PERIODS
         while True:
             stop = min(window.stop + periods_to_clear, run.stop)
             while stop < run.stop and self._is_busy[stop - 1]:
@@ -149,6 +152,7 @@ class Closure:
             outcome = self._simulate(window, np.arange(first, stop), progress)
             closed = _by_period(outcome, len(self.open.net), 0, stop - first)
             if stop == run.stop or closed.held[-1] == 0:
+                self._periods_to_clear = int(np.count_nonzero(closed.held[window.stop - first :]))
                 as_it_is = _by_period(self.open.outcome, len(self.open.net), first, stop)
                 return _difference(closed, as_it_is, self.open.timeline.minutes[first:stop] / MINUTES_IN_AN_HOUR)
 

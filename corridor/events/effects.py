@@ -59,8 +59,8 @@ def effect_in_a_period(parts: tuple[Part, ...], site: Site, lanes: int, is_night
     saf = sum(share * piece.saf for share, piece in pieces)
 
     lines.append(
-        f"Rated with {lanes - taken_off} lanes, caf times {open_lanes_capacity:.3f} / {lanes_that_caf_multiplies} "
-        f"lanes = {caf:.3f}, and saf times {saf:.3f}"
+        f"Left: the capacity of {open_lanes_capacity:.3f} usual lanes. So lanes = {lanes - taken_off}, "
+        f"caf * {caf:.3f}, saf * {saf:.3f}"
     )
     return Effect(taken_off, caf, saf, tuple(lines), tuple(dict.fromkeys(notes)))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Floats, Ints
+from corridor.arrays import Floats, Ints, is_stated, where_true
 from corridor.errors import Log, listing
 from corridor.methods.base import Method, Settings
 from corridor.methods.registry import METHODS
@@ -33,7 +33,13 @@ class RoadStates:
             return
 
         segments = list(lanes)
+        has_events = is_stated(net.numbers("built_lanes"))
         by_period = np.column_stack(list(lanes.values()))
+        if has_events.any():
+            # A lane that a trial measure adds is there during a closure too.
+            added_lanes = np.where(has_events, net.built_lanes - net.numbers("built_lanes"), 0)
+            by_period = by_period + added_lanes[segments]
+            net = net.changed({net.ids[row]: {"built_lanes": net.built_lanes[row]} for row in where_true(has_events)})
         by_period = np.where(np.isnan(by_period), net.lanes[segments], by_period)
 
         known = {tuple(net.lanes[segments]): 0}

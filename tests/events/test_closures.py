@@ -71,7 +71,7 @@ def test_a_queue_that_outlasts_the_demand_is_never_ok():
     found = closures(hourly(3000, 4200), max_delay_h=1e6)
     assert list(found.table["verdict"]) == ["ok", "queue outlasts the demand"]
     assert found.table["left_veh"][1] == pytest.approx(4200 - 0.93 * ZONE_VPH, rel=0.01)
-    assert warned(found, "still stands")
+    assert "still stands" in str(found)
 
 
 @pytest.mark.parametrize("at", ["approach", "site"])
@@ -88,6 +88,7 @@ def test_a_day_without_dates_repeats():
     assert len(found.table) == 24
     assert list(found.windows["start"]) == ["20:00", "21:00", "22:00"]
     assert found.windows["end"][0] == "04:00"
+    assert len(closures(hourly(*[1000] * 24, first=0), hours=60).windows) == 24
 
 
 def test_a_window_lies_within_periods_that_follow_one_another():

@@ -254,6 +254,12 @@ def test_an_export_of_one_period_gives_the_same_again(method, suffix, tmp_path):
     assert_same(corridor.evaluate(tmp_path / f"los{suffix}", method=method).segments, result.segments, tolerance=1e-4)
 
 
+def test_a_lane_that_a_fix_adds_is_there_during_a_closure():
+    road = table("id,kind,lanes,length_m,ffs_mph,phf,heavy_pct\na,basic,2,1000,60,1,0")
+    fixes = rated(["a,07:15,07:30,incident,1"], road=road).fixes()
+    assert fixes.loc[fixes["lane_km"] == 2, "x"].item() == pytest.approx(3000 / (3 * 2300 * 0.70))
+
+
 def test_the_commands(command):
     road = [corridor.sample("corridor"), "--demand", corridor.sample("corridor.day")]
     table(f"{HEADER}\nmeadow,07:00,08:00,incident,1").to_csv("events.csv", index=False)
