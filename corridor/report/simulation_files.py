@@ -53,6 +53,7 @@ PRINTED_COLUMNS = [
     "density_pckmln",
     "density_sd",
     "wave_queue_m",
+    "lowest_speed_kmh",
     "queue_in",
 ]
 MOST_PRINTED_ROWS = 20
@@ -62,10 +63,12 @@ MOST_ROWS_ON_THE_PAGE = 2000
 def simulation_summary(found: Findings) -> str:
     """A long table shows its slowest segments."""
     table = found.segments
-    title = "Segments, each in the manual's worst period" if found.tables.several else "Segments"
+    title = "Segments"
     if len(table) > MOST_PRINTED_ROWS:
         table = table.iloc[np.argsort(found.share_of_free_speed[found.net.order], kind="stable")]
         title += ", the most slowed first"
+    if found.tables.several:
+        title += ": each in the manual's worst period, but the last two columns are of all periods"
 
     paragraphs = [
         textwrap.fill(" ".join(answer(found)), LINE_WIDTH, break_on_hyphens=False),
@@ -129,7 +132,7 @@ def simulation_html(found: Findings, draw_map: Draw, draw_heat_maps: Draw) -> st
     from corridor.report.templating import render
 
     table = found.segments
-    shown = filled_columns(table, [*PRINTED_COLUMNS[:-2], "lowest_speed_kmh", "wave_speed_kmh", *PRINTED_COLUMNS[-2:]])
+    shown = filled_columns(table, PRINTED_COLUMNS)
 
     return render(
         "simulation.html",

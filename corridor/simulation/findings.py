@@ -156,9 +156,10 @@ class Findings:
             picked(self.some_wave_queue),
             picked(self.long_wave_queue),
         )
+        when = "at times " if over_all_periods and self.tables.several else ""
         texts: Objects = np.full(len(segments), "", object)
         for text, applies in self.disagreements.items():
-            texts = with_note(texts, picked(applies), text)
+            texts = with_note(texts, picked(applies), when + text)
         columns["disagreement"] = texts
 
         return columns | {name: manual[name] for name in AFTER_THE_FIGURES if name in manual}

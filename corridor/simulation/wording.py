@@ -19,6 +19,9 @@ from corridor.simulation.scenario import Mishaps
 
 TESTED_VERSION = "1.29"
 
+LEAST_FLOW_MISSED_VPH = 60
+"""A thinner flow may bring no vehicle by chance."""
+
 NOT_CALIBRATED = (
     "The drivers are not calibrated to your road: they are SUMO's (Krauss), with a time gap of "
     f"{CAR.time_gap_s:g} s in cars and {TRUCK.time_gap_s:g} s in trucks."
@@ -31,7 +34,7 @@ def answer(found: Findings) -> list[str]:
 
     for text, applies in found.disagreements.items():
         if applies.any():
-            sentences.append(f"{text[0].upper()}{text[1:]}: {_segments(found, applies)}.")
+            sentences.append(f"{_in_how_many(found, applies)}{text}: {_segments(found, applies)}.")
     if len(sentences) == 1:
         sentences.append("SUMO, the wave model and the manual's letters agree on where queues stand.")
     if found.sumo.stood_still.any():
@@ -43,6 +46,13 @@ def answer(found: Findings) -> list[str]:
         f"{_counted(total.collisions, 'collision')}, and {_counted(total.not_inserted, 'vehicle')} not inserted."
     )
     return [*sentences, "The drivers are not calibrated to your road."]
+
+
+def _in_how_many(found: Findings, applies: Mask) -> str:
+    if not found.tables.several:
+        return "Here "
+
+    return f"In {applies.max(axis=0).sum()} of {len(found.study.periods)} periods, "
 
 
 def _queue_sentence(found: Findings) -> str:
@@ -142,12 +152,12 @@ def _doubts(found: Findings) -> list[str]:
             "only keeps the network in balance, and may hinder other traffic too much or too little."
         )
 
-    is_reached = found.net.downstream(entry.segment for entry in sumo.roads.entries)
-    only_circles = ~is_reached & (found.study.highest_volume > 0)
-    if only_circles.any():
+    is_never_driven = ~any_in_row(is_stated(found.speed_kmh)) & any_in_row(found.is_rated)
+    lacks_its_traffic = is_never_driven & (found.study.highest_volume > LEAST_FLOW_MISSED_VPH)
+    if lacks_its_traffic.any():
         doubts.append(
-            f"No entry leads to {_segments(found, only_circles[:, None])}, so SUMO has no vehicles there. "
-            "Give the ring an on-ramp and an exit."
+            f"No vehicle came to {_segments(found, lacks_its_traffic[:, None])}, despite the demand there. Either the "
+            "way is locked, or the flow only circles a ring and enters nowhere."
         )
 
     if sumo.longest_route_s > traffic.LONGEST_WARM_UP_S:
@@ -166,7 +176,7 @@ def assumptions_of(found: Findings) -> list[str]:
     seeds = "seed 1" if found.seed_count == 1 else f"the mean of seeds 1 to {found.seed_count}"
     return [
         f"Simulated with SUMO {found.sumo.version}: {seeds}. {NOT_CALIBRATED} In our tests its merge serves 13 to 16 % "
-        "more than the HBS's.",
+        "more than the HBS's, and less than the HCM's.",
         *_time_statements(found),
         *_road_statements(found),
         *ignored_input_statements(found.study),

@@ -73,10 +73,12 @@ def test_a_lightly_loaded_road_carries_its_demand(name, tmp_path):
     assert connections(tmp_path / "network.net.xml") == connections(tmp_path / "network.con.xml")
 
 
-def test_a_ring_that_nothing_enters_is_refused():
-    ring = table("id,kind,lanes,length_m,to,volume\na,basic,2,500,b,900\nb,basic,2,500,a,")
-    with pytest.raises(corridor.CorridorError, match="cycle"):
-        corridor.simulate(ring, **QUICK)
+def test_a_flow_that_only_circles_a_ring_is_missed_and_named():
+    ring = table("""id,kind,lanes,length_m,to,volume,on_volume,off_volume
+        on,merge,2,400,off,,0,
+        off,diverge,2,400,round,,,0
+        round,basic,2,400,on,900,,""")
+    assert warned(corridor.simulate(ring, **QUICK), "No vehicle came to on, off, round")
 
 
 def test_speed_density_and_flow_fit_together():

@@ -38,6 +38,7 @@ SPEED_COLOURS = LinearSegmentedColormap.from_list(
 )
 
 MOST_LABELS = 5
+MOST_TIMES_NAMED = 6
 
 
 def _subtitle(found: Findings, *more: str) -> str:
@@ -108,6 +109,9 @@ def _draw_panel(ax: Axes, model: str, speed_kmh: Floats, waiting: Floats, route:
 
     time.label(ax, shared_column_shows="slowest")
     ax.tick_params(labelsize=TICK_FONT_SIZE)
+    if len(ax.get_xticks()) > MOST_TIMES_NAMED:
+        for label in ax.get_xticklabels()[1::2]:
+            label.set_visible(False)
 
     most_waiting = waiting[route.path].sum(axis=0).max()
     if most_waiting > MOST_WAITING_UNNAMED:
