@@ -138,7 +138,7 @@ class Simulation:
 def simulate(
     graph: NetworkSource,
     demand: TableSource | None = None,
-    method: str = "hbs",
+    method: str | None = None,
     *,
     seeds: int = 3,
     keep: FilePath | None = None,

@@ -20,7 +20,7 @@ def simulate(
     counts_at: options.CountsAt = None,
     keep_suspect: options.KeepSuspect = False,
     seeds: Annotated[int, Option(metavar="N", help="How often to simulate, with the seeds 1 to N.")] = 3,
-    method: options.Method = "hbs",
+    method: options.Method = None,
     output: options.Outputs = None,
     json: options.Json = False,
     heatmap: Annotated[

@@ -1,6 +1,5 @@
 """A simulation as text, as JSON, as a table for any format, and as a page."""
 
-import base64
 import json
 import textwrap
 from functools import partial
@@ -13,7 +12,7 @@ from corridor.report.export import Export, records
 from corridor.report.layout import side_setting
 from corridor.report.readable import HEADINGS_WITH_QUEUES, filled_columns
 from corridor.report.summary import LINE_WIDTH, bullets, table_text
-from corridor.report.write import Draw, png_bytes
+from corridor.report.write import Draw
 from corridor.simulation import findings
 from corridor.simulation.findings import Findings
 from corridor.simulation.wording import answer, assumptions_of
@@ -128,6 +127,7 @@ def _further_tables(found: Findings) -> dict[str, pd.DataFrame]:
 def simulation_html(found: Findings, draw_map: Draw, draw_heat_maps: Draw) -> str:
     """One file that works offline."""
     from corridor.report.html.grid import grid_of
+    from corridor.report.html.pages import embedded_png
     from corridor.report.pictures.maps.sheet import road_data_credit
     from corridor.report.templating import render
 
@@ -140,8 +140,8 @@ def simulation_html(found: Findings, draw_map: Draw, draw_heat_maps: Draw) -> st
         method=found.tables.title,
         answer=answer(found),
         has_periods=found.tables.several,
-        map=_embedded(draw_map),
-        heat_maps=_embedded(draw_heat_maps),
+        map=embedded_png(draw_map),
+        heat_maps=embedded_png(draw_heat_maps),
         segments=grid_of(table[[*shown, "disagreement"]], MOST_ROWS_ON_THE_PAGE, HEADINGS),
         seeds=grid_of(found.seeds, len(found.seeds)),
         warnings=found.study.warnings,
@@ -150,7 +150,3 @@ def simulation_html(found: Findings, draw_map: Draw, draw_heat_maps: Draw) -> st
         settings=_settings(found),
         credit=road_data_credit(found.net),
     )
-
-
-def _embedded(draw: Draw) -> str:
-    return "data:image/png;base64," + base64.b64encode(png_bytes(draw)).decode()

@@ -3,21 +3,19 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
-from matplotlib.colors import LinearSegmentedColormap
 
 from corridor.arrays import Floats, Ints
 from corridor.report import palette
 from corridor.report.pictures.along.route_axis import RouteAxis
-from corridor.report.pictures.along.speed_map import COLOUR_AT_KMH, LONGEST_NAME, ROOM_FOR_NAMES
+from corridor.report.pictures.along.speed_map import name_segments
+from corridor.report.pictures.along.speed_scale import SpeedScale
 from corridor.report.pictures.along.time_axis import TimeAxis
 from corridor.report.pictures.figure import (
     AXIS_FONT_SIZE,
-    NOTE_FONT_SIZE,
     TICK_FONT_SIZE,
     Paper,
     draw_heading,
     joined_remarks,
-    literal,
     resize,
 )
 from corridor.report.pictures.maps.content import Label, Theme
@@ -31,11 +29,6 @@ SUMO_BOX = (0, 0, 0.485, 0.94)
 WAVES_BOX = (0.515, 0, 0.485, 0.94)
 BAR_BOX = (0.6, -0.175, 0.4, 0.028)
 """Left, bottom, width and height, as shares of the whole."""
-
-FASTEST_KMH = max(COLOUR_AT_KMH)
-SPEED_COLOURS = LinearSegmentedColormap.from_list(
-    "speed", [(speed / FASTEST_KMH, colour) for speed, colour in COLOUR_AT_KMH.items()]
-)
 
 MOST_LABELS = 5
 MOST_TIMES_NAMED = 6
@@ -86,26 +79,24 @@ def draw_heat_maps(found: Findings, path: Ints, ax: Axes, may_resize: bool) -> N
     blanks = "grey: no vehicle, or not rated" if has_blanks else ""
     draw_heading(ax, f"Speed from {route.from_first_to_last}", _subtitle(found, blanks))
 
+    scale = SpeedScale(np.hstack([found.speed_kmh[path], found.wave_speed_kmh[path]]), route.in_miles)
     left = ax.inset_axes(SUMO_BOX)
     right = ax.inset_axes(WAVES_BOX)
-    mesh = _draw_panel(left, "SUMO", found.speed_kmh, found.waiting, route)
-    _draw_panel(right, "Wave model", found.wave_speed_kmh, found.waves.waiting, route)
+    mesh = _draw_panel(left, "SUMO", found.speed_kmh, found.waiting, route, scale)
+    _draw_panel(right, "Wave model", found.wave_speed_kmh, found.waves.waiting, route, scale)
 
     left.set_ylabel(f"{route.unit} in driving direction (upwards)", fontsize=AXIS_FONT_SIZE)
-    _name_segments(right, route)
-
-    bar = ax.figure.colorbar(mesh, cax=ax.inset_axes(BAR_BOX), orientation="horizontal")
-    bar.ax.tick_params(labelsize=TICK_FONT_SIZE)
-    bar.ax.set_ylabel("speed, km/h", fontsize=AXIS_FONT_SIZE, rotation=0, ha="right", va="center", labelpad=8)
+    right.tick_params(labelleft=False)
+    name_segments(right, route)
+    scale.draw_bar(ax, mesh, BAR_BOX)
 
 
-def _draw_panel(ax: Axes, model: str, speed_kmh: Floats, waiting: Floats, route: RouteAxis) -> QuadMesh:
+def _draw_panel(
+    ax: Axes, model: str, speed_kmh: Floats, waiting: Floats, route: RouteAxis, scale: SpeedScale
+) -> QuadMesh:
     time = TimeAxis(route.tables.study.periods)
-    slowest = np.ma.masked_invalid(np.fmin.reduceat(speed_kmh[route.path], time.first_periods, axis=1))
-
-    ax.set_facecolor(palette.NOT_RATED_GREY)
-    mesh = ax.pcolormesh(time.edges, route.edges, slowest, cmap=SPEED_COLOURS, vmin=0, vmax=FASTEST_KMH)
-    mesh.set_rasterized(True)
+    slowest = np.fmin.reduceat(speed_kmh[route.path], time.first_periods, axis=1)
+    mesh = scale.paint(ax, time.edges, route.edges, slowest)
 
     time.label(ax, shared_column_shows="slowest")
     ax.tick_params(labelsize=TICK_FONT_SIZE)
@@ -118,14 +109,3 @@ def _draw_panel(ax: Axes, model: str, speed_kmh: Floats, waiting: Floats, route:
         model += f": up to {most_waiting:,.0f} more vehicles wait to enter"
     ax.set_title(model, loc="left", fontsize=AXIS_FONT_SIZE, color=palette.INK)
     return mesh
-
-
-def _name_segments(ax: Axes, route: RouteAxis) -> None:
-    """On the right, as far as there is room: junctions first, and then the longest of the others."""
-    net = route.net
-    by_importance = np.lexsort((-route.lengths, ~net.is_junction[route.path]))
-    named = sorted(route.spaced_out(by_importance.tolist(), route.middles, ROOM_FOR_NAMES))
-
-    ax.yaxis.tick_right()
-    ax.set_yticks(route.middles[named], [literal(net.ids[segment], LONGEST_NAME) for segment in route.path[named]])
-    ax.tick_params(axis="y", labelsize=NOTE_FONT_SIZE)
