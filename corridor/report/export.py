@@ -12,6 +12,7 @@ import pandas as pd
 from corridor.arrays import Objects
 from corridor.errors import CorridorError
 from corridor.read.tables.cells import text_of
+from corridor.report import palette
 from corridor.version import FORMAT_VERSION, VERSION
 
 if TYPE_CHECKING:
@@ -56,6 +57,8 @@ class Export:
     """The column by which a map is coloured."""
     colours: Mapping[str, str] = field(default_factory=dict)
     """The colour of each value in that column."""
+    without_a_letter: str = palette.NOT_RATED
+    """What a legend calls a segment that has none."""
     layer: str = "segments"
     """The table's name as a layer or sheet."""
     settings: Mapping[str, object] = field(default_factory=dict)

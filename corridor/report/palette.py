@@ -12,6 +12,8 @@ NOT_SLOW = "not slow (no letter)"
 NOT_SLOW_WHITE = "#f3efe6"
 """With speeds alone, a segment is F, or one of these. The colour is no letter's, since it may be near its capacity."""
 
+NOT_SLOW_OR_NOT_MEASURED = "not slow, or no speed known (speed alone gives no letter but F)"
+
 OF_SPEEDS_ALONE = {NOT_MEASURED: NOT_RATED_GREY, NOT_SLOW: NOT_SLOW_WHITE, "F": LOS["F"]}
 
 LOS_OR_NOT_RATED = {NOT_RATED: NOT_RATED_GREY, **LOS}

@@ -34,6 +34,7 @@ MEASURED_HEAD_COLUMNS = [
     "kind",
     "los_caused",
     "delay_h",
+    "modelled_delay_h",
     "days",
     "hours",
     "start",
@@ -77,6 +78,10 @@ HEADINGS = {
     "beyond_edge": "from beyond",
     "measured_kmh": "measured, km/h",
     "measured_mph": "measured, mi/h",
+    "modelled_delay_h": "modelled, h",
+    "measured_travel_time_min": "measured time, min",
+    "measured_length_m": "over, m",
+    "slow_m": "slow, m",
     "entry_wait_min": "wait to enter, min",
 }
 
@@ -89,7 +94,22 @@ HEADINGS_WITH_QUEUES = HEADINGS | {
 }
 """Beside the flow that is served, a volume must say that it is the demand."""
 
-WHOLE_NUMBER_PREFIXES = ("volume", "arriving", "served", "count", "fitted", "length_m", "q_", "c_")
+MODELLED_HEADINGS = {"speed_kmh": "modelled, km/h", "speed_mph": "modelled, mi/h"}
+BY_THE_FLOW_HEADINGS = {"speed_kmh": "by the flow, km/h", "speed_mph": "by the flow, mi/h"}
+"""Beside a measured speed, another must say where it comes from."""
+
+WHOLE_NUMBER_PREFIXES = (
+    "volume",
+    "arriving",
+    "served",
+    "count",
+    "fitted",
+    "length_m",
+    "measured_length_m",
+    "slow_m",
+    "q_",
+    "c_",
+)
 WHOLE_NUMBER_SUFFIXES = ("_vph", "_served", "queue_m", "_veh")
 """Flows, capacities, lengths and vehicles."""
 
@@ -172,8 +192,21 @@ def has_speeds_alone(study: Study) -> bool:
     return isinstance(study, MeasuredStudy) and not study.has_volumes
 
 
+def title_of(tables: Tables) -> str:
+    """What the letters rest on."""
+    if has_speeds_alone(tables.study):
+        return "Measured speeds alone"
+
+    return f"{tables.title}, and measured speeds" if isinstance(tables.study, MeasuredStudy) else tables.title
+
+
 def headings_of(tables: Tables) -> dict[str, str]:
     """For the tables of the report."""
+    if tables.study.settings.queues and isinstance(tables.study, MeasuredStudy):
+        return HEADINGS_WITH_QUEUES | MODELLED_HEADINGS
+    if isinstance(tables.study, MeasuredStudy):
+        return HEADINGS | BY_THE_FLOW_HEADINGS
+
     return HEADINGS_WITH_QUEUES if tables.study.settings.queues else HEADINGS
 
 
@@ -208,6 +241,8 @@ def _measured_head_columns(bottlenecks: pd.DataFrame) -> list[str]:
     idle_columns = []
     if not bottlenecks["beyond_edge"].any():
         idle_columns.append("beyond_edge")
+    if "hours" not in bottlenecks:
+        idle_columns += ["start", "end"]
     if bottlenecks["dates"].dropna().nunique() <= 1 and bottlenecks["days"].max() == 1:
         idle_columns.append("days")
 

@@ -11,7 +11,10 @@ from corridor.report import palette
 from corridor.report.export import Export, records
 from corridor.report.layout import side_setting
 from corridor.report.queue_layers import queue_layers
+from corridor.report.readable import has_speeds_alone
+from corridor.report.standing_queues import numbered_count
 from corridor.report.station_table import station_table
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.tables import Tables
 from corridor.version import FORMAT_VERSION, VERSION
 
@@ -28,16 +31,18 @@ MOST_SEGMENTS_NAMED = 500
 def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
     """The rated segments, coloured by their letters. `extra` holds more tables by name, such as the fixes."""
     net = tables.study.net
+    is_f_or_nothing = has_speeds_alone(tables.study)
     return Export(
         tables.segments,
         None if net.lines is None else net.lines[net.order],
         net.crs,
         coloured_by="los",
-        colours=palette.LOS,
+        colours={"F": palette.LOS["F"]} if is_f_or_nothing else palette.LOS,
+        without_a_letter=palette.NOT_SLOW_OR_NOT_MEASURED if is_f_or_nothing else palette.NOT_RATED,
         settings={**tables.options, **side_setting(net)},
         others=partial(_further_tables, tables, extra),
         timed_layers=partial(queue_layers, tables),
-        headline=tables.headline,
+        headline=numbered_count(tables) if isinstance(tables.study, MeasuredStudy) else tables.headline,
         warn=tables.study.warn,
         inputs=tuple(tables.inputs),
     )

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Floats, Mask
+from corridor.arrays import Floats, Mask, any_in_row, is_stated
 from corridor.queues.records import Table
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
 
@@ -30,15 +31,25 @@ class StandingQueues(NamedTuple):
 
 
 def head_count(tables: Tables) -> int:
-    """How many segments head a queue. They are the first of the bottlenecks."""
+    """How many segments head a modelled queue. They are the first of the bottlenecks, after any measured heads."""
     study = tables.study
     return int(study.heads.is_head.sum()) if isinstance(study, QueueStudy) else 0
 
 
 def numbered_count(tables: Tables) -> int:
     """How many bottlenecks a map numbers. Where queues form, only their heads: others may just stand in a queue."""
-    heads = head_count(tables)
+    study = tables.study
+    heads = len(study.jams) if isinstance(study, MeasuredStudy) and study.jams else head_count(tables)
     return min(heads, tables.headline) if heads > 0 else tables.headline
+
+
+def ever_measured(study: MeasuredStudy) -> Mask:
+    """The segments whose speed is known in some period, so that a queue there would have shown."""
+    was_measured = np.zeros(len(study.net), bool)
+    for block in study.blocks():
+        was_measured |= any_in_row(is_stated(study.speeds.field(block).speed_kmh))
+
+    return was_measured
 
 
 def queues_in_period(study: QueueStudy, period: int) -> StandingQueues:

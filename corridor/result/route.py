@@ -15,6 +15,8 @@ from corridor.methods.letters import UNRATED, F, is_over_capacity, letters
 from corridor.network.model import Network
 from corridor.queues.speeds import Met
 from corridor.result.columns import LETTER_NAMES
+from corridor.result.measured_route import with_measured_speeds
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_study import QueueStudy
 from corridor.result.study import Study, badness
 from corridor.result.tables import Tables
@@ -46,6 +48,7 @@ def summarise(tables: Tables, path: Ints) -> pd.DataFrame:
     net = study.net
     x = study.x[path]
     los = study.los[path]
+    has_volumes = not isinstance(study, MeasuredStudy) or study.has_volumes
 
     columns: Columns = {"period": study.periods.labels} if study.periods.named else {}
     columns |= {
@@ -58,10 +61,14 @@ def summarise(tables: Tables, path: Ints) -> pd.DataFrame:
     }
     if isinstance(study, QueueStudy):
         columns |= _with_queues(tables, study, path)
-    elif isinstance(study.method, Hcm):
+    elif isinstance(study.method, Hcm) and has_volumes:
         columns |= _without_queues(tables, path)
 
-    return _emptied_where_unrated(pd.DataFrame(columns), (los == UNRATED).any(axis=0))
+    table = _emptied_where_unrated(pd.DataFrame(columns), (study.los_by_demand[path] == UNRATED).any(axis=0))
+    if isinstance(study, MeasuredStudy):
+        return with_measured_speeds(table, study, path, in_mph="measured_mph" in tables.weakest)
+
+    return table
 
 
 def _emptied_where_unrated(table: pd.DataFrame, has_an_unrated_segment: Mask) -> pd.DataFrame:

@@ -54,6 +54,7 @@ def line_style(export: Export) -> str:
         "lines.qml",
         column=export.coloured_by,
         colours=export.colours,
+        without_a_letter=export.without_a_letter,
         label_column=_label_column(export),
         has_lanes="lanes" in export.table,
         side=_driving_side(export),

@@ -17,7 +17,9 @@ from corridor.report import fit_tables
 from corridor.report.fit_routes import days_by_delay, queued_routes
 from corridor.report.html.grid import Grid, grid_of
 from corridor.report.html.pages import MOST_IDS_IN_A_NOTE, Note, embedded_png, findings_of
+from corridor.report.readable import first_bottlenecks
 from corridor.report.templating import render
+from corridor.result.measured_study import MeasuredStudy
 from corridor.version import VERSION
 
 MOST_ROADS = 6
@@ -54,6 +56,7 @@ def fit_html(fitted: FittedDays, command: str) -> str:
         name=tables.study.net.name,
         method=tables.study.method.title,
         findings=findings._replace(answer=fit_tables.measured_answer(fitted), notes=_notes(fitted) + findings.notes),
+        heads=_heads(fitted),
         pictures=_pictures(fitted),
         replays=_grid(fit_tables.replays(fitted)),
         predictions=_grid(predictions),
@@ -75,6 +78,16 @@ def fit_html(fitted: FittedDays, command: str) -> str:
 
 def _grid(table: pd.DataFrame) -> Grid:
     return grid_of(table, MOST_ROWS, fit_tables.HEADINGS)
+
+
+def _heads(fitted: FittedDays) -> Grid:
+    """The first of the measured ones, without the elements that only the manual ranks."""
+    study = fitted.measured.study
+    assert isinstance(study, MeasuredStudy)
+
+    grid = grid_of(first_bottlenecks(fitted.measured).head(len(study.jams)))
+    grid["rows_left_out"] = len(study.jams) - len(grid["rows"])
+    return grid
 
 
 def _pictures(fitted: FittedDays) -> Pictures:

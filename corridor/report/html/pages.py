@@ -15,13 +15,13 @@ from corridor.design.hidden import hidden
 from corridor.errors import listing
 from corridor.report.html.grid import Grid, grid_of
 from corridor.report.html.script_data import script_data
-from corridor.report.readable import count_statements, first_bottlenecks, has_speeds_alone, headings_of
+from corridor.report.readable import count_statements, first_bottlenecks, has_speeds_alone, headings_of, title_of
 from corridor.report.standing_queues import head_count
 from corridor.report.station_table import station_table
 from corridor.report.templating import render
 from corridor.report.write import Draw, save_picture
 from corridor.result.answer import answer
-from corridor.result.measured_study import MeasuredStudy
+from corridor.result.measured_study import MeasuredQueueStudy, MeasuredStudy
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS
 from corridor.version import VERSION
@@ -41,7 +41,7 @@ STATION_COLUMNS = ["station", "segment", "status", "distance_m", "reason"]
 USUAL_TARGET = LETTERS.index("D")
 """The report looks for hidden bottlenecks against this letter, unless it is given a table of them."""
 
-SECTION_TITLES = {"hidden": "Hidden bottlenecks"}
+SECTION_TITLES = {"hidden": "Hidden bottlenecks", "disagreements": "Where the manual and the road disagree"}
 """Any other table stands under its own name."""
 
 INTRODUCTIONS = {
@@ -52,6 +52,10 @@ INTRODUCTIONS = {
     ),
     "fixes": (
         "Measures that bring each bottleneck to the target, smallest first. 'next' is the weakest element afterwards."
+    ),
+    "disagreements": (
+        "Each row has the hours for which its finding holds, and the means over them. A count in a queue is what got "
+        "through, so the manual rates it too well. Where it rates flowing traffic F, check the lanes and the counts."
     ),
     "counts": "The counts that the fitted flows meet worst.",
     "stations": f"Where each station was placed, the doubtful ones first; at most {MOST_STATIONS} are shown.",
@@ -92,6 +96,8 @@ class Pictures(NamedTuple):
     """On paper it takes the place of the map that can be clicked."""
     strip: str
     heat_map: str | None
+    modelled_heat_map: str | None
+    """Beside that of measured speeds."""
 
 
 class TableSection(NamedTuple):
@@ -114,7 +120,7 @@ def report_html(tables: Tables, extra: Mapping[str, pd.DataFrame], path: Ints) -
     return render(
         "report.html",
         name=net.name,
-        method=tables.title,
+        method=title_of(tables),
         findings=findings_of(tables),
         pictures=_pictures(tables, path),
         sections=sections,
@@ -161,7 +167,11 @@ def _table_sections(tables: Tables, asked_for: Mapping[str, pd.DataFrame]) -> li
     study = tables.study
     table_by_name = dict(asked_for)
 
-    has_overload = study.x.max() > 1
+    if tables.disagreements is not None:
+        table_by_name["disagreements"] = tables.disagreements
+
+    # What an overload hides follows from the manual's queues, and not from measured ones.
+    has_overload = study.x.max() > 1 and not isinstance(study, MeasuredStudy)
     if has_overload and "hidden" not in table_by_name:
         table_by_name["hidden"] = hidden(study, USUAL_TARGET)
     if "hidden" in table_by_name:
@@ -198,6 +208,7 @@ def _introduction(name: str, table: pd.DataFrame) -> str:
 def _pictures(tables: Tables, path: Ints) -> Pictures:
     """The strip shows the period in which the weakest element is at its worst."""
     from corridor.report.pictures.along import draw_heat_map, draw_strip
+    from corridor.report.pictures.along.speed_map import draw_speed_map
     from corridor.report.pictures.themes import draw_result
 
     study = tables.study
@@ -207,7 +218,12 @@ def _pictures(tables: Tables, path: Ints) -> Pictures:
     printed_map = embedded_png(partial(draw_result, tables))
     strip = embedded_png(partial(draw_strip, tables, path, peak_period))
     heat_map = embedded_png(partial(draw_heat_map, tables, path)) if tables.several else None
-    return Pictures(printed_map, strip, heat_map)
+
+    modelled_heat_map = None
+    if isinstance(study, MeasuredQueueStudy) and tables.several:
+        modelled_heat_map = embedded_png(partial(draw_speed_map, tables, study, path))
+
+    return Pictures(printed_map, strip, heat_map, modelled_heat_map)
 
 
 def embedded_png(draw: Draw) -> str:

@@ -15,10 +15,19 @@ from corridor.methods.letters import RATIO_LIMITS, UNRATED, ratio_text
 from corridor.network.model import Network
 from corridor.report import palette
 from corridor.report.html.grid import Grid, grid_of
+from corridor.report.html.measured_data import MOST_CELLS, MeasuredData, measured_data
 from corridor.report.html.playback import Playback, playback, played_periods
 from corridor.report.layout import Layout, lay_out, vertices_of
-from corridor.report.readable import EMPTY_CELL, OPTIONAL_COLUMNS, RATIO_DECIMALS, filled_columns, headings_of
+from corridor.report.readable import (
+    EMPTY_CELL,
+    OPTIONAL_COLUMNS,
+    RATIO_DECIMALS,
+    filled_columns,
+    has_speeds_alone,
+    headings_of,
+)
 from corridor.report.standing_queues import numbered_count
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_study import QueueStudy
 from corridor.result.reach import QUEUE_SHOWN
 from corridor.result.study import Study
@@ -36,6 +45,8 @@ TABLE_COLUMNS = [
     "los",
     "x",
     "los_isolated",
+    "measured_kmh",
+    "measured_mph",
     "governs",
     "cause",
     "period",
@@ -57,6 +68,8 @@ TABLE_COLUMNS_WITH_QUEUES = [
     "los",
     "x",
     "los_isolated",
+    "measured_kmh",
+    "measured_mph",
     "speed_kmh",
     "speed_mph",
     "queue_m",
@@ -72,6 +85,20 @@ TABLE_COLUMNS_WITH_QUEUES = [
     "hours_e",
     "hours_f",
     "los_nth",
+]
+
+TABLE_COLUMNS_OF_SPEEDS_ALONE = [
+    "rank",
+    "id",
+    "name",
+    "kind",
+    "lanes",
+    "los",
+    "measured_kmh",
+    "measured_mph",
+    "cause",
+    "period",
+    "hours_f",
 ]
 
 COLUMN_GAP = "  "
@@ -140,6 +167,8 @@ class ScriptData(TypedDict):
     slider: Slider | None
     playback: Playback | None
     """With queues over time."""
+    measured: MeasuredData | None
+    """With measured speeds."""
     pinned_ranks: int
     """So many bottlenecks are numbered on the map."""
     is_in_degrees: bool
@@ -161,23 +190,27 @@ def script_data(tables: Tables) -> ScriptData:
     net = study.net
     layout = lay_out(net)
 
-    columns = TABLE_COLUMNS
-    slider = None
+    columns = TABLE_COLUMNS_OF_SPEEDS_ALONE if has_speeds_alone(study) else TABLE_COLUMNS
+    periods = None
     queues_to_play = None
     if isinstance(study, QueueStudy):
         periods = played_periods(study)
         columns = TABLE_COLUMNS_WITH_QUEUES
-        slider = _slider(study, periods)
         queues_to_play = playback(study, periods, tables.metric)
     elif tables.several:
-        slider = _slider(study, _busiest_periods(study))
+        periods = _busiest_periods(study)
+
+    measured = None
+    if isinstance(study, MeasuredStudy):
+        measured = measured_data(study, periods, in_mph="measured_mph" in tables.segments)
 
     table = tables.segments[filled_columns(tables.segments, columns)]
 
     return ScriptData(
         segments=_segments(tables, _map_lines(net, layout)),
         table=grid_of(table, most_rows=len(table), headings=headings_of(tables)),
-        slider=slider,
+        slider=None if periods is None else _slider(study, periods),
+        measured=measured,
         playback=queues_to_play,
         pinned_ranks=numbered_count(tables),
         is_in_degrees=net.lines is not None and net.crs is not None,
@@ -213,6 +246,8 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
 
     columns = filled_columns(tables.segments, ["id", "lanes", "los", "x", "queue_prob", "estimated"])
     results = tables.segments[columns].to_dict("records")
+    shows_likely_queues = not study.settings.queues and not isinstance(study, MeasuredStudy)
+    has_no_flows = has_speeds_alone(study)
 
     segments = []
     for row, result in enumerate(results):
@@ -228,8 +263,8 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
                 x=ratio_text(result["x"], RATIO_DECIMALS) if has_a_ratio else EMPTY_CELL,
                 worksheet_x=ratio_text(result["x"], WORKSHEET_DECIMALS) if has_a_ratio else EMPTY_CELL,
                 rank=int(tables.rank[segment]),
-                is_queued=not study.settings.queues and result.get("queue_prob", 0) >= QUEUE_SHOWN,
-                is_estimated=bool(result.get("estimated")),
+                is_queued=shows_likely_queues and result.get("queue_prob", 0) >= QUEUE_SHOWN,
+                is_estimated=bool(result.get("estimated")) and not has_no_flows,
                 line=map_lines[segment],
                 worksheet=worksheet,
             )
@@ -248,10 +283,12 @@ def _slider(study: Study, periods: Ints) -> Slider:
 
     letters = study.los[segments_by_periods].ravel().astype(np.int64)
     ratios = _listed_ratios(study.x[segments_by_periods].ravel())
-    cells = letters * LETTER_STEP + ratios.positions
 
     # The script has the mark of a segment that is not rated after its letters, and that of its ratio comes last too.
-    cells[letters == UNRATED] = len(LETTERS) * LETTER_STEP + len(ratios.texts)
+    # One that was measured to be slow has a letter even without a ratio.
+    has_no_ratio = study.los_by_demand[segments_by_periods].ravel() == UNRATED
+    cells = np.where(letters == UNRATED, len(LETTERS), letters) * LETTER_STEP
+    cells += np.where(has_no_ratio, len(ratios.texts), ratios.positions)
     low_byte_first = cells.astype("<u2").tobytes()
 
     return Slider(
@@ -265,7 +302,8 @@ def _slider(study: Study, periods: Ints) -> Slider:
 
 def _busiest_periods(study: Study) -> Ints:
     """As many periods as the slider holds, in their own order: those in which the letters add up to the worst."""
-    most_periods = max(1, MOST_SLIDER_CELLS // len(study.net))
+    most_cells = MOST_CELLS if isinstance(study, MeasuredStudy) else MOST_SLIDER_CELLS
+    most_periods = max(1, most_cells // len(study.net))
     sum_of_letters = study.los.sum(axis=0, dtype=np.int64)
 
     busiest_first = np.argsort(-sum_of_letters, kind="stable")

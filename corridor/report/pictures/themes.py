@@ -12,8 +12,10 @@ from corridor.report import palette
 from corridor.report.pictures.figure import joined_remarks, shortened
 from corridor.report.pictures.maps.content import END, ESTIMATE_DASHES, QUEUE_DOTS, START, Label, Overlay, Theme
 from corridor.report.pictures.maps.sheet import draw_map
-from corridor.report.standing_queues import StandingQueues, numbered_count, queues_at_their_longest
+from corridor.report.readable import has_speeds_alone, title_of
+from corridor.report.standing_queues import StandingQueues, ever_measured, numbered_count, queues_at_their_longest
 from corridor.result.answer import verdict
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.queue_answer import SHORTEST_NAMED_QUEUE_M, queue_length
 from corridor.result.queue_study import QueueStudy
 from corridor.result.reach import QUEUE_SHOWN
@@ -56,7 +58,7 @@ def draw_result(tables: Tables, ax: Axes, may_resize: bool) -> None:
     periods = f"worst of {len(study.periods)} periods" if tables.several else study.periods.text(0)
     theme = Theme(
         title=_result_title(tables),
-        subtitle=joined_remarks([study.net.name, tables.title, periods, "numbers rank the bottlenecks"]),
+        subtitle=joined_remarks([study.net.name, title_of(tables), periods, "numbers rank the bottlenecks"]),
         legend_title="Level of service",
         categories=segments["los"].fillna(palette.NOT_RATED).to_numpy(object),
         colours=palette.LOS_OR_NOT_RATED if is_unrated.any() else palette.LOS,
@@ -65,7 +67,9 @@ def draw_result(tables: Tables, ax: Axes, may_resize: bool) -> None:
         overlays=_result_overlays(tables, segments),
         focus=labels[0].segment,
     )
-    if isinstance(study, QueueStudy) and study.heads.is_head[study.ranked[0]]:
+    if isinstance(study, MeasuredStudy):
+        theme = _with_measured_speeds(theme, study)
+    elif isinstance(study, QueueStudy) and study.heads.is_head[study.ranked[0]]:
         theme = _with_queues(theme, study)
     if tables.other_reading is not None:
         theme = replace(theme, title=tables.other_reading.in_title(theme.title))
@@ -77,6 +81,58 @@ def _with_queues(theme: Theme, study: QueueStudy) -> Theme:
     standing = queues_at_their_longest(study)
     labels = [*theme.labels, *_waiting_labels(standing)]
     return replace(theme, title=_queue_title(study), labels=labels, queues=standing.covered)
+
+
+def _with_measured_speeds(theme: Theme, study: MeasuredStudy) -> Theme:
+    """The title is of what was measured. Modelled queues are drawn too, and are said to be that."""
+    if isinstance(study, QueueStudy) and study.heads.is_head.any():
+        standing = queues_at_their_longest(study)
+        subtitle = joined_remarks(["dotted queues are modelled", theme.subtitle])
+        theme = replace(theme, subtitle=subtitle, queues=standing.covered)
+
+    if not study.has_volumes:
+        theme = _of_speeds_alone(theme, study)
+
+    if study.jams:
+        return replace(theme, title=_measured_title(study))
+    if study.has_volumes:
+        return replace(theme, title=f"No queue was measured. {theme.title}")
+
+    nearest = int(study.ranked[0])
+    label = Label(nearest, f"{shortened(_name(study.net, nearest), LONGEST_NAME)}: nearest to a queue", WAITING_COLOUR)
+    return replace(theme, title="No queue was measured", labels=[label])
+
+
+def _of_speeds_alone(theme: Theme, study: MeasuredStudy) -> Theme:
+    """No letter but F can be given, so the legend has no other."""
+    without_a_letter = np.where(ever_measured(study), palette.NOT_SLOW, palette.NOT_MEASURED).astype(object)
+    categories = np.where(theme.categories == palette.NOT_RATED, without_a_letter, theme.categories)
+
+    labels = [label._replace(colour=palette.OF_SPEEDS_ALONE[categories[label.segment]]) for label in theme.labels]
+    return replace(
+        theme,
+        legend_title="F: measured to be slow",
+        categories=categories,
+        colours=palette.OF_SPEEDS_ALONE,
+        labels=labels,
+    )
+
+
+def _measured_title(study: MeasuredStudy) -> str:
+    """Such as "Measured queue from neck: usually 07:00 to 08:00, up to 2.5 km". It is the first head's."""
+    head = int(study.ranked[0])
+    jams = study.jams[head]
+
+    name = shortened(_name(study.net, head), LONGEST_NAME)
+    origin = f"beyond {name}" if study.measured_heads.is_beyond_the_edge[head] else name
+    subject = "Measured queue" if len(study.jams) == 1 else "Worst measured queue"
+
+    facts = [f"up to {queue_length(jams.queue_m.max())}"]
+    start, end = jams.usual_times()
+    if start is not None and len(study.periods) > 1:
+        facts.insert(0, f"usually {start} to {end}" if len(jams.dates) > 1 else f"{start} to {end}")
+
+    return f"{subject} from {origin}: {', '.join(facts)}"
 
 
 def _queue_title(study: QueueStudy) -> str:
@@ -150,11 +206,11 @@ def _name(net: Network, segment: int) -> str:
 
 
 def _result_overlays(tables: Tables, segments: pd.DataFrame) -> dict[Overlay, Mask]:
-    """The impedance's dots show where a queue is likely. They would contradict queues that were followed over time."""
+    """The impedance's dots show where a queue is likely. They would contradict followed or measured queues."""
     overlays = {}
-    if not tables.study.settings.queues:
+    if not tables.study.settings.queues and not isinstance(tables.study, MeasuredStudy):
         overlays[QUEUE_DOTS] = segments["queue_prob"].to_numpy(float) >= QUEUE_SHOWN
-    if "estimated" in segments:
+    if "estimated" in segments and not has_speeds_alone(tables.study):
         overlays[ESTIMATE_DASHES] = segments["estimated"].to_numpy(bool)
 
     return overlays

@@ -41,7 +41,7 @@
   {% endfor %}
   {% if column == "los" %}
     {# The empty value stands for all others, and so for a segment without a letter. #}
-    <category value="" label="{{ palette.NOT_RATED }}" symbol="{{ colours | length }}" render="true"/>
+    <category value="" label="{{ without_a_letter }}" symbol="{{ colours | length }}" render="true"/>
   {% endif %}
   </categories>
   <symbols>

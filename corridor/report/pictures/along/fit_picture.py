@@ -46,7 +46,7 @@ LEGEND_CORNER = (0.53, 0.13)
 MOST_TICKS = 8
 HEAD_WIDTH = 1.8
 
-ROOM_FOR_NAMES = 26
+ROOM_FOR_NAMES = 34
 """So many fit one above the other."""
 
 LONGEST_NAME = 24

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from corridor.arrays import Floats, Letters, Mask
+from corridor.arrays import Floats, Letters, Mask, is_stated, where_true
 from corridor.methods.letters import UNRATED
 from corridor.report import palette
 from corridor.report.pictures.along.route_axis import RouteAxis
 from corridor.report.pictures.figure import AXIS_FONT_SIZE, NOTE_FONT_SIZE, letter_colours
 from corridor.report.pictures.maps.content import QUEUE_DOTS
+from corridor.report.readable import has_speeds_alone
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.reach import QUEUE_SHOWN
 from corridor.result.study import Snapshot
 from corridor.schema import LETTERS
@@ -64,20 +66,42 @@ def draw_road_panel(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
     letters = snapshot.rating.los[route.path, 0]
     panel = _RoadPanel(ax, route, snapshot.net.lanes[route.path])
 
-    panel.draw_lanes(letters)
+    panel.draw_lanes(_colours(route, snapshot))
     panel.draw_letters(letters)
 
     # Queues that were followed over time take the place of those that the impedance finds likely.
     columns = snapshot.details.columns
     if "queue_m" in columns:
         panel.draw_standing_queues(np.asarray(columns["queue_m"][route.path, 0], float))
-    elif "queue_prob" in columns:
+    elif "queue_prob" in columns and snapshot.measured is None:
         panel.draw_likely_queues(np.asarray(columns["queue_prob"][route.path, 0], float) >= QUEUE_SHOWN)
 
-    is_rated = snapshot.rating.los[:, 0] != UNRATED
-    panel.draw_ramps(ON_RAMPS, net.has_on_ramp & is_rated, snapshot.flows.on_volume[:, 0])
-    panel.draw_ramps(EXITS, net.has_exit & is_rated, snapshot.flows.off_volume[:, 0])
+    # With speeds alone no ramp has a flow, but each still shows where it is.
+    is_rated = has_a_flow(snapshot)
+    is_shown = is_rated | has_speeds_alone(route.tables.study)
+    on_volume = np.where(is_rated[net.junctions], snapshot.flows.on_volume[:, 0], np.nan)
+    off_volume = np.where(is_rated[net.junctions], snapshot.flows.off_volume[:, 0], np.nan)
+
+    panel.draw_ramps(ON_RAMPS, net.has_on_ramp & is_shown, on_volume)
+    panel.draw_ramps(EXITS, net.has_exit & is_shown, off_volume)
     panel.frame()
+
+
+def has_a_flow(snapshot: Snapshot) -> Mask:
+    """For each segment: a count bears on it, or the demand gives it one."""
+    is_unrated = snapshot.flows.is_unrated
+    return np.ones(len(snapshot.net), bool) if is_unrated is None else ~is_unrated[:, 0]
+
+
+def _colours(route: RouteAxis, snapshot: Snapshot) -> list[str]:
+    letters = snapshot.rating.los[route.path, 0]
+    colours = letter_colours(letters)
+    if snapshot.measured is not None and has_speeds_alone(route.tables.study):
+        speed_kmh = np.asarray(snapshot.measured.columns["measured_kmh"][route.path, 0], float)
+        for position in where_true(is_stated(speed_kmh) & (letters == UNRATED)):
+            colours[position] = palette.NOT_SLOW_WHITE
+
+    return colours
 
 
 class _RoadPanel:
@@ -88,14 +112,14 @@ class _RoadPanel:
         self.most_lanes = float(self.lanes.max())
         self.line_height = max(self.most_lanes, FEWEST_LANES) / LINES_ACROSS_ROAD
 
-    def draw_lanes(self, letters: Letters) -> None:
+    def draw_lanes(self, colours: list[str]) -> None:
         route = self.route
         self.ax.bar(
             route.starts,
             -self.lanes,
             route.lengths,
             align="edge",
-            color=letter_colours(letters),
+            color=colours,
             edgecolor=palette.INK,
             linewidth=0.4,
         )
@@ -138,7 +162,8 @@ class _RoadPanel:
 
         tails = route.ends - route.lengths * queue_m / route.net.length_m[route.path]
         heights = np.full(is_queued.sum(), QUEUE_LINE * self.line_height)
-        meaning = "queue, at its mean length in the period"
+        subject = "modelled queue" if isinstance(route.tables.study, MeasuredStudy) else "queue"
+        meaning = f"{subject}, at its mean length in the period"
         self.ax.hlines(heights, tails[is_queued], route.ends[is_queued], colors=palette.INK, linewidth=3, label=meaning)
         self._draw_legend()
 
@@ -164,7 +189,8 @@ class _RoadPanel:
         gores = route.starts if style.joins else route.ends
         positions = np.flatnonzero(has_ramp[route.path])
 
-        busiest_first = positions[np.argsort(-volumes[route.path[positions]])]
+        with_flow = positions[is_stated(volumes[route.path[positions]])]
+        busiest_first = with_flow[np.argsort(-volumes[route.path[with_flow]])]
         with_figure = route.spaced_out(busiest_first.tolist(), gores, ROOM_FOR_RAMP_FIGURES)
         reach = route.length / ROOM_FOR_ARROWS
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from corridor.arrays import Floats, Ints
 from corridor.report.pictures.figure import literal
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.tables import Tables
 from corridor.schema import MILE
 
@@ -51,6 +52,11 @@ class RouteAxis:
         last_rank = self.tables.headline
         if self.tables.several:
             last_rank = max(last_rank, RANKS_NAMED_OVER_TIME)
+
+        # Where queues were measured, only their heads are marked: others may just stand in one.
+        study = self.tables.study
+        if isinstance(study, MeasuredStudy) and study.jams:
+            last_rank = min(last_rank, len(study.jams))
 
         ranks = self.tables.rank[self.path]
         by_rank = [position for position in np.argsort(ranks).tolist() if 0 < ranks[position] <= last_rank]

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 
 from corridor.arrays import Floats, Ints, Letters, Mask
 from corridor.methods.base import HCM_METHODS
-from corridor.methods.letters import UNRATED
 from corridor.report import palette
-from corridor.report.pictures.along.road_panel import draw_road_panel
+from corridor.report.pictures.along.road_panel import draw_road_panel, has_a_flow
 from corridor.report.pictures.along.route_axis import RouteAxis
+from corridor.report.pictures.along.speed_panel import draw_speed_panel
 from corridor.report.pictures.figure import (
     AXIS_FONT_SIZE,
     LEGEND_FONT_SIZE,
@@ -22,6 +22,8 @@ from corridor.report.pictures.figure import (
     letter_colours,
     resize,
 )
+from corridor.report.readable import title_of
+from corridor.result.measured_study import MeasuredStudy
 from corridor.result.study import Snapshot
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS
@@ -39,6 +41,12 @@ class _Panel(NamedTuple):
 ROAD_PANEL = _Panel(bottom=0.66, height=0.33)
 VOLUME_PANEL = _Panel(bottom=0.46, height=0.17)
 RATIO_PANEL = _Panel(bottom=0.0, height=0.43)
+
+VOLUME_PANEL_ABOVE_SPEEDS = _Panel(bottom=0.53, height=0.11)
+SPEED_PANEL = _Panel(bottom=0.3, height=0.2)
+RATIO_PANEL_BELOW_SPEEDS = _Panel(bottom=0.0, height=0.27)
+
+PANEL_OF_SPEEDS_ALONE = _Panel(bottom=0.0, height=0.62)
 
 END_MARGIN = 0.015
 """Room before and after the route, as a share of its length."""
@@ -73,28 +81,40 @@ def draw_strip(tables: Tables, path: Ints, period: int, ax: Axes, may_resize: bo
     if may_resize:
         resize(ax, PAPER)
 
-    subtitle = joined_remarks([study.net.name, tables.title, study.periods.text(period)])
+    subtitle = joined_remarks([study.net.name, title_of(tables), study.periods.text(period)])
     draw_heading(ax, f"From {route.from_first_to_last}", subtitle)
     ax.set_axis_off()
 
     draw_road_panel(_add_panel(ax, ROAD_PANEL, route), route, snapshot)
-    _draw_volumes(_add_panel(ax, VOLUME_PANEL, route), route, snapshot)
-    _draw_ratios(_add_panel(ax, RATIO_PANEL, route), route, snapshot)
+
+    if not isinstance(study, MeasuredStudy):
+        _draw_volumes(_add_panel(ax, VOLUME_PANEL, route), route, snapshot)
+        _draw_ratios(_add_panel(ax, RATIO_PANEL, route), route, snapshot)
+    elif study.has_volumes:
+        _draw_volumes(_add_panel(ax, VOLUME_PANEL_ABOVE_SPEEDS, route), route, snapshot)
+        draw_speed_panel(_add_panel(ax, SPEED_PANEL, route), route, study, snapshot)
+        _draw_ratios(_add_panel(ax, RATIO_PANEL_BELOW_SPEEDS, route), route, snapshot)
+    else:
+        speeds = _add_panel(ax, PANEL_OF_SPEEDS_ALONE, route)
+        draw_speed_panel(speeds, route, study, snapshot)
+        speeds.set_xlabel(f"{route.unit} in driving direction", fontsize=AXIS_FONT_SIZE)
+        if study.jams:
+            _mark_bottlenecks(speeds, route, np.zeros(len(path)))
 
 
 def _add_panel(ax: Axes, panel: _Panel, route: RouteAxis) -> Axes:
     """Only the lowest panel numbers the distances."""
     panel_ax = ax.inset_axes((0, panel.bottom, 1, panel.height))
     panel_ax.set_xlim(-END_MARGIN * route.length, (1 + END_MARGIN) * route.length)
-    panel_ax.tick_params(labelsize=TICK_FONT_SIZE, labelbottom=panel == RATIO_PANEL)
+    panel_ax.tick_params(labelsize=TICK_FONT_SIZE, labelbottom=panel.bottom == 0)
     panel_ax.spines["top"].set_visible(False)
     panel_ax.spines["right"].set_visible(False)
     return panel_ax
 
 
 def _where_rated(figures: Floats, route: RouteAxis, snapshot: Snapshot) -> Floats:
-    """Along the route, with NaN where a segment is not rated."""
-    return np.where(snapshot.rating.los[route.path, 0] == UNRATED, np.nan, figures[route.path, 0])
+    """Along the route, with NaN where no count bears on a segment. A slow one is F all the same."""
+    return np.where(has_a_flow(snapshot)[route.path], figures[route.path, 0], np.nan)
 
 
 def _grey_out(ax: Axes, route: RouteAxis, is_unrated: Mask, top: float) -> None:
@@ -139,7 +159,8 @@ def _draw_ratios(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
     _grey_out(ax, route, np.isnan(x), top)
 
     ax.set_ylim(0, top)
-    ax.set_ylabel("x, demand over capacity", fontsize=AXIS_FONT_SIZE)
+    is_counted = isinstance(route.tables.study, MeasuredStudy) and not settings.queues
+    ax.set_ylabel("x, flow over capacity" if is_counted else "x, demand over capacity", fontsize=AXIS_FONT_SIZE)
     ax.set_xlabel(f"{route.unit} in driving direction", fontsize=AXIS_FONT_SIZE)
 
 

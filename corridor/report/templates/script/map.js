@@ -103,7 +103,13 @@ function addSegmentPaths() {
 // What the pointer shows over a segment.
 function tooltipOf(segment) {
   const rating = ratingOf(segment);
-  const remarks = [rating.los, `x = ${rating.x}`];
+  const remarks = [rating.los === NOT_RATED ? "no letter" : rating.los];
+  if (rating.x !== NOT_RATED) {
+    remarks.push(`x = ${rating.x}`);
+  }
+  if (DATA.measured && measuredText(segment) !== NOT_RATED) {
+    remarks.push(`measured ${measuredText(segment)} ${DATA.measured.unit}`);
+  }
   if (DATA.playback && showsOnePeriod()) {
     remarks.push(...queueRemarks(segment));
   }
@@ -190,7 +196,7 @@ function layAlong(pattern, segments) {
 // Colours the roads for the chosen period, and marks the chosen segment.
 function paintRoads() {
   for (const [segment, path] of pathOf) {
-    path.setStyle({ color: LETTER_COLOURS[ratingOf(segment).los] });
+    path.setStyle({ color: colourOf(segment) });
   }
 
   paintOverlays();

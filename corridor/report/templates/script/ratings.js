@@ -54,6 +54,32 @@ function ratingOf(segment) {
   };
 }
 
+// A segment's measured speed in the chosen period, as text.
+function measuredText(segment) {
+  if (!showsOnePeriod()) {
+    return DATA.measured.at_its_worst[segment.row];
+  }
+  const column = DATA.measured.by_period;
+  return column.texts[column.positions[cellNumberOf(segment)]];
+}
+
+// Whether this is the column of measured speeds.
+function isMeasuredColumn(columnName) {
+  return DATA.measured !== null && columnName === DATA.measured.column;
+}
+
+// That of its letter. With speeds alone, a segment that is not slow is told from one that has no speed.
+function colourOf(segment) {
+  const los = ratingOf(segment).los;
+  if (los === NOT_RATED && DATA.measured?.not_slow_colour) {
+    const hasASpeed = showsOnePeriod() ? measuredText(segment) !== NOT_RATED : DATA.measured.was_measured[segment.row];
+    if (hasASpeed) {
+      return DATA.measured.not_slow_colour;
+    }
+  }
+  return LETTER_COLOURS[los];
+}
+
 // Whether the page holds this column for each period of the slider. It does so with queues over time.
 function followsTheSlider(columnName) {
   return DATA.playback !== null && columnName in DATA.playback.columns;

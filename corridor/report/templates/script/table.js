@@ -35,7 +35,8 @@ function drawTable() {
 // The columns that are known for the chosen period.
 function shownColumns() {
   if (showsOnePeriod()) {
-    return tableColumns.filter(column => COLUMNS_IN_ONE_PERIOD.includes(column.name) || followsTheSlider(column.name));
+    const isKnown = name => COLUMNS_IN_ONE_PERIOD.includes(name) || followsTheSlider(name) || isMeasuredColumn(name);
+    return tableColumns.filter(column => isKnown(column.name));
   }
   return tableColumns;
 }
@@ -79,7 +80,7 @@ function compareCells(first, second) {
 
 // Figures compare by their value. Anything else compares as text, also "yes" and "no" in a numeric column.
 function ascendingDifference(first, second) {
-  const difference = Number(first) - Number(second);
+  const difference = Number(first.replace("~", "")) - Number(second.replace("~", ""));
   if (sorting.column.is_numeric && !Number.isNaN(difference)) {
     return difference;
   }
@@ -104,6 +105,9 @@ function cellText(segment, column) {
   }
   if (column.name === "x" && showsOnePeriod()) {
     return ratingOf(segment).x;
+  }
+  if (isMeasuredColumn(column.name)) {
+    return measuredText(segment);
   }
   if (followsTheSlider(column.name) && showsOnePeriod()) {
     return playedText(segment, column.name);
@@ -134,7 +138,7 @@ function segmentRow(segment, columns) {
 
   for (const column of columns) {
     const text = cellText(segment, column);
-    const isLetter = column.holds_letters && text in LETTER_COLOURS;
+    const isLetter = column.holds_letters && text in LETTER_COLOURS && text !== NOT_RATED;
 
     const cell = document.createElement("td");
     cell.classList.toggle("number", column.is_numeric);

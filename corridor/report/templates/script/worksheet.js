@@ -21,7 +21,10 @@ function showWorksheet(segment) {
 // The id, the letter and the ratio.
 function worksheetHeading(segment) {
   const heading = textElement("h3", `${segment.id} `);
-  heading.append(letterChip(segment.los), ` x = ${segment.worksheet_x}`);
+  heading.append(segment.los === NOT_RATED ? "(no letter)" : letterChip(segment.los));
+  if (segment.worksheet_x !== NOT_RATED) {
+    heading.append(` x = ${segment.worksheet_x}`);
+  }
   if (DATA.slider) {
     heading.append(", in its worst period");
   }
