@@ -93,6 +93,7 @@ def test_a_segment_beyond_the_edge_is_no_bottleneck_to_fix(tmp_path):
     assert "no bottleneck to fix" in section(page, "edges") and "beyond-d" in section(page, "edges")
     assert "beyond-d" not in section(page, "factors")
     assert "1. beyond the edge" in texts(drawn(fit))
+    assert any(text.startswith("1. beyond d: ") for text in texts(drawn(fit.measured)))
 
 
 def test_each_road_with_a_queue_gets_a_picture(tmp_path):

@@ -130,7 +130,8 @@ def _measured_title(study: MeasuredStudy) -> str:
     facts = [f"up to {queue_length(jams.queue_m.max())}"]
     start, end = jams.usual_times()
     if start is not None and len(study.periods) > 1:
-        facts.insert(0, f"usually {start} to {end}" if len(jams.dates) > 1 else f"{start} to {end}")
+        hedge = "usually " if len(jams.dates) > 1 else "chiefly " if len(jams.spells()) > 1 else ""
+        facts.insert(0, f"{hedge}{start} to {end}")
 
     return f"{subject} from {origin}: {', '.join(facts)}"
 
@@ -188,6 +189,9 @@ def _bottleneck_label(tables: Tables, bottleneck: pd.Series) -> Label:
 
     rank = str(bottleneck["rank"])
     name = shortened(_name(net, segment), LONGEST_NAME)
+    if bottleneck.get("beyond_edge"):
+        name = f"beyond {name}"
+
     return Label(
         segment,
         f"{rank}. {name}: {rating}",

@@ -64,9 +64,10 @@ function drawPins(room) {
   }
 }
 
-// A badge with its letter on each segment, the longest first.
+// A badge on each segment that has a letter, the longest first.
 function drawBadges(room) {
-  const candidates = drawnSegments.map(segment => ({ segment, size: sizeOnScreen(segment) }));
+  const withALetter = drawnSegments.filter(segment => ratingOf(segment).los !== NOT_RATED);
+  const candidates = withALetter.map(segment => ({ segment, size: sizeOnScreen(segment) }));
   candidates.sort((first, second) => second.size - first.size);
 
   for (const { segment, size } of candidates) {
