@@ -20,6 +20,7 @@ from corridor.schema import LETTERS
 MOST_CELLS_FOR_ALL_PERIODS = 1_000_000
 ROUNDING_PCT = 1e-9
 
+NOTICEABLE_X = 0.001
 NOTICEABLE_DELAY_H = 0.05
 DELAY_DIGITS = 3
 
@@ -70,7 +71,11 @@ def fixes(study: Study, target: int, count: int) -> pd.DataFrame:
         if study.progress:
             study.progress("Trying fixes", done / len(bottlenecks))
 
-    shown = [(bottleneck, outcome) for bottleneck in bottlenecks for outcome in _worth_showing(tried[bottleneck])]
+    shown = [
+        (bottleneck, outcome)
+        for bottleneck in bottlenecks
+        for outcome in _worth_showing(tried[bottleneck], study.x[bottleneck].max())
+    ]
     if isinstance(study, QueueStudy):
         shown += _try_heads_together(study, tried, target)
 
@@ -201,9 +206,9 @@ def _delay_by_head(study: Study) -> Floats:
     return study.heads.delay_h if isinstance(study, QueueStudy) else np.zeros(len(study.net))
 
 
-def _worth_showing(outcomes: list[Outcome]) -> list[Outcome]:
+def _worth_showing(outcomes: list[Outcome], x_before: float) -> list[Outcome]:
     """Those that meet the target or save delay, and of a family none beyond the least that meets it. If there is no
-    such measure, the best one."""
+    such measure, the best one that lowers x."""
     smallest_first = sorted(outcomes, key=lambda outcome: (outcome.measure.size, outcome.measure.lane_km))
 
     shown = []
@@ -222,7 +227,8 @@ def _worth_showing(outcomes: list[Outcome]) -> list[Outcome]:
     if shown:
         return shown
 
-    return [min(smallest_first, key=lambda outcome: (outcome.los, round(outcome.x, 2)))]
+    helpful = [outcome for outcome in smallest_first if outcome.x < x_before - NOTICEABLE_X]
+    return sorted(helpful, key=lambda outcome: (outcome.los, round(outcome.x, 2)))[:1]
 
 
 def _in_the_graphs_terms(net: Network, changes: Changes) -> dict[Hashable, dict[str, CellValue]]:

@@ -54,7 +54,7 @@ def load_speeds(given: StationSpeeds, rated: Periods, options: PeriodOptions, lo
 def _none_can_be_used(given: StationSpeeds, reason: str, log: Log) -> LoadedSpeeds:
     text = f"{given.name}: the speeds are not used, as {reason}."
     if given.were_asked_for:
-        raise CorridorError(f"{text} Give the id of a segment, or see --stations.")
+        raise CorridorError(f"{text} Give the ids of segments, or place the stations with --stations or --counts-at.")
 
     log.warn(text)
     return LoadedSpeeds(None, [])

@@ -159,7 +159,7 @@ def _rounded(column: str, figure: float) -> str:
         return f"{figure:.0f}"
 
     if column.startswith(("hours", "days")):
-        return f"{figure:g}"
+        return f"{round(figure, 2):g}"
 
     if (
         column.startswith(TWO_DECIMAL_PREFIXES)

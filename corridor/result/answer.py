@@ -193,7 +193,7 @@ def _worsened(tables: Tables, victims: list[int]) -> str:
 
 def _over_the_periods(tables: Tables) -> list[str]:
     weakest = tables.weakest
-    sentences = [f"It causes LOS {weakest['los_caused']} for {weakest['hours']:g} h."]
+    sentences = [f"It causes LOS {weakest['los_caused']} for {round(weakest['hours'], DIGITS):g} h."]
 
     at_its_worst = tables.segments.loc[weakest["id"]]
     same_ratio = round(at_its_worst["x"], DIGITS) == round(weakest["x"], DIGITS)
@@ -211,7 +211,7 @@ def verdict(tables: Tables, bottleneck: pd.Series) -> str:
     if bottleneck.get("delay_h", 0) > 0:
         return f"costs {vehicle_hours(bottleneck['delay_h'])}"
     if tables.several:
-        return f"causes {bottleneck['los_caused']} for {bottleneck['hours']:g} h"
+        return f"causes {bottleneck['los_caused']} for {round(bottleneck['hours'], DIGITS):g} h"
 
     if pd.isna(bottleneck["x"]):
         return f"causes {bottleneck['los_caused']}"

@@ -7,11 +7,12 @@ first.
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Cells, Floats, Ints, Mask, Notes, cells_where, is_stated
+from corridor.arrays import Cells, Floats, Ints, Mask, Notes, cells_where, is_stated, with_default
 from corridor.demand.counts.from_counts import FromCounts
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.source import Demand
@@ -29,7 +30,7 @@ from corridor.methods.registry import METHODS
 from corridor.network.model import NO_SEGMENT, Network
 from corridor.queues.timeline import has_consecutive_periods
 from corridor.result.queue_study import QueueStudy
-from corridor.result.study import NARROWEST_SNAPSHOT, RANKING_DIGITS, Measured, Snapshot, Study
+from corridor.result.study import NARROWEST_SNAPSHOT, RANKING_DIGITS, Measured, Snapshot, Study, badness
 from corridor.schema import LETTERS, MINUTES_IN_AN_HOUR, MPH
 from corridor.sources import Progress
 
@@ -39,6 +40,8 @@ RAN_FAST = "the manual rates it F, but the traffic before it was measured to run
 HEADS = "it heads a measured queue"
 BEYOND_THE_EDGE = "the queue on it comes from beyond the edge of the network"
 UNCONFIRMED = "no detector lies beyond it, so the queue's true head may lie further on"
+
+BEYOND_ANY_X = 100
 
 
 class Seen(NamedTuple):
@@ -103,6 +106,22 @@ class MeasuredStudy(Study):
     @property
     def has_volumes(self) -> bool:
         return bool((self.los_by_demand != UNRATED).any())
+
+    @cached_property
+    def worst_period(self) -> Ints:
+        """By letter, and then by x. Among periods in which it was slow or has no x, it is that of its lowest speed."""
+        worst = np.zeros(len(self.net), np.int64)
+        highest = np.full(len(self.net), -np.inf)
+
+        for block in self.blocks(NARROWEST_SNAPSHOT):
+            slowness = with_default(1 / (1 + self.speeds.field(block).speed_kmh), 0)
+            by_speed = self.is_slow[:, block] | (self.los_by_demand[:, block] == UNRATED)
+            how_bad = badness(self.los[:, block], np.where(by_speed, BEYOND_ANY_X + slowness, self.x[:, block]))
+
+            worst = np.where(how_bad.max(axis=1) > highest, block.start + how_bad.argmax(axis=1), worst)
+            highest = np.maximum(highest, how_bad.max(axis=1))
+
+        return worst
 
     def _compare_with_the_manual(self, block: slice) -> None:
         rating = self.states.method_in(block.start).rate_isolated(self.demand.flows(block))

@@ -166,3 +166,13 @@ def test_the_faulty_stations_of_i210_are_found():
     share_left_out = 1 - corridor.evaluate(data("i210w/links.csv"), counts=counts).counts.groupby("id")["used"].mean()
     faulty_links = stations[faulty].astype(str)
     assert (share_left_out[faulty_links] > 0.15).all() and share_left_out.drop(faulty_links).mean() < 0.05
+
+
+def test_where_all_counts_scatter_none_is_left_out_but_a_gross_one():
+    road = table("id,kind,lanes,length_m\n" + "\n".join(f"b{number},basic,4,600" for number in range(16)))
+    volumes = [6000] * 10 + [4400, 7700, 4500, 7600, 4300, 2000]
+    order = np.random.default_rng(1).permutation(16)
+    counts = corridor.evaluate(road, counts=road[["id"]].assign(volume=np.array(volumes)[order])).counts
+
+    assert list(counts["count"][~counts["used"]]) == [2000]
+    assert counts["faulty"].sum() >= 4

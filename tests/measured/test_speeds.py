@@ -219,6 +219,13 @@ def test_speeds_alone_give_no_other_letter_and_say_what_needs_volumes():
     assert "needs volumes" in refusal(corridor.evaluate, table(ROAD), speeds=QUEUE, queues=True)
 
 
+def test_a_segments_row_is_that_of_its_lowest_speed():
+    measured = speeds(a=[np.nan, *series(100, [95, 90, 99, 98])[1:]], c=series(100, [50, 45, 30, 60]))
+    rows = corridor.evaluate(table(ROAD), speeds=measured).segments
+    assert list(rows.loc[["a", "c"], "measured_kmh"]) == [90, 30]
+    assert corridor.evaluate(table(ROAD), counts=COUNTS, speeds=measured).segments.loc["c", "period"] == "07:30"
+
+
 def test_speeds_that_come_with_the_counts_are_used():
     counts = QUEUE.assign(volume=3000, speed_mph=QUEUE["speed_kmh"] / 1.609344).drop(columns="speed_kmh")
     result = corridor.evaluate(table(ROAD), counts=counts, method="hcm")

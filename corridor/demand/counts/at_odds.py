@@ -11,7 +11,7 @@ import numpy as np
 
 from corridor.arrays import Floats, Ints, Mask, with_default
 from corridor.demand.counts.fitting import CountFitter, geh
-from corridor.demand.counts.reasons import Reason
+from corridor.demand.counts.reasons import Reason, is_left_out
 
 FAULTY_GEH = 10.0
 """A count at odds lies at least so far from what the others imply."""
@@ -36,6 +36,10 @@ DEAD_SHARE = 0.05
 
 DEAD_RAMP_VPH = 20
 """A ramp that counts more may just be quiet, whatever the mainline's counts imply."""
+
+MOST_DISAGREEING = 0.25
+FEWEST_THAT_SCATTER = 5
+GROSS_FACTOR = 2
 
 SUSPECTS = 12
 """Only the counts that are met worst are tried."""
@@ -84,7 +88,22 @@ def counts_at_odds(fitter: CountFitter, counts: Floats) -> AtOdds:
                 kept[trials.suspects[culprit], period] = np.nan
                 flows[:, period] = trials.flows[:, culprit]
 
+    _keep_where_all_scatter(fitter, counts, kept, flows, found.reasons)
     return found
+
+
+def _keep_where_all_scatter(fitter: CountFitter, counts: Floats, kept: Floats, flows: Floats, reasons: Ints) -> None:
+    """If the rest agree only without a quarter of the counts, they are poor judges of any one. Then only a figure of 0
+    is left out, or one on a mainline that is off by a factor of 2."""
+    counted = (~np.isnan(counts)).sum(axis=0)
+    disagreeing = counted - (~np.isnan(kept)).sum(axis=0)
+    all_scatter = (disagreeing >= FEWEST_THAT_SCATTER) & (disagreeing > MOST_DISAGREEING * counted)
+
+    implied = flows[fitter.arc_of_count]
+    is_on_a_mainline = ~fitter.is_ramp[fitter.arc_of_count, None]
+    is_grossly_off = (counts > GROSS_FACTOR * implied) | (GROSS_FACTOR * counts < implied)
+    is_beyond_doubt = (counts == 0) | (is_on_a_mainline & is_grossly_off)
+    reasons[is_left_out(reasons) & all_scatter & ~is_beyond_doubt] = Reason.SHARES_THE_BLAME
 
 
 def _misfit(fitter: CountFitter, counts: Floats, flows: Floats) -> Floats:
