@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from corridor.api.merge_study import MergeStudy, merge_study
     from corridor.api.networks import import_network, read_network, sample, write_network
     from corridor.api.nomographs import Nomograph, nomograph
+    from corridor.api.reliability import Reliability, reliability
     from corridor.api.results import Result
     from corridor.api.simulation import Simulation, simulate
     from corridor.read.tables.table import FileOptions
@@ -37,6 +38,7 @@ __all__ = [
     "Fit",
     "MergeStudy",
     "Nomograph",
+    "Reliability",
     "Result",
     "Simulation",
     "__version__",
@@ -50,6 +52,7 @@ __all__ = [
     "merge_study",
     "nomograph",
     "read_network",
+    "reliability",
     "sample",
     "simulate",
     "write_network",
@@ -64,6 +67,7 @@ _MODULE_OF_NAME = {
     "Fit": "corridor.api.fitting",
     "MergeStudy": "corridor.api.merge_study",
     "Nomograph": "corridor.api.nomographs",
+    "Reliability": "corridor.api.reliability",
     "Result": "corridor.api.results",
     "Simulation": "corridor.api.simulation",
     "calibrate": "corridor.api.calibration",
@@ -75,6 +79,7 @@ _MODULE_OF_NAME = {
     "merge_study": "corridor.api.merge_study",
     "nomograph": "corridor.api.nomographs",
     "read_network": "corridor.api.networks",
+    "reliability": "corridor.api.reliability",
     "sample": "corridor.api.networks",
     "simulate": "corridor.api.simulation",
     "write_network": "corridor.api.networks",

@@ -18,6 +18,7 @@ from corridor.cli.evaluate import evaluate
 from corridor.cli.fit import fit
 from corridor.cli.importing import import_
 from corridor.cli.nomograph import nomograph
+from corridor.cli.reliability import reliability
 from corridor.cli.simulate import simulate
 from corridor.errors import CorridorError
 from corridor.version import VERSION
@@ -38,6 +39,7 @@ app = typer.Typer(
 app.command("evaluate")(evaluate)
 app.command("import")(import_)
 app.command("fit")(fit)
+app.command("reliability")(reliability)
 app.command("compare")(compare)
 app.command("closures")(closures)
 app.command("nomograph")(nomograph)
