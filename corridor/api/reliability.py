@@ -28,6 +28,7 @@ from corridor.report import write
 from corridor.report.export import Export
 from corridor.report.files import PICTURES, TABLES, check_target
 from corridor.report.reliability_text import doubts, reliability_text, route_text
+from corridor.result.queue_answer import queue_statements
 from corridor.result.queue_study import QueueStudy
 from corridor.schema import MPH
 from corridor.sources import FilePath, NetworkSource, ParameterSources, Progress, TableSource, TableSources
@@ -47,6 +48,10 @@ HOW_IT_IS_COUNTED = (
     "the route is not in it.",
     "Delay is the time on the route beyond that at free flow, and the waiting at its entries. That of demand is the "
     "delay without any event. Each kind of event has what it adds, as the mean over the orders of adding them.",
+)
+QUEUES = (
+    "Queues are kinematic waves (Newell 1993), and nobody changes route or time because of one. Each scenario starts "
+    "with an empty road. Periods of over 15 minutes are cut into parts with the same flows."
 )
 US_FACTORS = (
     "The factors of events, the incidents' severities and the default demand ratios are US ones, from the HCM. The "
@@ -219,7 +224,9 @@ def reliability(
     year = Year(day, plan.scenarios, log, progress)
 
     assumptions = [*plan.statements, *HOW_IT_IS_COUNTED, *([] if study.settings.is_hcm else [US_FACTORS])]
-    assumptions += [*base.statements, *_notes(study, year)]
+    of_one_run = queue_statements(study)[0]
+    assumptions += [QUEUES if text == of_one_run else text for text in base.statements]
+    assumptions += _notes(study, year)
     tables = [source for source in (ratios, weather, work_zones) if not is_an_area(source)]
     return Reliability(year, assumptions, [*log.warnings, *doubts(year)], (*base.inputs, *paths(*tables)))
 
