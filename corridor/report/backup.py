@@ -24,7 +24,7 @@ def table_in_plain_file(export: Export, path: Path) -> OldTable | None:
 
     table = _read_segments(behind_link(path))
     headers = [] if table is None else table.headers
-    if any(has_our_columns(name, headers) for name in ("segments", "differences", export.layer)):
+    if any(has_our_columns(name, headers) for name in ("segments", "differences", "comparison", export.layer)):
         return OldTable(Owner.CORRIDOR, is_network(headers))
 
     return OldTable(Owner.USER, is_network=False)
@@ -33,14 +33,14 @@ def table_in_plain_file(export: Export, path: Path) -> OldTable | None:
 def keep_users_work(old: OldTable, export: Export, path: Path, draft: Path) -> None:
     """Copy the file at `path` before the draft takes its place, unless nothing in it would be lost."""
     if _may_hold_users_work(old, export, path, draft):
-        copy = _keep_copy(behind_link(path))
+        copy = keep_copy(behind_link(path))
         export.warn(f"{path} held another table, perhaps with your corrections. That is kept as {copy}.")
 
 
 def keep_if_it_differs(export: Export, path: Path, draft: Path) -> None:
     """For a table that is written in order to be edited."""
     if has_content(path) and path.read_bytes() != draft.read_bytes():
-        copy = _keep_copy(behind_link(path))
+        copy = keep_copy(behind_link(path))
         export.warn(f"{path} held another table, perhaps with your changes. That is kept as {copy}.")
 
 
@@ -86,7 +86,7 @@ def _cells_as_text(path: Path) -> list[list[str]] | None:
     return texts
 
 
-def _keep_copy(path: Path) -> Path:
+def keep_copy(path: Path) -> Path:
     require_unlocked(path)  # A write that must fail leaves no copy behind.
 
     copy = _unused_name(path)

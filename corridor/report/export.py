@@ -67,6 +67,8 @@ class Export:
     `stations` at their coordinates."""
     timed_layers: Callable[[], dict[str, TimedLayer]] = dict
     """Builds the layers that play through time, which only a GeoPackage holds."""
+    further_maps: Mapping[str, "Export"] = field(default_factory=dict)
+    """Further layers of lines by name, each with its own colours, which only a GeoPackage holds."""
     headline: int = 0
     """How many of the bottlenecks a map shows."""
     warn: Callable[[str], None] = warn_in_python

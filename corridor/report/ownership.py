@@ -21,6 +21,8 @@ NETWORK_COLUMNS = {"id", "kind", "to", "off_volume", "off_pct"}
 TELLING_COLUMNS = {
     "segments": [RESULT_COLUMNS, NETWORK_COLUMNS],
     "differences": [{"id", "los_a", "los_b", "x_change", "verdict"}],
+    "comparison": [{"id", "kind", "worst_los"}],
+    "scenarios": [{"scenario", "worst_los", "weakest", "against"}],
     "simulation": [{"id", "served", "served_sd", "queue_in"}],
     "service volumes": [{"q_main", "A", "E"}, {"k_main", "A", "E"}],
     "parameters": [{"type", "role", "through_lanes", "c_ramp_pch", "c_main_pch", "source"}],

@@ -39,7 +39,7 @@ def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
         coloured_by="los",
         colours={"F": palette.LOS["F"]} if is_f_or_nothing else palette.LOS,
         without_a_letter=palette.NOT_SLOW_OR_NOT_MEASURED if is_f_or_nothing else palette.NOT_RATED,
-        settings={**tables.options, **side_setting(net)},
+        settings={**tables.record, **side_setting(net)},
         others=partial(_further_tables, tables, extra),
         timed_layers=partial(queue_layers, tables),
         headline=numbered_count(tables) if isinstance(tables.study, MeasuredStudy) else tables.headline,
@@ -51,7 +51,7 @@ def to_export(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> Export:
 def _further_tables(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """The tables that a GeoPackage or workbook holds beside the segments."""
     study = tables.study
-    further = {"bottlenecks": tables.bottlenecks, "assumptions": _assumption_table(tables)}
+    further = {"bottlenecks": tables.bottlenecks, "assumptions": assumption_table(tables)}
 
     if tables.several:
         if len(study.net) * len(study.periods) > MOST_PERIOD_ROWS:
@@ -78,7 +78,7 @@ def _further_tables(tables: Tables, extra: Mapping[str, pd.DataFrame]) -> dict[s
     return further
 
 
-def _assumption_table(tables: Tables) -> pd.DataFrame:
+def assumption_table(tables: Tables) -> pd.DataFrame:
     """What the result rests on: the settings, the warnings, and each note with the segments that carry it."""
     rows = []
     for statement in tables.statements:
@@ -95,6 +95,12 @@ def _assumption_table(tables: Tables) -> pd.DataFrame:
 
 def to_json(tables: Tables, extra: Mapping[str, pd.DataFrame], worksheets: Mapping[str, str] | None = None) -> str:
     """The result as strict JSON, unrounded."""
+    return json.dumps(to_document(tables, extra, worksheets), allow_nan=False)
+
+
+def to_document(
+    tables: Tables, extra: Mapping[str, pd.DataFrame], worksheets: Mapping[str, str] | None
+) -> dict[str, object]:
     bottlenecks = records(tables.bottlenecks)
     document: dict[str, object] = {
         "weakest": bottlenecks[0],
@@ -103,6 +109,7 @@ def to_json(tables: Tables, extra: Mapping[str, pd.DataFrame], worksheets: Mappi
         "warnings": tables.study.warnings,
         "assumptions": tables.statements,
         "settings": {"version": VERSION, "format_version": FORMAT_VERSION, **tables.options},
+        "sha256": tables.checksums(),
     }
 
     counts = tables.counts
@@ -122,4 +129,4 @@ def to_json(tables: Tables, extra: Mapping[str, pd.DataFrame], worksheets: Mappi
     if worksheets:
         document["worksheets"] = worksheets
 
-    return json.dumps(document, allow_nan=False)
+    return document

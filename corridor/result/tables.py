@@ -1,7 +1,8 @@
 """A study's tables, each built when it is first asked for."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -56,6 +57,15 @@ class Tables:
     nth_hour: int
     other_reading: OtherReading | None = None
     """If the weakest element rests on a guess of the import."""
+    checksums: Callable[[], dict[str, str]] = dict
+    """Gives each input's SHA-256, by its name. Only what records them waits for them."""
+    caption: Mapping[str, str] = field(default_factory=dict)
+    """The title, project, author and scenario that a study file gives its report."""
+
+    @property
+    def record(self) -> dict[str, RecordedSetting]:
+        """The settings, and then the inputs' checksums."""
+        return {**self.options, **checksum_settings(self.checksums())}
 
     @property
     def several(self) -> bool:
@@ -276,6 +286,10 @@ class Tables:
         lines = np.full(len(net), None) if net.lines is None else net.lines[net.order]
         geometry = geopandas.GeoSeries(lines, self.segments.index, net.crs)
         return geopandas.GeoDataFrame(self.segments.copy(), geometry=geometry)
+
+
+def checksum_settings(checksums: Mapping[str, str]) -> dict[str, str]:
+    return {f"sha256 of {name}": checksum for name, checksum in checksums.items()}
 
 
 def _with_measured_heads(columns: dict[str, TableColumn], study: MeasuredStudy, causes: Ints) -> dict[str, TableColumn]:

@@ -36,7 +36,7 @@ GEOPACKAGE_VERSION = "1.2"
 
 LOCK_WAIT_SECONDS = 1
 
-MAIN_LAYERS = ("segments", "differences", "simulation")
+MAIN_LAYERS = ("segments", "differences", "comparison", "simulation")
 
 
 @dataclass(frozen=True)
@@ -172,6 +172,13 @@ def _new_layers(export: Export, taken: set[str], path: Path) -> list[NewLayer]:
     """The main layer, the further ones under names that are free, and last the info layer, which lists them."""
     layers = [NewLayer(export.layer, export.geo_frame(), qgis_styles.line_style(export))]
     taken = {*taken, export.layer, INFO_LAYER, qgis_styles.STYLE_LAYER}
+
+    for usual_name, further in export.further_maps.items():
+        name = _take_a_name(usual_name, taken, export, path)
+        if further.lines is None:
+            layers.append(NewLayer(name, uniform(further.table)))
+        else:
+            layers.append(NewLayer(name, further.geo_frame(), qgis_styles.line_style(further)))
 
     for usual_name, table in export.others().items():
         name = _take_a_name(usual_name, taken, export, path)

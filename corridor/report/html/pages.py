@@ -14,7 +14,7 @@ from corridor.arrays import Ints
 from corridor.design.hidden import hidden
 from corridor.errors import listing
 from corridor.report.html.grid import Grid, grid_of
-from corridor.report.html.script_data import script_data
+from corridor.report.html.script_data import ScriptData, script_data
 from corridor.report.readable import count_statements, first_bottlenecks, has_speeds_alone, headings_of, title_of
 from corridor.report.standing_queues import head_count
 from corridor.report.station_table import station_table
@@ -112,27 +112,34 @@ def notebook_html(tables: Tables) -> str:
 
 def report_html(tables: Tables, extra: Mapping[str, pd.DataFrame], path: Ints) -> str:
     """One file that works offline. Each `extra` table gets a section, and the diagrams follow the route `path`."""
-    from corridor.report.pictures.maps.sheet import road_data_credit
-
-    net = tables.study.net
-    sections = _table_sections(tables, extra)
+    sections = table_sections(tables, extra)
 
     return render(
         "report.html",
-        name=net.name,
+        **page_values(tables, script_data(tables)),
+        name=tables.study.net.name,
+        caption=tables.caption,
         method=title_of(tables),
-        findings=findings_of(tables),
         pictures=_pictures(tables, path),
         sections=sections,
-        has_impedance=tables.study.settings.impedance,
-        data=script_data(tables),
         version=VERSION,
-        settings=tables.options,
-        credit=road_data_credit(net),
-        tiles=_background_tiles(),
-        leaflet_js=_leaflet_file("leaflet.js"),
-        leaflet_css=_leaflet_file("leaflet.css"),
+        settings=tables.record,
     )
+
+
+def page_values(tables: Tables, data: ScriptData) -> dict[str, object]:
+    """What map.html and script.js need, which a study's page shares."""
+    from corridor.report.pictures.maps.sheet import road_data_credit
+
+    return {
+        "findings": findings_of(tables),
+        "has_impedance": tables.study.settings.impedance,
+        "data": data,
+        "credit": road_data_credit(tables.study.net),
+        "tiles": _background_tiles(),
+        "leaflet_js": _leaflet_file("leaflet.js"),
+        "leaflet_css": _leaflet_file("leaflet.css"),
+    }
 
 
 def _background_tiles() -> dict[str, str]:
@@ -162,7 +169,7 @@ def findings_of(tables: Tables) -> Findings:
     )
 
 
-def _table_sections(tables: Tables, asked_for: Mapping[str, pd.DataFrame]) -> list[TableSection]:
+def table_sections(tables: Tables, asked_for: Mapping[str, pd.DataFrame]) -> list[TableSection]:
     """The tables that were asked for, the bottlenecks that an overload hides, and the counts that are met worst."""
     study = tables.study
     table_by_name = dict(asked_for)
