@@ -1,6 +1,7 @@
 """What the queues of one measured head were like: their days and hours, their length, and their cost."""
 
 from collections import defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -52,10 +53,14 @@ class Jams:
         discharge = self.discharge[self.active]
         return np.nan if np.isnan(discharge).all() else float(np.nanmean(discharge))
 
+    @cached_property
+    def _cost(self) -> Floats:
+        """By periods: the delay, or without volumes the queue's length."""
+        return self.queue_m if np.isnan(self.total_delay_h) else np.nan_to_num(self.delay_h)
+
     @property
     def worst_period(self) -> int:
-        figures = self.queue_m if np.isnan(self.total_delay_h) else np.nan_to_num(self.delay_h)
-        return int(self.active[figures[self.active].argmax()])
+        return int(self.active[self._cost[self.active].argmax()])
 
     @property
     def dates(self) -> list[str]:
@@ -81,18 +86,18 @@ class Jams:
         return spells
 
     def usual_times(self) -> tuple[str | None, str | None]:
-        """The start and end of its longest spell of each day, as medians over the days.
+        """The start and end of its costliest spell of each day, as medians over the days.
 
         A head may be active in the morning on some days and in the evening on others. So only the spells count that
         overlap the middle one.
         """
         periods = self.periods
-        longest_first = sorted(self.spells(), key=lambda spell: spell.first - spell.last)
+        costliest_first = sorted(self.spells(), key=lambda spell: -self._cost[spell.first : spell.last + 1].sum())
         if periods.clock is None:
-            return periods.text(longest_first[0].first) or None, periods.text(longest_first[0].last) or None
+            return periods.text(costliest_first[0].first) or None, periods.text(costliest_first[0].last) or None
 
         of_each_day: dict[float, tuple[float, float]] = {}
-        for spell in longest_first:
+        for spell in costliest_first:
             day, start = divmod(periods.clock[spell.first], MINUTES_IN_A_DAY)
             minutes = periods.counted_minutes[spell.first : spell.last + 1].sum()
             of_each_day.setdefault(day if periods.has_dates else 0, (start, start + minutes))

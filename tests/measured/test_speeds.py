@@ -208,6 +208,13 @@ def test_days_and_usual_times():
     assert "on 3 of 4 days" in " ".join(repr(result).split())
 
 
+def test_the_times_are_those_of_the_costliest_spell():
+    figures = series(100, 65)
+    figures[13] = 10
+    result = corridor.evaluate(table(ROAD), counts=COUNTS, speeds=speeds(c=figures, d=series(100)))
+    assert list(result.weakest[["start", "end", "hours"]]) == ["09:15", "09:30", 1.25]
+
+
 def test_speeds_alone_give_no_other_letter_and_say_what_needs_volumes():
     result = corridor.evaluate(table(ROAD), speeds=QUEUE)
 

@@ -9,7 +9,6 @@ from corridor.report.pictures.along.head_labels import draw_heads
 from corridor.report.pictures.along.route_axis import RouteAxis
 from corridor.report.pictures.along.route_heads import heads_on_route
 from corridor.report.pictures.along.speed_field import SpeedField, speed_field
-from corridor.report.pictures.along.speed_scale import COLOUR_AT_KMH as COLOUR_AT_KMH
 from corridor.report.pictures.along.speed_scale import SpeedScale
 from corridor.report.pictures.along.time_axis import TimeAxis
 from corridor.report.pictures.figure import (
