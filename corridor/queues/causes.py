@@ -43,6 +43,10 @@ def follow_the_blocking(nodes: Sequence[Node], number: int) -> None:
     elif node.cause == NOBODY and blocker.cause != NOBODY:
         node.cause = blocker.cause
         node.is_caused_by_meter = blocker.is_caused_by_meter
+    elif node.cause == NOBODY and node.feeder != NOBODY and nodes[node.feeder].cause != NOBODY:
+        # A standing queue has moved up, to where the capacity that it made drop is now the least.
+        node.cause = nodes[node.feeder].cause
+        node.is_caused_by_meter = nodes[node.feeder].is_caused_by_meter
     elif node.cause == NOBODY:
         node.cause = node.blocked_by
         node.is_caused_by_meter = False

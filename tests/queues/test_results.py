@@ -213,3 +213,15 @@ def test_a_short_queue_on_a_long_segment_gets_a_note():
 def test_movements_say_that_they_take_no_changes_to_the_road():
     demand = rush().rename(columns={"a0": "volume"}).assign(origin="a0", destination="beyond", **{"neck:caf": 0.5})
     assert warned(follow(narrowing(), demand), "neck:caf is not used")
+
+
+def test_a_queue_that_moves_up_to_a_segment_within_capacity_keeps_its_cause():
+    road = """id,kind,lanes,length_m,capacity
+        a,basic,3,3000,6000
+        crash,basic,3,500,6000
+        neck,basic,2,500,3600"""
+    demand = by_hours({"a": [3500, 3500, 2000, 2000], "crash:caf": [0.55, 1, 1, 1]})
+    result = follow(road, demand)
+
+    assert column(result, "queue_veh")["crash"].max() > 10
+    assert list(result.bottlenecks["id"][result.bottlenecks["delay_h"] > 0]) == ["crash"]
