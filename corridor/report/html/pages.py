@@ -14,6 +14,7 @@ from corridor.arrays import Ints
 from corridor.design.hidden import hidden
 from corridor.errors import listing
 from corridor.report.html.grid import Grid, grid_of
+from corridor.report.html.letter_limits import letter_limits
 from corridor.report.html.script_data import ScriptData, script_data
 from corridor.report.readable import count_statements, first_bottlenecks, has_speeds_alone, headings_of, title_of
 from corridor.report.standing_queues import head_count
@@ -135,6 +136,7 @@ def page_values(tables: Tables, data: ScriptData) -> dict[str, object]:
         "findings": findings_of(tables),
         "has_impedance": tables.study.settings.impedance,
         "data": data,
+        "limits": letter_limits(tables),
         "credit": road_data_credit(tables.study.net),
         "tiles": _background_tiles(),
         "leaflet_js": _leaflet_file("leaflet.js"),
