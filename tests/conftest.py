@@ -12,6 +12,7 @@ def command(capsys, tmp_path, monkeypatch):
     """Runs the command in an empty folder, and gives its exit status, output and error output."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CORRIDOR_TRACEBACK", "1")
+    monkeypatch.setenv("QGIS_CUSTOM_CONFIG_PATH", str(tmp_path / "QGIS"))  # No test may touch a real profile.
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stop:

@@ -18,6 +18,7 @@ from corridor.cli.evaluate import evaluate
 from corridor.cli.fit import fit
 from corridor.cli.importing import import_
 from corridor.cli.nomograph import nomograph
+from corridor.cli.qgis import qgis
 from corridor.cli.reliability import reliability
 from corridor.cli.simulate import simulate
 from corridor.errors import CorridorError
@@ -45,6 +46,7 @@ app.command("closures")(closures)
 app.command("nomograph")(nomograph)
 app.command("calibrate")(calibrate)
 app.command("simulate")(simulate)
+app.command("qgis")(qgis)
 app.command("demo")(demo)
 
 

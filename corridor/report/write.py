@@ -12,6 +12,7 @@ from corridor.errors import CorridorError
 from corridor.report import backup
 from corridor.report.export import Export
 from corridor.report.files import GIS, PICTURES, TABLES, check_target, replacing
+from corridor.report.formats.qgis_form import with_columns_to_fill_in
 from corridor.report.ownership import OldTable
 from corridor.sources import FilePath
 
@@ -52,7 +53,7 @@ def _write_draft(export: Export, draft: Path, path: Path) -> OldTable | None:
     if suffix == ".gpkg":
         from corridor.report.formats.geopackage import write_geopackage
 
-        return write_geopackage(export, draft, path)
+        return write_geopackage(with_columns_to_fill_in(export), draft, path)
 
     if suffix == ".xlsx":
         from corridor.report.formats.workbook import write_workbook
@@ -62,7 +63,7 @@ def _write_draft(export: Export, draft: Path, path: Path) -> OldTable | None:
     if suffix == ".shp":
         from corridor.report.formats.shapefile import write_shapefile
 
-        write_shapefile(export, draft, path)
+        write_shapefile(with_columns_to_fill_in(export), draft, path)
     else:
         _writer_of_one_file(suffix)(export, draft)
 

@@ -67,12 +67,16 @@ def sql_in_gdal(path, statement):
     subprocess.run(["ogrinfo", "-q", path, "-sql", statement], check=True, capture_output=True)
 
 
-def in_qgis(*arguments):
-    """Run open_in_qgis.py with these arguments, and return what it found."""
+def qgis_python():
     python = os.environ.get("CORRIDOR_QGIS_PYTHON", "/usr/bin/python3")
     need(Path(python).exists(), "QGIS")
     need(subprocess.run([python, "-c", "import qgis.core"], capture_output=True).returncode == 0, "QGIS")
+    return python
 
+
+def in_qgis(*arguments):
+    """Run open_in_qgis.py with these arguments, and return what it found."""
+    python = qgis_python()
     script = Path(__file__).with_name("open_in_qgis.py")
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     run = subprocess.run([python, script, *arguments], env=environment, capture_output=True, text=True)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from corridor.report.export import Export
-from corridor.report.ownership import Owner, checksum, free_name, mark, owner_by_mark
+from corridor.report.formats.qgis_form import form_fields
+from corridor.report.ownership import Owner, checksum, free_name, is_network, mark, owner_by_mark
 from corridor.report.review import MAINLINE, NARROWING, RAMP
 from corridor.report.templating import render
 
@@ -48,8 +49,10 @@ ADD_STYLE = """
 # The styles
 
 
-def line_style(export: Export) -> str:
-    """Lines are set off to the driving side, so that both carriageways show at any scale."""
+def line_style(export: Export, short_names: Mapping[str, str] | None = None) -> str:
+    """Lines are set off to the driving side, so that both carriageways show at any scale. A network has its form."""
+    names_in_file = short_names or {name: name for name in export.table.columns}
+
     return render(
         "lines.qml",
         column=export.coloured_by,
@@ -58,6 +61,7 @@ def line_style(export: Export) -> str:
         label_column=_label_column(export),
         has_lanes="lanes" in export.table,
         side=_driving_side(export),
+        fields=form_fields(names_in_file) if is_network(export.table.columns) else [],
     )
 
 

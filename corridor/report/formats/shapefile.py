@@ -24,11 +24,12 @@ def write_shapefile(export: Export, draft: Path, path: Path) -> None:
     _check_name(path)
 
     table = _fit_cells(export, path)
-    table = table.rename(columns=_short_names(list(table.columns)))
+    short_names = _short_names(list(table.columns))
+    table = table.rename(columns=short_names)
     with gdal.workspace(draft, ".shp") as workspace:
         workspace.write(export.placed(table, export.lines), "ESRI Shapefile", encoding="utf-8")
 
-    _write_style(export, draft.with_suffix(".qml"), path.with_suffix(".qml"))
+    _write_style(export, short_names, draft.with_suffix(".qml"), path.with_suffix(".qml"))
 
 
 def _check_name(path: Path) -> None:
@@ -53,12 +54,12 @@ def _check_name(path: Path) -> None:
         )
 
 
-def _write_style(export: Export, draft: Path, path: Path) -> None:
+def _write_style(export: Export, short_names: dict[str, str], draft: Path, path: Path) -> None:
     if os.path.lexists(path) and not qgis_styles.is_our_style_file(path):
         export.warn(f"{path} is yours or was changed, and was left as it is. Delete it to get corridor's style.")
         return
 
-    qgis_styles.write_style_file(qgis_styles.line_style(export), draft)
+    qgis_styles.write_style_file(qgis_styles.line_style(export, short_names), draft)
 
 
 def _fit_cells(export: Export, path: Path) -> pd.DataFrame:

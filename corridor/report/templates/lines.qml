@@ -33,7 +33,7 @@
 </layer>
 {% endmacro %}
 <!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
-<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
+<qgis version="3.22.0" styleCategories="Symbology|Labeling{{ "|Fields|Forms" if fields }}" labelsEnabled="1">
 <renderer-v2 type="categorizedSymbol" attr="{{ column }}" symbollevels="1">
   <categories>
   {% for value in colours %}
@@ -68,4 +68,7 @@
     <rendering drawLabels="1" minFeatureSize="6" obstacle="0"/>
   </settings>
 </labeling>
+{% if fields %}
+{% include "form.qml" %}
+{% endif %}
 </qgis>
