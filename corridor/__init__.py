@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from corridor.api.reliability import Reliability, reliability
     from corridor.api.results import Result
     from corridor.api.simulation import Simulation, simulate
+    from corridor.api.study import StudyResult, evaluate_study
     from corridor.read.tables.table import FileOptions
 
 __all__ = [
@@ -41,11 +42,13 @@ __all__ = [
     "Reliability",
     "Result",
     "Simulation",
+    "StudyResult",
     "__version__",
     "calibrate",
     "closures",
     "compare",
     "evaluate",
+    "evaluate_study",
     "fit",
     "formulas",
     "import_network",
@@ -70,10 +73,12 @@ _MODULE_OF_NAME = {
     "Reliability": "corridor.api.reliability",
     "Result": "corridor.api.results",
     "Simulation": "corridor.api.simulation",
+    "StudyResult": "corridor.api.study",
     "calibrate": "corridor.api.calibration",
     "closures": "corridor.api.closures",
     "compare": "corridor.api.comparison",
     "evaluate": "corridor.api.evaluation",
+    "evaluate_study": "corridor.api.study",
     "fit": "corridor.api.fitting",
     "import_network": "corridor.api.networks",
     "merge_study": "corridor.api.merge_study",

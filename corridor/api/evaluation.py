@@ -1,15 +1,17 @@
 """From a network and its demand to a result."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from corridor.api.arguments import files_in_folders, one_of, parameter_tables, paths, several
 from corridor.api.brought_along import default_method, demand_to_rate
+from corridor.api.checksums import start_checksums
 from corridor.api.networks import load
 from corridor.api.results import Result
 from corridor.api.settings import UNITS, EvaluationSettings, impedance_settings
 from corridor.demand import precedence
 from corridor.demand.load import LoadedDemand, TrafficInput, load_demand
+from corridor.demand.scaled import Scaled, scaled
 from corridor.demand.source import Demand
 from corridor.design.fit.roles import statements_on_a_fit, warn_of_another_use
 from corridor.design.other_reading import other_reading_of_the_weakest
@@ -50,6 +52,7 @@ def evaluate(
     stations: TableSources | None = None,
     counts_at: str | Mapping[str, str] | None = None,
     keep_suspect: bool = False,
+    scale: float = 1.0,
     queues: bool = False,
     impedance: bool = True,
     queue_hours: float = 1.0,
@@ -83,6 +86,7 @@ def evaluate(
         stations: An agency's list of stations, or your own table of station and segment: one source or a list.
         counts_at: The segment that a file of one station is of, or segments by station.
         keep_suspect: Use the figures of detectors that look dead, stuck, spiking or at odds with their neighbours.
+        scale: Multiply all demand by this, in whatever form it is given. Measured speeds are then not used.
         queues: Follow queues from period to period: their length, the speeds in them, and the delay.
         impedance: HBS: let queues worsen the junctions that they reach.
         queue_hours: The time that a queue has to grow. Infinity gives Wu and Lemke's term.
@@ -107,6 +111,9 @@ def evaluate(
     method = None if method is None else one_of("--method", method, METHODS)
     queue_term = impedance_settings(queue_hours, queue_k, queue_density)
 
+    traffic = {"demand": demand, "counts": counts, "speeds": speeds, "stations": stations}
+    checksums = start_checksums({"network": graph, **traffic, "events": events, "parameters": parameters})
+
     log = Log()
     graph = load(graph, Selection(), options, log, progress)
     method = method or default_method(graph)
@@ -118,6 +125,7 @@ def evaluate(
         ),
         count_options=CountOptions(several(stations), counts_at, bool(keep_suspect)),
         defaults=defaults or {},
+        scale=scale,
         events=events,
         method=method,
         parameters=parameters,
@@ -126,7 +134,7 @@ def evaluate(
         units=one_of("--units", units, UNITS),
         nth_hour=nth_hour,
     )
-    return _evaluate(graph, demand, counts, speeds, settings, log, progress)
+    return _evaluate(graph, demand, counts, speeds, settings, checksums, log, progress)
 
 
 def _evaluate(
@@ -135,6 +143,7 @@ def _evaluate(
     counts: TableSources | None,
     speeds: TableSources | None,
     settings: EvaluationSettings,
+    checksums: Callable[[], dict[str, str]],
     log: Log,
     progress: Progress | None,
 ) -> Result:
@@ -178,6 +187,7 @@ def _evaluate(
         metric=settings.units == "metric",
         nth_hour=settings.nth_hour,
         other_reading=other_reading,
+        checksums=checksums,
     )
     return Result(tables)
 
@@ -240,14 +250,15 @@ def _load_traffic(
         file_options=settings.file_options,
         progress=progress,
     )
-    return load_demand(net, traffic, log)
+    return scaled(load_demand(net, traffic, log), settings.scale, log)
 
 
 def _warn_of_implausible_input(study: Study, graph: SegmentGraph, loaded: LoadedDemand, has_demand: bool) -> None:
     plausibility.warn_of_daily_volumes(study)
     if loaded.minutes_if_per_period is not None:
         plausibility.warn_of_vehicles_per_period(study, loaded.minutes_if_per_period)
-    plausibility.warn_of_impossible_counts(study)
+    if not isinstance(loaded.demand, Scaled):
+        plausibility.warn_of_impossible_counts(study)
 
     if "result" in graph.graph:
         plausibility.warn_of_differences_from_the_export(study, graph.graph["result"], has_demand)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
 from corridor.api.arguments import positive
@@ -18,6 +18,7 @@ UNITS = ("us", "metric")
 
 MOST_QUEUE_K = 100
 MOST_QUEUE_DENSITY = 500
+MOST_SCALE = 10
 MOST_HOURS = 1e6
 MOST_MINUTES = 1e6
 
@@ -29,6 +30,7 @@ class EvaluationSettings:
     period_options: PeriodOptions
     count_options: CountOptions
     defaults: Mapping[str, object]
+    scale: float
     events: TableSource | None
 
     # How it is rated.
@@ -43,6 +45,12 @@ class EvaluationSettings:
 
     def __post_init__(self) -> None:
         options = self.period_options
+        if isinstance(self.scale, int | float) and self.scale > MOST_SCALE:
+            raise CorridorError(
+                f"--scale is {self.scale:g}. Give a factor up to {MOST_SCALE}, such as 1.2 for 20 % more."
+            )
+
+        positive("--scale", self.scale, MOST_SCALE)
         positive("--nth-hour", self.nth_hour, MOST_HOURS)
         positive("--period-minutes", options.period_minutes, MOST_MINUTES, optional=True)
         positive("--design-hour-factor", options.design_hour_factor, 1, optional=True)
@@ -60,6 +68,8 @@ class EvaluationSettings:
             "impedance": self.impedance is not None,
         }
 
+        if self.scale != 1:
+            record["scale"] = float(self.scale)
         if self.queues:
             record["queues"] = True
         if self.impedance:
@@ -73,7 +83,7 @@ class EvaluationSettings:
         if self.count_options.keep_suspect:
             record["keep_suspect"] = True
         if self.defaults:
-            record["defaults"] = ", ".join(f"{name}={value}" for name, value in self.defaults.items())
+            record["defaults"] = _assignments(self.defaults)
         if self.method in HCM_METHODS:
             record["units"] = self.units
         if period_count > 1:
@@ -83,7 +93,18 @@ class EvaluationSettings:
             if value:
                 record[name] = value
 
+        for option in fields(self.file_options):
+            value = getattr(self.file_options, option.name)
+            if value and isinstance(value, Mapping):
+                record[option.name] = _assignments(value)
+            elif value:
+                record[option.name] = str(value)
+
         return record
+
+
+def _assignments(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in values.items())
 
 
 def impedance_settings(hours: float, k: float, density: float) -> ImpedanceSettings:

@@ -16,6 +16,7 @@ from corridor.cli.compare import compare
 from corridor.cli.demo import demo
 from corridor.cli.evaluate import evaluate
 from corridor.cli.fit import fit
+from corridor.cli.help import GroupedCommand
 from corridor.cli.importing import import_
 from corridor.cli.nomograph import nomograph
 from corridor.cli.qgis import qgis
@@ -37,17 +38,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.command("evaluate")(evaluate)
-app.command("import")(import_)
-app.command("fit")(fit)
-app.command("reliability")(reliability)
-app.command("compare")(compare)
-app.command("closures")(closures)
-app.command("nomograph")(nomograph)
-app.command("calibrate")(calibrate)
-app.command("simulate")(simulate)
-app.command("qgis")(qgis)
-app.command("demo")(demo)
+app.command("evaluate", cls=GroupedCommand)(evaluate)
+app.command("import", cls=GroupedCommand)(import_)
+app.command("fit", cls=GroupedCommand)(fit)
+app.command("reliability", cls=GroupedCommand)(reliability)
+app.command("compare", cls=GroupedCommand)(compare)
+app.command("closures", cls=GroupedCommand)(closures)
+app.command("nomograph", cls=GroupedCommand)(nomograph)
+app.command("calibrate", cls=GroupedCommand)(calibrate)
+app.command("simulate", cls=GroupedCommand)(simulate)
+app.command("qgis", cls=GroupedCommand)(qgis)
+app.command("demo", cls=GroupedCommand)(demo)
 
 
 def _print_version(asked: bool) -> None:

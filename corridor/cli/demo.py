@@ -39,6 +39,7 @@ def demo(folder: Annotated[str, Argument(metavar="[FOLDER]", help="Where the fil
     print(f"\nOpen {report} in a browser, or {geopackage} in QGIS.")
     print(f"Then edit {network} and run: corridor evaluate {network} -o {report}")
     print(f"For queues over time, add: --demand {place / 'cloverleaf.morning.csv'} --queues")
+    print(f"For a study of variants: corridor evaluate {place / 'cloverleaf.study.toml'} -o {place / 'study.html'}")
 
 
 def _make_folder(place: Path) -> None:

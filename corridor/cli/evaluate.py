@@ -1,19 +1,22 @@
 """corridor evaluate"""
 
 import textwrap
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
-from typer import Argument, Exit, Option
+from typer import Argument, Context, Exit, Option
 
 import corridor
 from corridor.cli import console, options
+from corridor.cli.study_flags import study_and_overrides
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from corridor.sources import NetworkSource
+    from corridor.api.studies.keys import Values
+    from corridor.api.studies.reading import Scenario, StudyFile
+    from corridor.api.studies.running import Run
 
-DEFAULT_TARGET = "D"
 TARGET_MISSED = 1
 
 MOST_ROWS = 15
@@ -27,7 +30,10 @@ class Output(NamedTuple):
 
 
 def evaluate(
-    network: Annotated[str, Argument(metavar="NETWORK", help="A segment table, or anything that import takes.")],
+    context: Context,
+    network: Annotated[
+        str, Argument(metavar="NETWORK", help="A segment table, anything that import takes, or a study file (.toml).")
+    ],
     demand: options.Demand = None,
     counts: options.Counts = None,
     speeds: options.Speeds = None,
@@ -36,8 +42,12 @@ def evaluate(
     counts_at: options.CountsAt = None,
     keep_suspect: options.KeepSuspect = False,
     method: options.Method = None,
+    queues: options.Queues = False,
     output: options.Outputs = None,
     json: options.Json = False,
+    scenario: Annotated[str | None, Option(metavar="NAME", help="Run only this scenario of the study file.")] = None,
+    scale: Annotated[float, Option(metavar="F", help="Multiply all demand by this, such as 1.2.")] = 1.0,
+    save_study: Annotated[str | None, Option(metavar="FILE", help="Write this command as a study file.")] = None,
     target: Annotated[str | None, Option(metavar="LETTER", help="Exit with status 1 if a segment is worse.")] = None,
     explain: Annotated[
         list[str] | None, Option(metavar="ID", help="Print this segment's worksheet. Repeatable.")
@@ -53,7 +63,6 @@ def evaluate(
     strip: Annotated[str | None, Option(metavar="FILE", help="Draw the strip diagram.")] = None,
     heatmap: Annotated[str | None, Option(metavar="FILE", help="Draw the heat map of time by distance.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Allow an output to replace an input.")] = False,
-    queues: options.Queues = False,
     impedance: options.Impedance = True,
     queue_hours: options.QueueHours = 1.0,
     queue_k: Annotated[float, Option(metavar="K", help="The k of the queue term's f(n) = k n.")] = 1.0,
@@ -83,91 +92,107 @@ def evaluate(
 ) -> None:
     """Rate a network and name its weakest element.
 
+    A study file gives the settings, which flags override, and its scenarios are set side by side.
+
     Writes .gpkg, .geojson, .shp, .fgb, .kml, .parquet, .csv, .xlsx, .graphml, .json, .html, .png, .svg and .pdf.
     Exit status: 0 evaluated, 1 the target is missed, 2 bad input.
     """
-    from corridor.api.arguments import letter
-    from corridor.report.result_files import to_json
-    from corridor.report.summary import summary
+    from corridor.api.studies.reading import STUDY_SUFFIX
+    from corridor.report.files import check_target
 
-    goal = DEFAULT_TARGET if target is None else target
-    letter(goal)  # A wrong one is refused before the work starts.
     outputs = _outputs(output, strip, heatmap)
-    file_options = options.file_options(
-        layer=layer, crs=crs, column=column, encoding=encoding, decimal=decimal, date_order=date_order
-    )
+    if save_study is not None:
+        check_target(save_study, [STUDY_SUFFIX])
 
-    with console.progress() as progress:
-        source: NetworkSource = network
-        selects_roads = bool(bbox or ref or trunk or mainline or ramps or snap != options.DEFAULT_SNAP_M)
-        if selects_roads:
-            source = corridor.import_network(
-                network,
-                bbox=options.bounding_box(bbox),
-                ref=ref,
-                trunk=trunk,
-                mainline=mainline,
-                ramps=ramps,
-                snap_m=snap,
-                options=file_options,
-                progress=progress,
-            )
+    # The settings are taken from the context, which alone knows whether a flag was given or left at its default.
+    as_written, overrides = study_and_overrides(network, context)
+    study = as_written.with_overrides(overrides)
 
-        result = corridor.evaluate(
-            source,
-            demand,
-            method,
-            counts=options.count_files(counts),
-            speeds=options.count_files(speeds),
-            events=events,
-            stations=stations,
-            counts_at=options.counts_at(counts_at),
-            keep_suspect=keep_suspect,
-            queues=queues,
-            impedance=impedance,
-            queue_hours=queue_hours,
-            queue_k=queue_k,
-            queue_density=queue_density,
-            parameters=parameters,
-            defaults=options.assignments("default", default),
-            units=units,
-            per_period=per_period,
-            period_minutes=period_minutes,
-            between=between or None,
-            average=average,
-            design_hour_factor=design_hour_factor,
-            direction_factor=direction_factor,
-            nth_hour=nth_hour,
-            options=file_options,
-            progress=progress,
-        )
-        _check_outputs(result, outputs, overwrite)
-        worksheets = {segment_id: result.explain(segment_id) for segment_id in explain or ()}
-
-        tables = {}
-        if route or _is_one_hcm_facility(result):
-            tables["route"] = result.route(*route or ())
-        if headroom or growth is not None:
-            tables["headroom"] = result.headroom(goal, growth_pct=growth, base_year=base_year)
-        if hidden:
-            tables["hidden"] = result.hidden(goal)
-        if fixes:
-            tables["fixes"] = result.fixes(goal)
-
-        for path, kind in outputs:
-            result.write(path, kind=kind, route=route, tables=tables, overwrite=overwrite)
-
-    console.warn(result.warnings)
-    if json:
-        print(to_json(result._tables, tables, worksheets))
+    if study.scenarios and scenario is None:
+        runs = _evaluate_all(as_written, overrides, outputs, json, overwrite)
     else:
-        sections = [_section(name, table, goal.upper()) for name, table in tables.items()]
-        print("\n\n".join([summary(result._tables, sections), *worksheets.values()]))
+        chosen = study.scenario(scenario)
+        runs = [_evaluate_one(study, chosen, outputs, json, overwrite)]
+        study = study.of_one_scenario(chosen)
 
     for path, _ in outputs:
         console.tell(f"Wrote {path}")
-    if target is not None:
-        _exit_if_missed(result, target)
+    if save_study is not None:
+        _save(study, save_study)
+
+    _exit_if_missed(runs)
+
+
+def _evaluate_one(
+    study: "StudyFile", scenario: "Scenario", outputs: list[Output], json: bool, overwrite: bool
+) -> "Run":
+    from corridor.api.studies.running import Runner
+    from corridor.report.result_files import to_json
+    from corridor.report.summary import summary
+
+    with console.progress() as progress:
+        runner = Runner(study, progress)
+        runner.check(scenario)
+        run = runner.run(scenario)
+
+        result = run.result
+        _check_outputs(outputs, result._tables.inputs, result._study.net.lines is not None, overwrite)
+        for path, kind in outputs:
+            result.write(path, kind=kind, route=run.route, tables=run.tables, overwrite=overwrite)
+
+    console.warn(result.warnings)
+    if json:
+        print(to_json(result._tables, run.tables, run.worksheets))
+    else:
+        sections = [_section(name, table, run.goal) for name, table in run.tables.items()]
+        print("\n\n".join([summary(result._tables, sections), *run.worksheets.values()]))
+
+    return run
+
+
+def _evaluate_all(
+    study: "StudyFile", overrides: "Values", outputs: list[Output], json: bool, overwrite: bool
+) -> list["Run"]:
+    from corridor.api.study import STUDY_FORMATS, rate_scenarios
+    from corridor.report.study_answer import study_summary
+    from corridor.report.study_files import study_json
+
+    for path, _ in outputs:
+        if not path.lower().endswith(STUDY_FORMATS):
+            raise corridor.CorridorError(
+                f"{path} can hold only one scenario. Give --scenario NAME, or write {', '.join(STUDY_FORMATS)}."
+            )
+
+    with console.progress() as progress:
+        result = rate_scenarios(study, overrides, None, progress)
+        has_lines = any(each._study.net.lines is not None for each in result.results.values())
+        _check_outputs(outputs, result._inputs, has_lines, overwrite)
+        for path, _ in outputs:
+            progress(f"Writing {path}", 0)
+            result.write(path, overwrite=overwrite)
+
+    console.warn(result.warnings)
+    if json:
+        print(study_json(result._rated))
+        return result._runs
+
+    sections = []
+    for run in result._runs:
+        texts = [*(_section(name, table, run.goal) for name, table in run.tables.items()), *run.worksheets.values()]
+        sections += [f"In '{run.scenario.name}': {text}" for text in texts]
+
+    print(study_summary(result._rated.scenarios, result._rated.caption.get("title", ""), sections))
+    return result._runs
+
+
+def _save(study: "StudyFile", path: str) -> None:
+    from corridor.api.studies.saving import save_study
+
+    copy = save_study(study, Path(path))
+    if copy is not None:
+        console.warn([f"{path} held another study. That is kept as {copy}."])
+
+    console.tell(f"Wrote {path}")
 
 
 def _outputs(files: list[str] | None, strip: str | None, heatmap: str | None) -> list[Output]:
@@ -188,19 +213,15 @@ def _outputs(files: list[str] | None, strip: str | None, heatmap: str | None) ->
     return outputs
 
 
-def _check_outputs(result: "corridor.Result", outputs: list[Output], overwrite: bool) -> None:
+def _check_outputs(outputs: list[Output], inputs: tuple[str, ...], has_lines: bool, overwrite: bool) -> None:
     """Before any is written: none may be an input, or be a GIS format for a network without geometry."""
     from corridor.api.results import RESULT_FORMATS
     from corridor.report.files import check_target
     from corridor.report.write import require_geometry
 
-    protected = () if overwrite else result._tables.inputs
+    protected = () if overwrite else inputs
     for path, _ in outputs:
-        require_geometry(check_target(path, RESULT_FORMATS, protected), result._study.net.lines is not None)
-
-
-def _is_one_hcm_facility(result: "corridor.Result") -> bool:
-    return result._study.settings.is_hcm and len(result._study.net.roads) == 1
+        require_geometry(check_target(path, RESULT_FORMATS, protected), has_lines)
 
 
 def _section(name: str, table: "DataFrame", target: str) -> str:
@@ -230,11 +251,13 @@ def _section(name: str, table: "DataFrame", target: str) -> str:
     return f"Route\n{table_text(table, MOST_ROWS)}"
 
 
-def _exit_if_missed(result: "corridor.Result", target: str) -> None:
-    from corridor.api.arguments import letter
+def _exit_if_missed(runs: list["Run"]) -> None:
+    missing = [run for run in runs if run.misses]
+    for run in missing:
+        where = f" in '{run.scenario.name}'" if len(runs) > 1 else ""
+        console.tell(
+            f"The target {run.goal} is missed by {run.misses} of {len(run.result._study.net)} segments{where}."
+        )
 
-    worst_letters = result._study.los.max(axis=1)
-    missing = int((worst_letters > letter(target)).sum())
     if missing:
-        console.tell(f"The target {target.upper()} is missed by {missing} of {len(worst_letters)} segments.")
         raise Exit(TARGET_MISSED)

@@ -45,7 +45,9 @@ Method = Annotated[
 Impedance = Annotated[
     bool, Option("--impedance/--no-impedance", help="HBS: let queues worsen the junctions that they reach.")
 ]
-Queues = Annotated[bool, Option("--queues", help="Follow queues from period to period: length, speed and delay.")]
+Queues = Annotated[
+    bool, Option("--queues/--no-queues", help="Follow queues from period to period: length, speed and delay.")
+]
 QueueHours = Annotated[float, Option(metavar="H", help="The time that a queue has to grow; inf for the paper's term.")]
 Parameters = Annotated[
     list[str] | None, Option(metavar="FILE", help="Your own junction types or basic capacities. Repeatable.")

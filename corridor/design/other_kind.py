@@ -9,6 +9,7 @@ from corridor.arrays import Cells, Floats, Ints, Notes, is_stated, look_up
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.movements import ByMovement
 from corridor.demand.road_changes import RoadChanges
+from corridor.demand.scaled import Scaled
 from corridor.demand.source import Demand
 from corridor.network.model import NO_SEGMENT, CellValue, Changes, Network
 from corridor.schema import DIVERGE, MERGE, SEGMENT_COLUMNS, WEAVE
@@ -145,6 +146,8 @@ class OtherKind(Demand):
                 flows[row] = old.ramp_to_ramp[start - self._old_net.weaves.start]
             elif isinstance(self._old_demand, ByMovement):
                 flows[row] = self._old_demand.from_ramp_to_ramp(start, end, chosen)
+            elif isinstance(self._old_demand, Scaled) and isinstance(self._old_demand.unscaled, ByMovement):
+                flows[row] = self._old_demand.factor * self._old_demand.unscaled.from_ramp_to_ramp(start, end, chosen)
 
         return flows
 

@@ -1,0 +1,1 @@
+"""A study file: its keys, its scenarios, and running and saving them."""
