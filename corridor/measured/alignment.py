@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from corridor.arrays import Floats, is_stated, safe_divide, with_default
+from corridor.arrays import Floats, Mask, is_stated, safe_divide, with_default
 from corridor.errors import CorridorError
 from corridor.read.traffic.periods import Periods
-from corridor.schema import MINUTES_IN_A_DAY
+from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
 
 LEAST_COVERED = 0.5
 """A period has a speed if at least this share of it was measured."""
@@ -54,6 +54,12 @@ def _by_the_clock(speed_kmh: Floats, measured: Periods, rated: Periods, name: st
     measured_start = measured.clock
     rated_start = rated.clock
 
+    if measured.zone_minutes is not None and rated.zone_minutes is not None:
+        measured_start = measured_start - measured.zone_minutes
+        rated_start = rated_start - rated.zone_minutes
+    elif measured.has_dates and rated.has_dates:
+        measured_start, rated_start = _with_the_repeated_hour_apart(measured_start, rated_start)
+
     if measured.has_dates != rated.has_dates:
         if np.ptp(measured_start if measured.has_dates else rated_start) >= MINUTES_IN_A_DAY:
             raise CorridorError(
@@ -69,6 +75,26 @@ def _by_the_clock(speed_kmh: Floats, measured: Periods, rated: Periods, name: st
 
     is_covered = minutes >= LEAST_COVERED * rated.counted_minutes
     return np.where(is_covered, np.round(safe_divide(minutes, pace_minutes), 9), np.nan)
+
+
+def _with_the_repeated_hour_apart(measured: Floats, rated: Floats) -> tuple[Floats, Floats]:
+    """Where both clocks go back in the same night, all that follows is an hour later."""
+    days = [clock[_goes_back(clock)] // MINUTES_IN_A_DAY for clock in (measured, rated)]
+    for day in np.intersect1d(days[0], days[1])[::-1]:
+        measured = _an_hour_later_from_the_change(measured, day)
+        rated = _an_hour_later_from_the_change(rated, day)
+
+    return measured, rated
+
+
+def _goes_back(clock: Floats) -> Mask:
+    """The first period of an hour that comes for the second time."""
+    return np.asarray(np.diff(clock, prepend=-np.inf) <= 0)
+
+
+def _an_hour_later_from_the_change(clock: Floats, day: float) -> Floats:
+    has_changed = np.logical_or.accumulate(_goes_back(clock) & (clock // MINUTES_IN_A_DAY == day))
+    return np.asarray(clock + MINUTES_IN_AN_HOUR * has_changed)
 
 
 def _shared_minutes(start: Floats, minutes: Floats, rated_start: Floats, rated_minutes: Floats) -> csr_array:

@@ -11,6 +11,7 @@ from corridor.demand.counts.speed_check import check_speeds
 from corridor.demand.station_speeds import StationSpeeds
 from corridor.demand.stations.places import StationPlace
 from corridor.errors import CorridorError, Log, listing
+from corridor.measured import doubts
 from corridor.measured.alignment import in_periods, mean_over_time
 from corridor.measured.speeds import SHORTEST_SERIES, Detectors, MeasuredSpeeds, free_speeds
 from corridor.methods.hbs.for_queues import free_speed_kmh, has_no_stated_speed
@@ -34,20 +35,26 @@ def load_speeds(given: StationSpeeds, rated: Periods, options: PeriodOptions, lo
     segments = np.array(sorted(by_segment))
     speed_kmh = np.array([by_segment[segment] for segment in segments])
     free_kmh, takes_the_stated = free_speeds(speed_kmh, free_speed_kmh(net)[segments])
+    doubts.warn_of_another_unit(net, given.name, segments, speed_kmh, log)
 
+    statements = []
     if options.average and len(given.periods) > 1:
         chosen = given.periods.between(*options.between) if options.between else np.arange(len(given.periods))
         speed_kmh = mean_over_time(speed_kmh[:, chosen], given.periods.take(chosen))
         log.warn(f"{given.name}: --average rates the mean speeds, in which a short queue does not show.")
     else:
         speed_kmh = in_periods(speed_kmh, given.periods, rated, given.name)
+        doubts.warn_of_times_in_utc(given.name, given.periods, rated, log)
+        statements += doubts.statements_on_other_lengths(given.periods, rated)
 
     is_used = is_stated(speed_kmh).any(axis=1)
     if not is_used.any():
         return _none_can_be_used(given, "none is of the periods that are rated", log)
 
+    doubts.warn_of_periods_without_speeds(given.name, speed_kmh, rated, log)
+
     detectors = Detectors(segments[is_used], speed_kmh[is_used], free_kmh[is_used])
-    statements = _say_where_the_free_speed_is_not_measured(net, given.name, detectors, takes_the_stated[is_used], log)
+    statements += _say_where_the_free_speed_is_not_measured(net, given.name, detectors, takes_the_stated[is_used], log)
     return LoadedSpeeds(MeasuredSpeeds(net, given.name, detectors), statements)
 
 

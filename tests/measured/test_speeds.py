@@ -322,3 +322,50 @@ def test_sr57_names_the_sr91_exit(command):
     heads = [row["id"] for row in bottlenecks if row["delay_h"]]
     assert ids[0] in labelled[0] and set(heads) & set(labelled[1])
     assert ids[: len(heads)] == heads and not {"on-SR91W", "on-SR91E"} & set(heads)
+
+
+def test_periods_without_any_speed_are_named():
+    early = QUEUE[QUEUE["period"] < "09:00"]
+    assert warned(corridor.evaluate(table(ROAD), counts=COUNTS, speeds=early), "no speed in 4 of the 16 periods: 09:00")
+    assert not corridor.evaluate(table(ROAD), counts=COUNTS, speeds=QUEUE).warnings
+
+
+def test_speeds_in_the_other_unit_get_a_warning():
+    really_mph = QUEUE.assign(speed_kmh=QUEUE["speed_kmh"] / 1.609)
+    really_kmh = QUEUE.rename(columns={"speed_kmh": "speed_mph"})
+
+    assert warned(corridor.evaluate(table(ROAD), speeds=really_mph), "hardly passes 62 km/h")
+    assert warned(corridor.evaluate(table(ROAD), speeds=really_kmh), "runs at 161 km/h")
+
+
+def slow_periods(count_times, speed_times, first_skipped=0):
+    """The jam is in the 5th to the 8th period."""
+    figures = series(100, 40) + np.arange(len(PERIODS)) / 10
+    result = corridor.evaluate(
+        table(ROAD),
+        counts=long("volume", count_times, c=series(3000) + np.arange(len(PERIODS))),
+        speeds=long("speed_kmh", speed_times, c=figures)[first_skipped:],
+    )
+    return result, list(np.flatnonzero(result.periods.query("id == 'c'")["slow"]))
+
+
+@pytest.mark.parametrize("zone", ["Europe/Berlin", "America/St_Johns"])
+def test_speeds_in_utc_meet_counts_in_local_time(zone):
+    times = pd.date_range("2031-06-03 06:00", periods=len(PERIODS), freq="15min", tz=zone)
+    in_utc = [time.isoformat() for time in times.tz_convert("UTC")]
+
+    assert slow_periods([time.isoformat() for time in times], in_utc)[1] == [4, 5, 6, 7]
+    assert warned(slow_periods(list(times.strftime("%Y-%m-%d %H:%M")), in_utc)[0], "one is in UTC")
+
+
+@pytest.mark.parametrize("spelling", ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S%z"])
+def test_a_jam_in_the_hour_that_comes_twice_stays_in_its_own(spelling):
+    times = pd.date_range("2031-10-26 01:00", periods=len(PERIODS), freq="15min", tz="Europe/Berlin")
+    texts = list(times.strftime(spelling))
+    assert slow_periods(texts, texts, first_skipped=1)[1] == [4, 5, 6, 7]
+
+
+def test_speeds_of_shorter_periods_are_said_to_be_averaged():
+    hourly = long("volume", ["06:00", "07:00", "08:00", "09:00"], c=3000)
+    result = corridor.evaluate(table(ROAD), counts=hourly, speeds=QUEUE)
+    assert any("speeds of 15 minutes are averaged over periods of 60" in text for text in result.assumptions)

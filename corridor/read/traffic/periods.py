@@ -1,15 +1,19 @@
 """The periods of a study: their names, starts and lengths."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Cells, Floats, Ints, Mask, object_array
+from corridor.arrays import Cells, Floats, Ints, Mask, object_array, where_true
 from corridor.errors import CorridorError
 from corridor.read.traffic.times import parse_moments
 from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
+
+ZONE = re.compile(r":\d\d(?P<hours>[+-]\d\d):(?P<minutes>\d\d)$")
+"""At the end of a period's name."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,23 @@ class Periods:
     @property
     def has_dates(self) -> bool:
         return self.clock is not None and bool(self.clock.max() > 2 * MINUTES_IN_A_DAY)
+
+    @cached_property
+    def zone_minutes(self) -> Floats | None:
+        """By how much each period's time is ahead of UTC; None unless they all name their zone."""
+        if self.clock is None:
+            return None
+
+        ahead = []
+        for period in range(len(self)):
+            zone = ZONE.search(self.text(period))
+            if zone is None:
+                return None
+
+            minutes = abs(int(zone["hours"])) * MINUTES_IN_AN_HOUR + int(zone["minutes"])
+            ahead.append(-minutes if zone["hours"].startswith("-") else minutes)
+
+        return np.array(ahead, float)
 
     @property
     def minutes(self) -> float | None:
@@ -86,7 +107,33 @@ class Periods:
             if self.text(period) == wanted:
                 return period
 
+        starting = self._starting_at(wanted)
+        if len(starting) == 1:
+            return int(starting[0])
+        if len(starting) > 1:
+            raise CorridorError(f"Several periods start at '{wanted}'. Name one, such as '{self.text(starting[0])}'.")
+
         raise CorridorError(f"There is no period '{wanted}'. They run from '{self.text(0)}' to '{self.text(-1)}'.")
+
+    def _starting_at(self, time: str) -> list[int]:
+        """However the time is spelled. One without a date holds on every day."""
+        try:
+            moment = parse_moments([time], None, "period")[0]
+        except CorridorError:
+            # The day or the month could come first.
+            return []
+
+        if self.clock is None or moment is None:
+            return []
+
+        if moment.day is None:
+            starts_then = (self.clock - moment.minute) % MINUTES_IN_A_DAY == 0
+        else:
+            starts_then = self.clock == moment.day * MINUTES_IN_A_DAY + moment.minute
+        if moment.offset is not None and self.zone_minutes is not None:
+            starts_then &= self.zone_minutes == moment.offset
+
+        return where_true(starts_then)
 
     def between(self, start: str, end: str) -> Ints:
         """The periods that begin from `start` on and before `end`. Bare times select on every day."""
