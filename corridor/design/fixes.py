@@ -10,7 +10,7 @@ from corridor.arrays import Floats
 from corridor.demand.source import Demand, SomePeriods
 from corridor.design.fit.roles import is_edge, is_fitted, roomier_delay_h
 from corridor.design.measures import Measure, Size, measures
-from corridor.errors import Log
+from corridor.errors import Log, listing
 from corridor.methods.base import figure_at
 from corridor.network.model import NO_SEGMENT, CellValue, Changes, Network, Spelling
 from corridor.result.queue_study import QueueStudy, study_of
@@ -95,7 +95,7 @@ def _row(study: Study, bottleneck: int, outcome: Outcome) -> dict[str, object]:
     return {
         "id": net.ids[bottleneck],
         "los_before": LETTERS[study.caused.worst_letter[bottleneck]],
-        "measure": outcome.measure.name,
+        "measure": _full_name(study, bottleneck, outcome.measure),
         "meets_target": outcome.meets_target,
         "lane_km": outcome.measure.lane_km,
         "x": outcome.x,
@@ -106,6 +106,14 @@ def _row(study: Study, bottleneck: int, outcome: Outcome) -> dict[str, object]:
         "takes_over": None if outcome.takes_over == NO_SEGMENT else net.ids[outcome.takes_over],
         "changes": _in_the_graphs_terms(net, outcome.measure.changes),
     }
+
+
+def _full_name(study: Study, bottleneck: int, measure: Measure) -> str:
+    """A lane runs to the next junctions. If it so widens a costlier head, the saving may be due to that alone."""
+    delay_h = _delay_by_head(study)
+    costlier = [name for name in measure.changes if delay_h[study.net.index[name]] > delay_h[bottleneck]]
+    unnamed = [name for name in costlier if f" at {name} " not in measure.name]
+    return f"{measure.name}, over {listing(unnamed, 2)} too" if unnamed else measure.name
 
 
 def _put_in_the_ranges(table: pd.DataFrame, study: QueueStudy, outcomes: list[Outcome]) -> None:

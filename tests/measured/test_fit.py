@@ -191,6 +191,10 @@ def test_a_saving_is_a_range_by_fixes_and_by_compare(valley):
     fix = fixes[(fixes["id"] == "viaduct") & fixes["measure"].str.startswith("another through lane")].iloc[0]
     assert fix["delay_saved_low_h"] > 0.9 * delay(before)
 
+    # The ford has no queue of its own: its lane saves delay only as it runs over the viaduct.
+    assert "another through lane, over viaduct too" in set(fixes.loc[fixes["id"] == "ford", "measure"])
+    assert "viaduct" not in fix["measure"]
+
     graph = corridor.read_network(valley[0].segments)
     nx.set_node_attributes(graph, fix["changes"])
     comparison = corridor.compare(before, corridor.evaluate(graph, valley[0].demand, queues=True))
