@@ -89,6 +89,7 @@ def closures(
     max_queue_m: float | None = None,
     max_delay_h: float | None = None,
     zone: Mapping[str, object] | None = None,
+    events: TableSource | None = None,
     counts: TableSources | None = None,
     stations: TableSources | None = None,
     counts_at: str | Mapping[str, str] | None = None,
@@ -111,6 +112,7 @@ def closures(
         max_queue_m: The most queue that a good window adds.
         max_delay_h: The most vehicle-hours that it adds. Without either limit, it adds none.
         zone: The work zone's details, as in a table of events: {"barrier": "concrete", "speed_limit_kmh": 80}.
+        events: What happens anyway, with and without the closure. That closes lanes among those which they leave open.
 
     Raises:
         CorridorError: With every fault found in the input.
@@ -127,6 +129,7 @@ def closures(
             graph,
             demand,
             method,
+            events=events,
             counts=counts,
             stations=stations,
             counts_at=counts_at,

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 def simulate(
     network: Annotated[str, Argument(metavar="NETWORK", help="A segment table, or anything that import takes.")],
     demand: options.Demand = None,
+    events: options.Events = None,
     counts: options.Counts = None,
     speeds: options.Speeds = None,
     stations: options.Stations = None,
@@ -89,6 +90,7 @@ def simulate(
             source,
             demand,
             method,
+            events=events,
             counts=options.count_files(counts),
             speeds=options.count_files(speeds),
             stations=stations,

@@ -77,7 +77,7 @@ def _at_one_time(events: list[Event], site: Site, lanes: int, is_night: bool | N
         worst = _worst(rivals, found_open)
         factors = rivals[worst]
 
-        notes = [f"{worst.title} in this period", *factors.notes]
+        notes = [_note_on(worst, factors), *factors.notes]
         if len(rivals) > 1:
             notes.append("events of one kind overlap: the worst holds")
         if len(rivals) > 1 and kind != WEATHER:
@@ -100,6 +100,16 @@ def _at_one_time(events: list[Event], site: Site, lanes: int, is_night: bool | N
 def _worst(rivals: dict[Event, Factors], lanes: int) -> Event:
     """The one that leaves the least capacity, and of those the slowest."""
     return min(rivals, key=lambda event: (rivals[event].caf * (lanes - event.lanes_closed), rivals[event].saf))
+
+
+def _note_on(event: Event, factors: Factors) -> str:
+    """It tells where the factors come from that the method's own notes speak of."""
+    is_lowered = {"lanes": event.lanes_closed > 0, "caf": factors.caf < 1, "saf": factors.saf < 1}
+    lowered = [name for name in is_lowered if is_lowered[name]]
+    if not lowered:
+        return f"{event.title} in this period"
+
+    return f"{', '.join(lowered)} lowered by the {event.title} in this period"
 
 
 def _heading(event: Event) -> str:

@@ -2,6 +2,7 @@
 
 from corridor.arrays import Mask, is_stated
 from corridor.errors import listing
+from corridor.events.with_events import WithEvents
 from corridor.network.model import Network
 from corridor.result.study import Study
 from corridor.schema import METHOD_COLUMNS, PERIOD_FACTORS, QUEUES
@@ -70,7 +71,15 @@ def ignored_input_warnings(study: Study) -> list[str]:
             segments = listing(net.ids[net.in_users_order(states_it)])
             warnings.append(f"The simulation ignores {name} ({segments}). {consequence}")
 
-    series = [f"{net.ids[cell.segment]}:{cell.column}" for cell in study.demand.road_changes.series]
+    demand = study.demand
+    if isinstance(demand, WithEvents):
+        if demand.notes_on_events and len(study.periods) > 1:
+            warnings.append(f"The simulation ignores the events: its road is the same in all periods. {consequence}")
+        elif demand.notes_on_events:
+            warnings.append("Of the events, the simulation has only the closed lanes, for the whole of their segments.")
+        demand = demand.without_events
+
+    series = [f"{net.ids[cell.segment]}:{cell.column}" for cell in demand.road_changes.series]
     if series and len(study.periods) > 1:
         warnings.append(
             f"The simulation ignores the demand's {listing(series, len(series))}: its road is the same in all periods. "

@@ -135,3 +135,15 @@ def test_the_command(command):
     assert status == 0 and len(starts) == len(pd.read_csv("all.csv")) == 24
     assert (starts[22]["verdict"], starts[7]["verdict"]) == ("ok", "over")
     assert "804.7 m" in Path("chart.svg").read_text(encoding="utf-8")
+
+
+def test_a_closure_in_the_rain_that_falls_anyway():
+    rain = pd.DataFrame([{"id": "site", "start": "07:00", "end": "08:00", "event": "heavy_rain"}])
+    demand = hourly(3900, 3900, 3000, 3000)
+    assert 0.88 * ZONE_VPH < 3900 < ZONE_VPH
+
+    stored = 3900 - 0.93 * 0.88 * ZONE_VPH
+    hours_to_clear = stored / (0.93 * 6900 - 3000)
+    added = closures(demand, events=rain).table["added_delay_h"]
+    assert list(added) == [0, pytest.approx(stored * (1 + hours_to_clear) / 2, rel=0.005), 0, 0]
+    assert not closures(demand).table["added_delay_h"].any()

@@ -270,3 +270,21 @@ def test_the_commands(command):
     assert status == 0 and "meadow" in out and "worse" in out
     status, _, err = command("evaluate", *road, "--events", "events.csv", "-o", "events.csv")
     assert status == 2 and "is an input" in err
+
+
+def test_the_note_says_what_an_event_lowers():
+    result = rated(["b,07:00,07:15,incident,1", ",07:15,07:30,heavy_rain,"])
+    assert "lanes, caf lowered by the incident in this period" in result.explain("b", "07:00")
+    assert "caf, saf lowered by the heavy rain in this period" in result.explain("b", "07:15")
+
+
+def test_a_period_is_found_however_its_time_is_spelled():
+    result = rated([], periods=["7:00", "7:30"])
+    assert result.explain("b", "7:30") == result.explain("b", "7:30 am") == result.explain("b", "07:30")
+    assert "no period '7:45'" in refusal(result.explain, "b", "7:45")
+
+    dated = rated([], periods=DATED)
+    assert dated.explain("b", "1:00") == dated.explain("b", "04.03.2025 1:00") == dated.explain("b", DATED[2])
+
+    two_days = rated([], periods=list(pd.date_range("2025-03-03", periods=30, freq="h")))
+    assert "Several periods start at '1:00'" in refusal(two_days.explain, "b", "1:00")

@@ -239,3 +239,24 @@ def test_keep_loses_nothing_of_the_users(tmp_path):
     assert [path.name for path in tmp_path.glob("seed2*")] == ["seed2.rou.xml"]
 
     assert "is not a folder" in refusal(corridor.simulate, merge_road(), keep=tmp_path / "notes.txt" / "project")
+
+
+def test_a_lane_that_an_event_closes_is_simulated_in_a_single_period():
+    road = table("id,kind,lanes,length_m,volume\nwest,basic,2,600,3200\nsite,basic,2,200,\neast,basic,2,200,")
+    events = table("id,event,lanes_closed\nsite,work_zone,1")
+    found = corridor.simulate(road, events=events, **QUICK)
+
+    assert found.segments.loc["site", "los"] == "F"
+    assert found.segments.loc["site", "served"] < 3600 / 1.35
+    assert warned(found, "has only the closed lanes") and warned(found, "ignores period_caf")
+
+
+def test_events_by_period_are_said_to_be_ignored():
+    road = table("id,kind,lanes,length_m\nwest,basic,2,600\nsite,basic,2,200")
+    counts = table("id,period,volume,speed_kmh\nwest,07:00,2000,110\nwest,07:05,2000,105")
+    events = table("id,start,end,event,lanes_closed\nsite,07:05,07:10,incident,1")
+    found = corridor.simulate(road, counts=counts, events=events, seeds=1)
+
+    site = found.periods.query("id == 'site'")
+    assert list(site["wave_served"] < 1500) == [False, True]
+    assert warned(found, "ignores the events") and not warned(found, "the demand's")
