@@ -92,6 +92,26 @@ class Section(NamedTuple):
 
     title: str
     lines: list[str]
+    """The report sets their equations as mathematics. So a line that holds a user's text must come from `quoting`."""
+
+
+class QuotingLine(str):
+    """A line of a worksheet that knows which part of it is a user's text, such as an id."""
+
+    before: str
+    quoted: str
+    after: str
+
+
+def quoting(before: str, quoted: str, after: str = "") -> str:
+    line = QuotingLine(before + quoted + after)
+    line.before, line.quoted, line.after = before, quoted, after
+    return line
+
+
+def verbatim(text: str) -> str:
+    """A line of which any part may be a user's text."""
+    return quoting("", text)
 
 
 @dataclass(frozen=True)

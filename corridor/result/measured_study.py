@@ -23,7 +23,7 @@ from corridor.measured.heads import MeasuredHeads
 from corridor.measured.jams import Jams
 from corridor.measured.speeds import SLOW_SHARE, MeasuredSpeeds, SpeedField
 from corridor.measured.storage import delayed_vehicles
-from corridor.methods.base import Blame, Section, Settings, as_column
+from corridor.methods.base import Blame, Section, Settings, as_column, quoting
 from corridor.methods.csn_73_6110 import CSN_NOTE, csn_letters
 from corridor.methods.letters import UNRATED, F
 from corridor.methods.registry import METHODS
@@ -237,7 +237,8 @@ class MeasuredStudy(Study):
         if self.is_slow[segment, period]:
             by_the_manual = self.los_isolated[segment, period]
             instead = "" if by_the_manual == UNRATED else f", where the flow alone gives {LETTERS[by_the_manual]}"
-            lines.append(f"It is slow: LOS F{instead}. The queue's head is {self.net.ids[seen.head[segment, column]]}.")
+            head = self.net.ids[seen.head[segment, column]]
+            lines.append(quoting(f"It is slow: LOS F{instead}. The queue's head is ", head, "."))
         if seen.delay_h[segment, column] > 0:
             lines.append(f"delay = flow * length * (1/speed - 1/S_c) * hours = {seen.delay_h[segment, column]:.1f} h")
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from corridor.arrays import Cells, Ints
-from corridor.methods.base import Rating, Section, figure_at
+from corridor.methods.base import Rating, Section, figure_at, quoting
 from corridor.methods.letters import UNRATED
 from corridor.queues.speeds import COVERED_FOR_F, Met
 from corridor.schema import LETTERS, MINUTES_IN_AN_HOUR
@@ -74,7 +74,7 @@ class QueueWorksheets:
         lines.append(f"drivers meet LOS {LETTERS[self._rating.los[cell]]}")
         blame = self._rating.blame
         for cause in blame.cause[(blame.segment == segment) & (blame.period == column)]:
-            lines.append(f"The cause is {self._study.net.ids[cause]}.")
+            lines.append(quoting("The cause is ", self._study.net.ids[cause], "."))
 
         return lines
 

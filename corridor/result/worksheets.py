@@ -6,7 +6,7 @@ import numpy as np
 
 from corridor.arrays import Ints
 from corridor.demand.flows import Flows
-from corridor.methods.base import Section, figure_at
+from corridor.methods.base import Section, figure_at, quoting, verbatim
 from corridor.methods.letters import UNRATED, ratio_text
 from corridor.network.model import Network
 from corridor.read.roads.segment_table import is_given
@@ -48,14 +48,14 @@ def worksheets(tables: Tables, segments: Ints, periods: Ints) -> Iterator[tuple[
             cause = columns["cause"][row]
             is_slow = "slow" in columns and columns["slow"][row]
             if is_rated and cause != net.ids[segment] and not study.settings.queues and not is_slow:
-                sections[-1].lines.append(f"The cause is {cause}, whose queue is the most likely.")
+                sections[-1].lines.append(quoting("The cause is ", str(cause), ", whose queue is the most likely."))
 
             if snapshot.measured is not None:
                 sections += snapshot.measured.worksheet(segment, column)
 
             notes = str(columns["notes"][row])
             if notes:
-                sections.append(Section("Assumptions", notes.split("; ")))
+                sections.append(Section("Assumptions", [verbatim(note) for note in notes.split("; ")]))
 
             yield position, sections
 
@@ -76,7 +76,7 @@ def _layout_lines(study: Study, net: Network, segment: int, period: int) -> list
         if name not in SHOWN_ELSEWHERE and is_given(value):
             stated.append(f"{name} = {value}" if isinstance(value, str) else f"{name} = {value:g}")
 
-    return [", ".join(parts) for parts in (layout, links, stated) if parts]
+    return [verbatim(", ".join(parts)) for parts in (layout, links, stated) if parts]
 
 
 def _flow_lines(net: Network, flows: Flows, segment: int, column: int) -> list[str]:

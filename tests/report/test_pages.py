@@ -53,14 +53,14 @@ def test_the_report_works_offline_in_a_browser(has_geometry, tmp_path):
         line = page.locator(f'path[data-id="{markup_id}"]')
         line.click(force=True)
         assert page.inner_text("#worksheet").startswith(markup_id)
-        assert "x = 2700.0 / 3600 = 0.750" in page.inner_text("#worksheet")
+        assert page.locator("#worksheet mfrac").first.locator("mn").all_text_contents() == ["2700.0", "3600"]
         assert page.locator("b").count() == 0
 
         page.click("#segments th:text-is('id')")
         assert page.inner_text("#segments tbody tr td:nth-child(2)") == markup_id
 
         page.click("#segments tr[data-id='E-entry']")
-        assert "x_junction = ((" in page.inner_text("#worksheet")
+        assert "xjunction=((" in page.text_content("#worksheet")
 
         page.fill("#period", "0")
         assert page.inner_text("#period-name") == "night"

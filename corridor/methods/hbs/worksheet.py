@@ -7,7 +7,7 @@ import numpy as np
 
 from corridor.arrays import Floats, Ints, Objects
 from corridor.demand.flows import Flows
-from corridor.methods.base import Queues, Rating, Section, figure_at
+from corridor.methods.base import Queues, Rating, Section, figure_at, quoting
 from corridor.methods.hbs.checks import Checks, CurveCheck, Ratios
 from corridor.methods.hbs.equations import TRUCK_PCE, queue_growth
 from corridor.methods.hbs.impedance import LEAST_STORAGE, Impedance
@@ -109,7 +109,7 @@ class Worksheets:
         ramp_term = f"({check.q_ramp[row, period]:.1f} / {junction_type.c_ramp * factor:.0f})^{a:g}"
         main_term = f"({check.q_main[row, period]:.1f} / {junction_type.c_main * factor:.0f})^{b:g}"
         return [
-            f"{exponents}, {capacities} (source: {junction_type.source})",
+            quoting(f"{exponents}, {capacities} (source: ", junction_type.source, ")"),
             *self._factors(junction, period),
             f"{name} = ({ramp_term} + {main_term})^(1/{c:g}) = {ratio_text(check.x[row, period], DIGITS)}",
         ]
@@ -241,7 +241,7 @@ class Worksheets:
             figures += [f"m = {mean[0]:.1f}", f"s = {spread[0]:.1f}"]
         figures.append(f"P = {queues.probability[queue]:.4f}")
 
-        return f"from {name}: {', '.join(figures)}"
+        return quoting("from ", name, f": {', '.join(figures)}")
 
     # The letter
 

@@ -12,7 +12,7 @@ import numpy as np
 from corridor.arrays import Floats, Ints, Mask, Notes, is_stated, safe_divide, where_true
 from corridor.demand.flows import Flows
 from corridor.errors import Log, listing, suggestion
-from corridor.methods.base import as_column, figure_at, on_all_segments
+from corridor.methods.base import as_column, figure_at, on_all_segments, quoting
 from corridor.methods.hcm.basic import SLOWEST_MPH, Road
 from corridor.methods.letters import TOLERANCE, figure_text
 from corridor.network.model import NO_SEGMENT, CellValue, Network
@@ -332,6 +332,7 @@ class ManagedLanes:
         name = self._net.ids[self._beside[row]] if self._has_a_row_beside[row] else "as stated"
         state = "over capacity" if np.isinf(density) else f"{figure_text(density, 1, [FRICTION_DENSITY])} pc/mi/ln"
         if not figures["I_c"]:
-            return f"beside it, {name}: {state}, not over {FRICTION_DENSITY}, so S_3 = 0"
+            return quoting("beside it, ", name, f": {state}, not over {FRICTION_DENSITY}, so S_3 = 0")
 
-        return f"beside it, {name}: {state}, so friction: S_3 = (c/K - c/K_f) r^2 = {figures['S_3']:.2f} mi/h"
+        friction = f"S_3 = (c/K - c/K_f) r^2 = {figures['S_3']:.2f} mi/h"
+        return quoting("beside it, ", name, f": {state}, so friction: {friction}")

@@ -7,7 +7,7 @@ import numpy as np
 
 from corridor.arrays import Floats, Mask, Objects
 from corridor.demand.flows import Flows
-from corridor.methods.base import Section, figure_at
+from corridor.methods.base import Section, figure_at, quoting
 from corridor.methods.hcm.basic import Road
 from corridor.methods.hcm.facility import RECOVERY_PER_FOOT
 from corridor.methods.hcm.managed_lanes import WORKSHEET_TITLE
@@ -247,7 +247,7 @@ class Worksheets:
         for side, (neighbour, feet) in sides.items():
             if np.isfinite(feet):
                 name = self.segments.net.ids[neighbour]
-                lines.append(f"adjacent ramp {name}, {feet:.0f} ft {side}; it counts within L_EQ")
+                lines.append(quoting("adjacent ramp ", name, f", {feet:.0f} ft {side}; it counts within L_EQ"))
 
         return lines
 

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from corridor.arrays import Floats, Ints, where_true
-from corridor.methods.base import Section
 from corridor.methods.letters import RATIO_LIMITS, UNRATED, ratio_text
 from corridor.network.model import Network
 from corridor.report import palette
 from corridor.report.html.grid import Grid, grid_of
 from corridor.report.html.measured_data import MOST_CELLS, MeasuredData, measured_data
 from corridor.report.html.playback import Playback, playback, played_periods
+from corridor.report.html.worksheet_data import Forms, WorksheetSection
 from corridor.report.layout import Layout, lay_out, vertices_of
 from corridor.report.readable import (
     EMPTY_CELL,
@@ -101,9 +101,6 @@ TABLE_COLUMNS_OF_SPEEDS_ALONE = [
     "hours_f",
 ]
 
-COLUMN_GAP = "  "
-"""Parts the columns of a table in a worksheet."""
-
 WORKSHEET_DECIMALS = 3
 """Of the ratio in a worksheet's heading."""
 
@@ -123,13 +120,6 @@ The hundredths up to the largest ratio fill half a step. The rest is for the rat
 
 MapLine = list[list[float]]
 """Vertices as Leaflet takes them: north first, then east."""
-
-
-class WorksheetSection(TypedDict):
-    title: str
-    lines: list[str]
-    is_a_table: bool
-    """Its lines are aligned by spaces."""
 
 
 class Segment(TypedDict):
@@ -163,6 +153,8 @@ class Slider(TypedDict):
 
 class ScriptData(TypedDict):
     segments: list[Segment]
+    forms: list[str]
+    """The markup of the worksheets' lines. See worksheet_data.py."""
     table: Grid
     slider: Slider | None
     playback: Playback | None
@@ -206,8 +198,12 @@ def script_data(tables: Tables) -> ScriptData:
 
     table = tables.segments[filled_columns(tables.segments, columns)]
 
+    forms = Forms()
+    segments = _segments(tables, _map_lines(net, layout), forms)
+
     return ScriptData(
-        segments=_segments(tables, _map_lines(net, layout)),
+        segments=segments,
+        forms=forms.markup,
         table=grid_of(table, most_rows=len(table), headings=headings_of(tables)),
         slider=None if periods is None else _slider(study, periods),
         measured=measured,
@@ -239,7 +235,7 @@ def _map_line(vertices: Floats | None, decimals: int) -> MapLine | None:
     return north_first
 
 
-def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
+def _segments(tables: Tables, map_lines: list[MapLine | None], forms: Forms) -> list[Segment]:
     study = tables.study
     order = study.net.order
     worksheet_by_row = dict(worksheets(tables, order, study.worst_period[order]))
@@ -254,7 +250,7 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
         segment = order[row]
         is_rated = isinstance(result.get("los"), str)
         has_a_ratio = pd.notna(result.get("x"))
-        worksheet = [_worksheet_section(section) for section in worksheet_by_row[row]]
+        worksheet = [forms.section(section) for section in worksheet_by_row[row]]
         segments.append(
             Segment(
                 id=result["id"],
@@ -271,11 +267,6 @@ def _segments(tables: Tables, map_lines: list[MapLine | None]) -> list[Segment]:
         )
 
     return segments
-
-
-def _worksheet_section(section: Section) -> WorksheetSection:
-    is_a_table = len(section.lines) > 1 and all(COLUMN_GAP in line for line in section.lines)
-    return WorksheetSection(title=section.title, lines=section.lines, is_a_table=is_a_table)
 
 
 def _slider(study: Study, periods: Ints) -> Slider:

@@ -11,11 +11,26 @@ function showWorksheet(segment) {
     if (section.is_a_table) {
       worksheet.append(textElement("pre", section.lines.join("\n")));
     } else {
-      worksheet.append(...section.lines.map(line => textElement("p", line)));
+      worksheet.append(...section.lines.map(worksheetLine));
     }
   }
 
   worksheet.scrollTop = 0;
+}
+
+// Plain text, or one of our own forms with the figures and the user's text set into it as text.
+function worksheetLine(line) {
+  if (typeof line === "string") {
+    return textElement("p", line);
+  }
+
+  const [form, ...fillings] = line;
+  const paragraph = document.createElement("p");
+  paragraph.innerHTML = DATA.forms[form];
+  for (const [position, gap] of paragraph.querySelectorAll("mn, span").entries()) {
+    gap.textContent = fillings[position];
+  }
+  return paragraph;
 }
 
 // The id, the letter and the ratio.
