@@ -43,13 +43,13 @@ def start_checksums(inputs: Mapping[str, object]) -> Callable[[], dict[str, str]
         for source in sources:
             pending += _checksums_of(setting, source).items()
 
-    return cache(lambda: with_distinct_names((name, checksum()) for name, checksum in pending))
+    return cache(lambda: _with_distinct_names((name, checksum()) for name, checksum in pending))
 
 
-def with_distinct_names(checksums: Iterable[tuple[str, str]]) -> dict[str, str]:
+def _with_distinct_names(checksums: Iterable[tuple[str, str]]) -> dict[str, str]:
     """Different files of one name are numbered, in the order in which they were given.
 
-    >>> with_distinct_names([("a.csv", "12"), ("a.csv", "34"), ("a.csv", "12")])
+    >>> _with_distinct_names([("a.csv", "12"), ("a.csv", "34"), ("a.csv", "12")])
     {'a.csv': '12', 'a.csv (2)': '34'}
     """
     named: dict[str, str] = {}

@@ -160,6 +160,8 @@ def _name(tables: Tables) -> str:
     if "files" in tables.options:
         parts.append(str(tables.options["files"]))
     parts.append(str(tables.options["method"]))
+    if "scale" in tables.options:
+        parts.append(f"demand times {tables.options['scale']}")
     if "queues" in tables.options:
         parts.append("with queues")
 

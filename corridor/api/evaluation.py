@@ -111,8 +111,8 @@ def evaluate(
     method = None if method is None else one_of("--method", method, METHODS)
     queue_term = impedance_settings(queue_hours, queue_k, queue_density)
 
-    traffic = {"demand": demand, "counts": counts, "speeds": speeds, "stations": stations}
-    checksums = start_checksums({"network": graph, **traffic, "events": events, "parameters": parameters})
+    traffic = {"demand": demand, "events": events, "counts": counts, "speeds": speeds, "stations": stations}
+    checksums = start_checksums({"network": graph, **traffic, "parameters": parameters})
 
     log = Log()
     graph = load(graph, Selection(), options, log, progress)

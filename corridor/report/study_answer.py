@@ -25,11 +25,11 @@ X_WITH_QUEUES = (
 SCENARIO_HEADINGS = {
     "scenario": "scenario",
     "worst_los": "worst LOS",
+    "delay_h": "delay, h",
     "weakest": "weakest element",
     "x": "its x",
     "segments_f": "segments at F",
     "hours_f": "h with an F",
-    "delay_h": "delay, h",
 }
 
 
@@ -59,11 +59,19 @@ def _best_variant(base: RatedScenario, variants: list[RatedScenario]) -> str:
 
     rivals = [variant.name for variant in ranked[1:] if _may_do_as_well(variant, best)]
     if rivals:
-        is_a_range = best.saving and best.saving.delay_h and best.saving.delay_h[0] != best.saving.delay_h[1]
-        verb = "may gain" if is_a_range else "gains" if len(rivals) == 1 else "gain"
-        return f"{text}; {_quoted(rivals)} {verb} as much."
+        return f"{text}; {_quoted(rivals)} {_as_well(best, len(rivals))}."
 
     return f"{text}, which is the best of {len(variants)} variants."
+
+
+def _as_well(best: RatedScenario, rival_count: int) -> str:
+    least_h, most_h = (best.saving and best.saving.delay_h) or (0, 0)
+    if most_h < VISIBLE_DELAY_H:
+        return "does as well" if rival_count == 1 else "do as well"
+    if least_h < most_h:
+        return "may save as much"
+
+    return "saves as much" if rival_count == 1 else "save as much"
 
 
 def _benefit(scenario: RatedScenario) -> tuple[float, ...]:

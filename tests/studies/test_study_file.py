@@ -22,6 +22,7 @@ out,basic,2,1000,,,
 """
 DAY = "period,in,entry\n07:00,2000,600\n08:00,3000,1200\n09:00,1000,300\n"
 COUNTS = "id,volume\nin,1500\nout,1900\n"
+EVENTS = "id,event,lanes_closed\nout,incident,1\n"
 
 
 @pytest.fixture
@@ -29,7 +30,7 @@ def study(command):
     """Writes job/study.toml, beside the road and its traffic."""
     job = Path("job")
     job.mkdir()
-    for name, text in {"road.csv": ROAD, "day.csv": DAY, "counts.csv": COUNTS}.items():
+    for name, text in {"road.csv": ROAD, "day.csv": DAY, "counts.csv": COUNTS, "events.csv": EVENTS}.items():
         (job / name).write_text(text)
 
     def write(text, network='network = "road.csv"\n'):
@@ -68,6 +69,7 @@ def test_every_option_has_its_key():
         ('counts = "count*.csv"\nimpedance = false', "--counts job/counts.csv --no-impedance"),
         ('defaults = { grade_pct = 3 }\ndecimal = "."', "--default grade_pct=3 --decimal ."),
         ('growth_pct = 2\nbase_year = 2030\nexplain = "entry"', "--growth 2 --base-year 2030 --explain entry"),
+        ('counts = "counts.csv"\nevents = "events.csv"', "--counts job/counts.csv --events job/events.csv"),
         ('route = ["in", "out"]\nhidden = true\nfixes = true', "--route in out --hidden --fixes"),
     ],
 )

@@ -9,7 +9,7 @@ from typing import TypeVar, cast
 import pandas as pd
 
 from corridor.api.arguments import letter, paths, several
-from corridor.api.checksums import start_checksums, with_distinct_names
+from corridor.api.checksums import start_checksums
 from corridor.api.evaluation import evaluate
 from corridor.api.networks import import_network, load
 from corridor.api.results import Result
@@ -95,12 +95,12 @@ class Runner:
         if not (selection or changes or self._study.scenarios):
             return self._with_caption(_call(evaluate, source, **_keywords(values, options, progress)), scenario)
 
-        network_checksums = start_checksums({"network": source, "keep": selection.get("keep")})
+        checksums = start_checksums({key: values.get(key) for key in keys.all_keys() if keys.names_files(key)})
         changed = changed_network(self._graph(source, selection, options, progress), changes)
         result = _call(evaluate, changed.graph, **_keywords(values, options, progress))
 
         _warn_of_idle_changes(result, changed, values)
-        result = _recording_the_network(result, changed, selection, network_checksums)
+        result = _recording_the_network(result, changed, selection, checksums)
         return self._with_caption(result, scenario)
 
     def _graph(
@@ -202,7 +202,7 @@ def _road_selection(values: Values) -> Values:
 
 
 def _recording_the_network(
-    result: Result, changed: ChangedNetwork, selection: Values, network_checksums: Callable[[], dict[str, str]]
+    result: Result, changed: ChangedNetwork, selection: Values, checksums: Callable[[], dict[str, str]]
 ) -> Result:
     """`evaluate` saw only a graph. The result is to record the file, and what was done to it."""
     tables = result._tables
@@ -217,10 +217,6 @@ def _recording_the_network(
         options["segments"] = "; ".join(f"{segment_id}: {text}" for segment_id, text in changed.changes.items())
         statements.append(changed.statement())
 
-    def checksums() -> dict[str, str]:
-        _, *others = tables.checksums().items()  # The first is the graph's.
-        return with_distinct_names([*network_checksums().items(), *others])
-
     return Result(replace(tables, options=options, statements=statements, checksums=checksums))
 
 
@@ -231,7 +227,7 @@ def _recorded(value: object) -> str:
 def _warn_of_idle_changes(result: Result, changed: ChangedNetwork, values: Values) -> None:
     study = result._study
     volumes = [name for name in TRAFFIC_COLUMNS if name in changed.columns]
-    if volumes and ("demand" in values or "counts" in values):
+    if volumes and ("demand" in values or "counts" in values or "demand" in changed.graph.graph):
         study.warn(
             f"The study changes {listing(volumes)}, but {study.demand.name} overrides the network wherever it gives "
             "a figure. Change it there."

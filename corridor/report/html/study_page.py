@@ -22,6 +22,7 @@ from corridor.report.study_answer import (
 from corridor.report.study_files import RatedStudy
 from corridor.report.study_tables import RatedScenario, comparison_table, short_name, telling_first
 from corridor.report.templating import render
+from corridor.result.tables import checksum_settings
 from corridor.version import VERSION
 
 MOST_DATA_BYTES = 30_000_000
@@ -100,7 +101,7 @@ def study_html(study: RatedStudy) -> str:
         warnings=study.warnings,
         statements=[*study_statements(scenarios), *common_notes(scenarios)],
         version=VERSION,
-        checksums=study.checksums(),
+        checksums=checksum_settings(study.checksums()),
         credit="; ".join(dict.fromkeys(str(each["credit"]) for each in values.values() if each["credit"])),
         leaflet_js=first_values["leaflet_js"],
         leaflet_css=first_values["leaflet_css"],
