@@ -153,6 +153,7 @@ def test_the_report_switches_scenarios(study, tmp_path):
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
         page.emulate_media(media="print")
+        assert not page.locator("#switch").is_visible() and page.locator("#comparison .limits").is_visible()
         assert page.locator("section.scenario img.paper:visible").count() == len(NAMES)
 
 
