@@ -117,7 +117,7 @@ def with_an_option_for_each_file(arguments: list[str]) -> list[str]:
     'evaluate road.csv --counts a.csv --counts b.csv --json'
     """
     networks = _up_to_an_option(arguments[1:])
-    if not networks:
+    if not networks or arguments[0] == "nomograph":  # Its --speeds are two figures.
         return arguments
 
     may_lack_network_b = arguments[0] == "compare" and len(networks) == 1
