@@ -28,7 +28,7 @@ class Log:
 
         if self.error_lines:
             self.error_lines.append(line)
-        elif line.startswith(ERROR):
+        elif line.lower().startswith(ERROR):  # That of a wrong option has a capital.
             self.error_lines.append(line[len(ERROR) :])
         elif line.startswith(WARNING):
             self._feedback.pushWarning(line[len(WARNING) :])

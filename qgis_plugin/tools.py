@@ -45,7 +45,7 @@ class ImportRoads(Tool):
     HELP = (
         "Cuts raw roads into segments, ready to edit. It takes an OpenStreetMap file, a layer or table of links, "
         "FREEVAL's file or a GMNS folder.\n"
-        "Check the places in the layer <i>review</i>, fill in the table <i>demand</i>, and rate the network.\n"
+        "Check the places in the layer <i>review</i>, fill in <i>demand</i> or <i>movements</i>, and rate it.\n"
         "<code>corridor import --help</code> lists the further options, such as <code>--column lanes=NLANES</code>."
     )
 
@@ -82,9 +82,10 @@ class ImportRoads(Tool):
             feedback.pushWarning("This network is temporary: your edits end with QGIS. To keep them, import to a file.")
 
         layers = results.layers_in(path)
-        demand = Path(path).with_suffix(".demand.csv")
-        if demand.exists():
-            layers["demand"] = str(demand)
+        for name in ("demand", "movements"):
+            template = Path(path).with_suffix(f".{name}.csv")
+            if template.exists():
+                layers[name] = str(template)
 
         return layers
 

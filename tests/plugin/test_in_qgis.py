@@ -115,6 +115,15 @@ def test_all_input_errors_show_and_nothing_is_loaded(seen):
     assert found["layers"] == {}
 
 
+def test_edits_that_were_just_saved_are_rated(seen):
+    layers = seen("saved_and_still_editing")["rated"]["layers"]
+    assert column(layers["Rating: segments"], "volume")["west"] == 1234
+
+
+def test_a_wrong_option_is_named(seen):
+    assert "--nonsense" in seen("saved_and_still_editing")["wrong_option"]["errors"][0]
+
+
 def test_cancel_ends_the_process(seen):
     found = seen("cancelled")
     assert found["has_ended"] and not found["is_running"]
@@ -168,7 +177,7 @@ def test_a_closed_file_is_replaced_and_a_missed_target_still_loads(seen):
 def test_an_import_shows_its_progress_and_loads_the_template(seen):
     found = seen("imported")
     assert "Reading the roads" in found["tasks"]
-    assert {"roads: segments", "roads: demand"} <= set(found["layers"])
+    assert {"roads: segments", "roads: demand", "roads: movements"} <= set(found["layers"])
 
 
 @pytest.mark.parametrize(("file", "flag"), [("form", "metropolitan"), ("shapefile", "metro")])

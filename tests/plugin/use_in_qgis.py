@@ -5,6 +5,7 @@ It is run by QGIS's Python, in a folder that test_in_qgis.py has filled. Argumen
 
 import json
 import os
+import shutil
 import sys
 import time
 import traceback
@@ -17,6 +18,7 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsLayerTreeModel,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
@@ -24,14 +26,14 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerUtils,
 )
-from qgis.gui import QgisInterface, QgsAttributeForm, QgsGui, QgsMapCanvas
+from qgis.gui import QgisInterface, QgsAttributeForm, QgsGui, QgsLayerTreeView, QgsMapCanvas
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 from qgis.PyQt.QtWidgets import QLabel, QMainWindow, QTextEdit
 
 HERE = Path.cwd()
 LONGEST_WAIT_SECONDS = 120
 
-WRONG_FOR_CORRIDOR = ("PYTHONHOME", "PYTHONPATH", "PYTHONEXECUTABLE", "PROJ_LIB", "PROJ_DATA", "GDAL_DRIVER_PATH")
+WRONG_FOR_CORRIDOR = ("PYTHONHOME", "PYTHONPATH", "PYTHONEXECUTABLE")
 
 
 class Feedback(QgsProcessingFeedback):
@@ -148,6 +150,15 @@ def edited():
     return {**found, "is_still_unsaved": layer.isModified()}
 
 
+def saved_and_still_editing():
+    """Such edits are in the GeoPackage's side file."""
+    shutil.copyfile("road.gpkg", "saved.gpkg")
+    layer = add(HERE / "saved.gpkg", "saved")
+    edit(layer, "west", "volume", 1234)
+    assert layer.commitChanges(False)
+    return {"rated": run("rate", NETWORK=layer), "wrong_option": run("rate", NETWORK=layer, OPTIONS="--nonsense")}
+
+
 def wrong_input():
     layer = add(HERE / "road.gpkg", "road")
     edit(layer, "west", "kind", "<b>Brücke</b>")
@@ -262,6 +273,7 @@ def study():
 USES = [
     tools,
     edited,
+    saved_and_still_editing,
     wrong_input,
     cancelled,
     timed_table,
@@ -279,6 +291,8 @@ def start_plugin():
     qgis.utils.iface = Mock(spec=QgisInterface)
     qgis.utils.iface.mainWindow.return_value = QMainWindow()
     qgis.utils.iface.mapCanvas.return_value = QgsMapCanvas()
+    tree = qgis.utils.iface.layerTreeView.return_value = QgsLayerTreeView()
+    tree.setModel(QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), tree))
     for absent in ("activeLayer", "browserModel", "messageBar"):
         getattr(qgis.utils.iface, absent).return_value = None
     qgis.utils.plugin_paths = [str(HERE / "plugins"), str(Path(QgsApplication.pkgDataPath(), "python", "plugins"))]
@@ -296,7 +310,6 @@ def main(names):
     application = QgsApplication([], True)
     application.initQgis()
     start_plugin()
-    QgsCoordinateReferenceSystem("EPSG:25832").toWkt()  # QGIS has found its own data before the variables change.
     os.environ.update(dict.fromkeys(WRONG_FOR_CORRIDOR, str(HERE / "wrong")))
 
     found = {}
