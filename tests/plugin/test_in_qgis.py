@@ -194,3 +194,14 @@ def test_an_import_opens_ready_to_edit(seen, file, flag):
     assert form["accepts_grade"] == {"None": True, "-15": True, "16": False}
     assert "grade_pct: Grade; uphill is positive. In %. Empty: 0." in form["labels"]
     assert form["changed"] == {"lanes": 5}
+
+
+def test_a_study_runs_from_saved_files(seen):
+    found = seen("study")
+    assert any("road.gpkg, which has unsaved edits" in error for error in found["unsaved"]["errors"])
+    assert found["unsaved"]["layers"] == {}
+
+    layers = found["saved"]["layers"]
+    assert next(iter(layers)) == "Study: comparison"
+    assert column(layers["Study: scenario_later"], "volume")["west"] == 2400 * 1.5
+    assert layers["Study: scenario_later"]["renderer"] == "categorizedSymbol"
