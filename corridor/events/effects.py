@@ -15,6 +15,7 @@ from corridor.events.event import INCIDENT, WEATHER, WORK_ZONE, Event
 from corridor.events.factors import Factors, factors_of
 from corridor.events.sites import Site
 from corridor.events.timing import Part
+from corridor.methods.base import verbatim
 
 PART_OF_THE_PERIOD = "an event covers only part of this period, which is rated at its mean capacity"
 
@@ -114,7 +115,7 @@ def _note_on(event: Event, factors: Factors) -> str:
 
 def _heading(event: Event) -> str:
     name = f" '{event.stated['name']}'" if "name" in event.stated else ""
-    return f"{event.title.capitalize()}{name} ({event.place})"
+    return verbatim(f"{event.title.capitalize()}{name} ({event.place})")
 
 
 def _notes_on_a_closure(site: Site, taken_off: int) -> list[str]:

@@ -2,10 +2,15 @@
 
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
 
 from tests.helpers import need
 
 QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--no-first-run"]
+
+PHONE = {"width": 390, "height": 844}
+A4_WITHIN_MARGINS = {"width": 680, "height": 1009}
+"""In pixels. Letter is wider."""
 
 
 @contextmanager
@@ -31,3 +36,19 @@ def report_in_browser(result, folder):
 
     assert errors == []
     assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
+
+
+def faults(page, kind):
+    """What a function of layout.js finds."""
+    finders = Path(__file__).with_name("layout.js").read_text(encoding="utf-8")
+    return page.evaluate(f"{finders}.{kind}()")
+
+
+def assert_fits_a_phone_and_paper(page):
+    """Leaves the page as it is printed."""
+    page.set_viewport_size(PHONE)
+    assert faults(page, "sidewaysScrolling") == []
+
+    page.emulate_media(media="print")
+    page.set_viewport_size(A4_WITHIN_MARGINS)
+    assert faults(page, "cutOff") == []

@@ -14,7 +14,7 @@ from corridor.report.html.script_data import script_data
 from corridor.report.html.worksheet_data import Forms
 from tests.helpers import table
 from tests.report.browser import report_in_browser
-from tests.report.every_line import ADJACENT_RAMPS, MANAGED, lines_of, results, sample, with_odd_ids
+from tests.report.every_line import ADJACENT_RAMPS, EVENTS, MANAGED, lines_of, results, sample, with_odd_ids
 
 ODD_TEXTS = ["a^2<=b_1", "<math><mn></mn></math>", ": x = 1 / 2 # <span></span>"]
 DIGITS = re.compile(r"\d+(?:\.\d+)?")
@@ -131,14 +131,16 @@ def test_a_quoted_text_changes_nothing_around_it():
 @pytest.mark.parametrize("odd", ODD_TEXTS)
 def test_ids_and_names_stay_text_in_every_line(odd):
     morning = table("period,west\n07:00,6500\n07:15,1000").rename(columns={"west": f"west{odd}"})
+    two_hours = table("period,west\n07:00,3000\n08:00,10")
     odd_results = [
         corridor.evaluate(with_odd_ids(sample("cloverleaf"), odd)),
         corridor.evaluate(with_odd_ids(table(MANAGED), odd), method="hcm"),
         corridor.evaluate(with_odd_ids(table(ADJACENT_RAMPS), odd), morning, "hcm", queues=True),
+        corridor.evaluate(table(ADJACENT_RAMPS), two_hours, events=table(EVENTS).assign(name=odd)),
     ]
 
     lines = [line for result in odd_results for line in lines_of(result) if odd in line]
-    for beginning in ("from", "beside it", "adjacent ramp", "The cause is"):
+    for beginning in ("from", "beside it", "adjacent ramp", "The cause is", "Work zone"):
         assert any(line.startswith(beginning) for line in lines), beginning
 
     for line in lines:

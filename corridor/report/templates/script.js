@@ -10,8 +10,9 @@ const LETTER_INKS = {
   {% endfor %}
 };
 
+{% set for_all = ["elements", "ratings", "map", "background", "labels", "marks", "worksheet", "table"] %}
 {% set for_queues = ["queues", "player"] if data.playback else [] %}
-{% for part in ["elements", "ratings", "map", "background", "marks", "worksheet", "table"] + for_queues + ["report"] %}
+{% for part in for_all + for_queues + ["report"] %}
 {% include "script/" ~ part ~ ".js" %}
 
 

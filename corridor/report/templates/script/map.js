@@ -34,8 +34,12 @@ const TRUE_OFFSET_METRES = 7;
 // Vertices that stray less than this from a straight line are dropped: they would kink it when it is shifted.
 const VERTEX_TOLERANCE = 0.4;
 
+// A finger may miss a segment by so much.
+const TAP_REACH = 22;
+
 const drawnSegments = DATA.segments.filter(segment => segment.line);
 const map = createMap();
+let zoomOfTheWhole = showWholeNetwork();
 
 // Each of these lies over those before it.
 const halo = addPattern({ color: "#b455f0", opacity: 0.6, weight: HALO_WIDTH });
@@ -44,7 +48,7 @@ const pathOf = addSegmentPaths();
 const queueDots = addPattern({ color: "#000", dashArray: "0.1 7" });
 const estimateDashes = addPattern({ color: "#fff", weight: 1.5, dashArray: "5 6" });
 
-// A map that shows the whole network.
+// The map, with its controls.
 function createMap() {
   const options = { zoomSnap: ZOOM_STEP, maxZoom: CLOSEST_ZOOM_ON_EARTH };
   if (!DATA.is_in_degrees) {
@@ -54,9 +58,6 @@ function createMap() {
   }
 
   const newMap = L.map("map", options);
-  const vertices = drawnSegments.flatMap(segment => segment.line);
-  newMap.fitBounds(L.latLngBounds(vertices), { padding: MAP_PADDING });
-
   newMap.attributionControl.setPrefix("Leaflet");
   if (CREDIT) {
     const creditAsHtml = textElement("span", CREDIT).innerHTML;
@@ -67,6 +68,32 @@ function createMap() {
     L.control.scale({ imperial: false }).addTo(newMap);
   }
   return newMap;
+}
+
+// Returns the zoom that this takes.
+function showWholeNetwork() {
+  const vertices = drawnSegments.flatMap(segment => segment.line);
+  map.fitBounds(L.latLngBounds(vertices), { padding: MAP_PADDING, animate: false });
+  return map.getZoom();
+}
+
+// When a phone is turned, the whole network stays in view, unless the reader has zoomed. On paper the map has no size.
+function followResize() {
+  if (map.getZoom() === zoomOfTheWhole && map.getSize().x > 0) {
+    zoomOfTheWhole = showWholeNetwork();
+  }
+}
+
+// The segment that a tap beside the roads was meant for, if any.
+function segmentNear(layerPoint) {
+  let nearest = { distance: TAP_REACH, segment: null };
+  for (const [segment, path] of pathOf) {
+    const distance = path.closestLayerPoint(layerPoint)?.distance;
+    if (distance < nearest.distance) {
+      nearest = { distance, segment };
+    }
+  }
+  return nearest.segment;
 }
 
 // A line that takes no clicks. It is later laid along any number of segments.
@@ -91,8 +118,8 @@ function addSegmentPaths() {
 
   const paths = new Map();
   for (const segment of bestFirst) {
-    const path = L.polyline(segment.line, { className: "segment" }).addTo(map);
-    path.on("click", () => chooseSegment(segment));
+    const path = L.polyline(segment.line, { className: "segment", bubblingMouseEvents: false }).addTo(map);
+    path.on("click", () => tapSegment(segment));
     path.bindTooltip(() => tooltipOf(segment), { sticky: true });
     path.getElement().dataset.id = segment.id;
     paths.set(segment, path);

@@ -1,9 +1,6 @@
 // The numbers of the bottlenecks and the segments' letters, as far as the map has room. Sizes are in pixels.
 
-// A pin stands above and to the right of its segment, and points at it.
 const PIN_SIZE = [22, 22];
-const PIN_ANCHOR = [-2, 24];
-const PIN_GAP = 18;
 
 const BADGE_SIZE = [14, 14];
 const SHORTEST_WITH_BADGE = 6;
@@ -19,10 +16,10 @@ const marks = L.layerGroup().addTo(map);
 function drawMarks() {
   marks.clearLayers();
 
-  const room = { view: map.getBounds(), takenPoints: [] };
+  const room = emptyRoom();
   if (DATA.playback && DATA.playback.longest.heads.length > 0) {
     drawHeads(room);
-    drawWaiting();
+    drawWaiting(room);
   } else {
     drawPins(room);
   }
@@ -46,21 +43,17 @@ function takePlace(room, place, gap) {
   return true;
 }
 
-// A pin with its rank on each of the first bottlenecks.
+// A pin with its rank beside each of the first bottlenecks.
 function drawPins(room) {
   const bottlenecks = drawnSegments.filter(segment => segment.rank > 0 && segment.rank <= DATA.pinned_ranks);
   bottlenecks.sort((first, second) => first.rank - second.rank);
 
   for (const segment of bottlenecks) {
     const place = middleOf(segment);
-    if (!takePlace(room, place, PIN_GAP)) {
-      continue;
+    if (room.view.contains(place)) {
+      const look = { className: "pin", html: textElement("span", segment.rank), iconSize: PIN_SIZE };
+      addLabel(room, segment, place, look, { title: segment.id });
     }
-
-    const rank = textElement("span", segment.rank);
-    const icon = L.divIcon({ className: "pin", html: rank, iconSize: PIN_SIZE, iconAnchor: PIN_ANCHOR });
-    const pin = L.marker(place, { icon, title: segment.id }).addTo(marks);
-    pin.on("click", () => chooseSegment(segment));
   }
 }
 

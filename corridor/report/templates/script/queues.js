@@ -5,7 +5,12 @@
 const QUEUE_BAND_WIDTH = 7;
 const QUEUE_DOTS = { color: "#fff", weight: 2.5, dashArray: "0.1 6" };
 
-const HEAD_SIZE = [20, 20];
+// From corner to corner.
+const HEAD_SIZE = [28, 28];
+const UNNUMBERED_HEAD_SIZE = [14, 14];
+
+const WAITING_WIDTH_PER_CHARACTER = 7.5;
+const WAITING_HEIGHT = 18;
 
 // Heads and numbers lie over the letters.
 const QUEUE_MARK_LIFT = 1000;
@@ -74,38 +79,38 @@ function endOf(segment) {
   return pathOf.get(segment).getLatLngs().at(-1);
 }
 
-// A diamond at the front of each queue, with its rank if that is one of the first.
-// It takes its room, so that no letter lies under it.
+// A diamond that points at the front of each queue, with its rank if that is one of the first.
 function drawHeads(room) {
-  for (const { segment, is_at_the_end } of onTheMap(shownFrame().heads)) {
-    const place = is_at_the_end ? endOf(segment) : startOf(segment);
-    const diamond = textElement("span", segment.rank <= DATA.pinned_ranks ? segment.rank : "");
+  const heads = onTheMap(shownFrame().heads).sort((first, second) => first.segment.rank - second.segment.rank);
+
+  for (const { segment, is_at_the_end } of heads) {
+    const isNumbered = segment.rank <= DATA.pinned_ranks;
+    const diamond = textElement("span", isNumbered ? segment.rank : "");
     diamond.className = "head";
 
-    const icon = L.divIcon({ className: "head-mark", html: diamond, iconSize: HEAD_SIZE });
-    addQueueMark(segment, place, icon, `${segment.id} heads a queue`);
-    room.takenPoints.push(map.latLngToContainerPoint(place));
+    const look = { className: "head-mark", html: diamond, iconSize: isNumbered ? HEAD_SIZE : UNNUMBERED_HEAD_SIZE };
+    addQueueMark(room, segment, is_at_the_end ? endOf(segment) : startOf(segment), look, `${segment.id} heads a queue`);
   }
 }
 
-// The number of vehicles that cannot get in, where they would. It reaches towards the middle of the map.
-function drawWaiting() {
+// The number of vehicles that cannot get in, pointing at where they would.
+function drawWaiting(room) {
   for (const { segment, vehicles } of onTheMap(shownFrame().waiting)) {
-    const place = startOf(segment);
     const text = showsOnePeriod() ? `+${vehicles}` : `up to +${vehicles}`;
     const number = textElement("span", text);
     number.className = "waiting";
-    number.classList.toggle("leftwards", place.lng > map.getCenter().lng);
 
-    const icon = L.divIcon({ className: "waiting-mark", html: number, iconSize: [0, 0] });
-    addQueueMark(segment, place, icon, `Vehicles that wait to enter ${segment.id}`);
+    const iconSize = [WAITING_WIDTH_PER_CHARACTER * (text.length + 1), WAITING_HEIGHT];
+    const look = { className: "waiting-mark", html: number, iconSize };
+    addQueueMark(room, segment, startOf(segment), look, `Vehicles that wait to enter ${segment.id}`);
   }
 }
 
 // A mark that leads to its segment's worksheet.
-function addQueueMark(segment, place, icon, title) {
-  const mark = L.marker(place, { icon, title, keyboard: false, zIndexOffset: QUEUE_MARK_LIFT }).addTo(marks);
-  mark.on("click", () => chooseSegment(segment));
+function addQueueMark(room, segment, place, look, title) {
+  if (room.view.contains(place)) {
+    addLabel(room, segment, place, look, { title, keyboard: false, zIndexOffset: QUEUE_MARK_LIFT });
+  }
 }
 
 // What the pointer adds over a segment in one period: its speed, and its queue if it has one.

@@ -8,11 +8,36 @@ function chooseSegment(segment) {
   repaintMap();
 }
 
+// Chooses a segment on the map. On a narrow screen the map moves up, so that the worksheet does not cover it.
+function tapSegment(segment) {
+  chooseSegment(segment);
+  openWorksheet();
+
+  const frame = map.getContainer();
+  if (worksheetLiesOverThePage() && frame.getBoundingClientRect().bottom > worksheet.getBoundingClientRect().top) {
+    frame.scrollIntoView({ block: "start" });
+  }
+}
+
+// A tap that hits no road chooses one nearby, or else puts the worksheet away.
+function tapMap(event) {
+  const segment = segmentNear(event.layerPoint);
+  if (segment) {
+    tapSegment(segment);
+  } else {
+    closeWorksheet();
+  }
+}
+
 // Chooses a segment from a table, and brings it into view.
 function goToSegment(segment) {
   moveMapTo(segment);
   chooseSegment(segment);
-  worksheet.scrollIntoView({ block: "nearest" });
+  openWorksheet();
+
+  if (!worksheetLiesOverThePage()) {
+    worksheet.scrollIntoView({ block: "nearest" });
+  }
 }
 
 // Shows the period at this position of the slider.
@@ -81,6 +106,8 @@ function start() {
   searchBox.addEventListener("input", drawTable);
   map.on("zoomend", redrawMap);
   map.on("moveend", drawMarks);
+  map.on("resize", followResize);
+  map.on("click", tapMap);
 
   redrawMap();
   drawTable();

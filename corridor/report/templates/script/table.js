@@ -8,6 +8,9 @@ const COLUMNS_IN_ONE_PERIOD = ["rank", "id", "name", "kind", "lanes", "los", "x"
 
 const EMPTY_CELL = "-";
 
+// On paper, a cell with such a word may break it.
+const LONG_WORD = /\S{13}/;
+
 // Puts "ramp 9" before "ramp 10".
 const NATURAL_ORDER = new Intl.Collator("en", { numeric: true });
 
@@ -142,6 +145,7 @@ function segmentRow(segment, columns) {
 
     const cell = document.createElement("td");
     cell.classList.toggle("number", column.is_numeric);
+    cell.classList.toggle("long", !column.is_numeric && LONG_WORD.test(text));
     cell.append(isLetter ? letterChip(text) : text);
     row.append(cell);
   }

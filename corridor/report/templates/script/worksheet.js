@@ -1,10 +1,10 @@
-// The calculation of the chosen segment, beside the map.
+// The calculation of the chosen segment, beside the map. On a narrow screen it opens over the foot of the page.
 
 const worksheet = document.getElementById("worksheet");
 
 // Fills the worksheet. It is that of the segment's worst period, wherever the slider stands.
 function showWorksheet(segment) {
-  worksheet.replaceChildren(worksheetHeading(segment));
+  worksheet.replaceChildren(closeButton(), worksheetHeading(segment));
 
   for (const section of segment.worksheet) {
     worksheet.append(textElement("h4", section.title));
@@ -16,6 +16,26 @@ function showWorksheet(segment) {
   }
 
   worksheet.scrollTop = 0;
+}
+
+// These three matter only on a narrow screen. See report.css.
+function openWorksheet() {
+  worksheet.classList.add("open");
+}
+
+function closeWorksheet() {
+  worksheet.classList.remove("open");
+}
+
+function closeButton() {
+  const button = textElement("button", "Close");
+  button.type = "button";
+  button.addEventListener("click", closeWorksheet);
+  return button;
+}
+
+function worksheetLiesOverThePage() {
+  return getComputedStyle(worksheet).position === "fixed";
 }
 
 // Plain text, or one of our own forms with the figures and the user's text set into it as text.
