@@ -5,6 +5,7 @@ import gzip
 
 import geopandas
 import openpyxl
+import pandas as pd
 import pytest
 import shapely
 
@@ -248,3 +249,11 @@ def test_a_large_file_takes_the_same_spellings(content, volumes, tmp_path, monke
     (tmp_path / "demand.csv").write_text(content)
 
     assert list(corridor.evaluate(one_ramp(), tmp_path / "demand.csv").periods["volume"]) == volumes
+
+
+def test_an_empty_column_of_the_road_keeps_out_no_alias():
+    road = pd.DataFrame({"id": ["a"], "kind": "basic", "lanes": 2, "length_m": 3000, "volume": 3000, "heavy_pct": 10})
+    with_both = corridor.evaluate(road.assign(grade_pct=None, Steigung=5))
+
+    assert with_both.weakest["x"] == corridor.evaluate(road.assign(grade_pct=5)).weakest["x"]
+    assert with_both.weakest["x"] > corridor.evaluate(road).weakest["x"] and with_both.warnings == []

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from corridor.read.tables.cells import key
+from corridor.read.tables.cells import key, text_of
 from corridor.read.tables.table import FileOptions, Table
-from corridor.schema import Column
+from corridor.schema import METHOD_COLUMNS, Column
 
 UNIT_SPELLINGS = {
     "m": ("m", "meter", "meters", "metre", "metres"),
@@ -166,7 +166,8 @@ def _spellings_with_unit(stem: str, unit: str) -> list[str]:
 def match_headers(table: Table, vocabulary: Vocabulary, options: FileOptions) -> dict[int, Match]:
     """The meaning of each known header, by its position.
 
-    A column named with --column wins over one under our own name, and that wins over one under an alias.
+    A column named with --column wins over one under our own name, and that wins over one under an alias. An
+    import has empty columns of the road ready to be filled, and those keep out no alias.
     """
     renamed = {}
     for our_name, header in options.columns.items():
@@ -183,14 +184,20 @@ def match_headers(table: Table, vocabulary: Vocabulary, options: FileOptions) ->
 
     highest: dict[str, int] = {}
     for position, match in matches.items():
-        highest[match.column.name] = max(precedence[position], highest.get(match.column.name, BY_ALIAS))
+        is_left_empty = precedence[position] == BY_OUR_NAME and _is_an_empty_column_of_the_road(table, position, match)
+        claim = BY_ALIAS if is_left_empty else precedence[position]
+        highest[match.column.name] = max(claim, highest.get(match.column.name, BY_ALIAS))
 
     winners = {}
     for position, match in matches.items():
-        if precedence[position] == highest[match.column.name]:
+        if precedence[position] >= highest[match.column.name]:
             winners[position] = match
 
     return winners
+
+
+def _is_an_empty_column_of_the_road(table: Table, position: int, match: Match) -> bool:
+    return match.column in METHOD_COLUMNS and not any(text_of(cell) for cell in table.cells[position])
 
 
 def _precedence(header: str, match: Match, renamed: dict[str, str]) -> int:
