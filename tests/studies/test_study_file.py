@@ -165,6 +165,18 @@ def test_what_a_scenario_inherits(study):
         ("nth_hour = 1.5", "Give a whole number."),
         ("between = [06:00:00, 09:00:00]", "Give two texts in quotes"),
         ("demand = 3", "demand is 3. Give text in quotes."),
+        ("scale = 1,08\n", "such as 1.08 and 1200. The line is: scale = 1,08"),
+        ('scale = "8%"', "For 8 % more, that is 1.08"),
+        ("queue_hours = 2 h\n", "without its unit"),
+        ("queues = yes\n", "Write true or false"),
+        ("queues = True", "Write true or false"),
+        ("title = „Ost“\n", "Use plain"),
+        ("[scenarios.Variante 3]\n", '[scenarios."Variant 3"]'),
+        ("[scenarios.V1.2]\n", "Put a name with a dot in quotes"),
+        ("[scenarios.a]\n[scenarios.a]\n", "Name each scenario once"),
+        ('demand = "traffic\\new.csv"', "Write paths with /"),
+        ('demand = "C:\\Users\\day.csv"', "Write paths with /"),
+        ('# was "C:\\old"\nmethod = hcm\n', 'with text in "quotes". The line is: method = hcm'),
         ('demand = ""', "demand is empty"),
         ('demand = "*.csv"', "demand takes one file"),
         ('output = "x.csv"', "Give --output on the command line."),
@@ -228,3 +240,8 @@ def test_a_whole_study_is_saved_with_its_flags_and_the_old_file_is_kept(study, c
 def test_a_changed_volume_that_the_demand_overrides_is_warned_of(study):
     result = corridor.evaluate_study(study('demand = "day.csv"\n[scenarios.a]\nsegments.in.volume = 10'))
     assert any("day.csv overrides the network" in warning for warning in result.warnings)
+
+
+def test_a_path_with_backslashes_is_found_on_any_system(command, study):
+    document = as_json(command, study("", network="network = '..\\job\\road.csv'\n"))
+    assert volumes(document) == [2000, 2600, 2600]

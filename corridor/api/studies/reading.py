@@ -10,6 +10,7 @@ from pathlib import Path
 from corridor.api.studies import keys
 from corridor.api.studies.inheritance import overridden
 from corridor.api.studies.keys import Values
+from corridor.api.studies.toml_faults import PATH_MEND, fault_in_words
 from corridor.errors import CorridorError, Log, listing, suggestion
 from corridor.report.study_tables import short_name
 from corridor.sources import FilePath
@@ -21,7 +22,8 @@ OF_A_SCENARIO_ALONE = ("base", "unset")
 
 LONGEST_QUOTE = 60
 
-BACKSLASH_IN_QUOTES = re.compile(r'"[^"\n]*\\[^"\n]*"')
+SWALLOWED_BACKSLASH = re.compile("[\b\t\n\f\r]")
+"""What TOML makes of a backslash in double quotes before b, t, n, f or r."""
 
 
 @dataclass(frozen=True)
@@ -117,10 +119,7 @@ def _parsed(path: Path) -> Values:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        mend = 'Write each setting as key = value, with text in "quotes".'
-        if BACKSLASH_IN_QUOTES.search(text):
-            mend = "Write paths with / in place of \\, or in 'single quotes'."
-        raise CorridorError(f"{path.name} is not valid TOML: {error}. {mend}") from None
+        raise CorridorError(f"{path.name} is not valid TOML: {fault_in_words(text, str(error))}") from None
 
 
 # Checks
@@ -161,6 +160,8 @@ def _check_scenario(table: Values, place: str, names: list[str], log: Log) -> No
             _check_base(value, place, names, log)
         elif key == "unset":
             _check_unset(value, place, log)
+        elif key[:1].isdigit() and isinstance(value, dict):
+            log.error(f"{place}: '{key}' is no key. Put a name with a dot in quotes, as in [scenarios.\"V1.2\"].")
         else:
             _check_setting(key, value, place, list(OF_A_SCENARIO_ALONE), log)
 
@@ -174,6 +175,10 @@ def _check_setting(key: str, value: object, place: str, other_keys: list[str], l
     elif keys.fits(value, hint):
         if keys.names_files(key) and "" in _as_list(value):
             log.error(f'{place}: {key} is empty. Name a file, or in a scenario write unset = ["{key}"].')
+        elif keys.names_files(key) and any(SWALLOWED_BACKSLASH.search(str(name)) for name in _as_list(value)):
+            log.error(f"{place}: {key} has a \\ in double quotes, where it means something else. {PATH_MEND}")
+    elif key == "scale":
+        log.error(f"{place}: scale is {_quoted(value)}. Give a number. For 8 % more, that is 1.08.")
     elif key == "segments":
         log.error(
             f"{place}: segments takes a table for each id, such as [segments.entry] with lanes = 3 below it. "
@@ -250,6 +255,9 @@ def _with_paths_from(folder: Path, table: Values) -> Values:
 
 def _files_named(name: str, folder: Path) -> list[str]:
     """One file, or those that a pattern matches. Either may end in #LAYER."""
+    if not os.path.exists(folder / name):
+        name = name.replace("\\", "/")  # A study that was written on Windows runs elsewhere too.
+
     name = os.path.expanduser(name)
     as_written = str(folder / name)
 
