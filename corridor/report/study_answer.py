@@ -43,7 +43,7 @@ def study_answer(scenarios: Sequence[RatedScenario]) -> list[str]:
 
     by_name = {scenario.name: scenario for scenario in scenarios}
     sentences = [_best_variant(by_name[base], variants) for base, variants in variants_by_base.items()]
-    return [*filter(None, sentences), _worst_letters(scenarios), *_targets(scenarios)]
+    return [*filter(None, sentences), *_cut_off_delays(scenarios), _worst_letters(scenarios), *_targets(scenarios)]
 
 
 def _best_variant(base: RatedScenario, variants: list[RatedScenario]) -> str:
@@ -106,6 +106,17 @@ def _gain(scenario: RatedScenario) -> str:
         return _delay_saved(*saving.delay_h)
 
     return f"makes {_letters_changed(saving.better, saving.worse)}"
+
+
+def _cut_off_delays(scenarios: Sequence[RatedScenario]) -> list[str]:
+    names = [scenario.name for scenario in scenarios if scenario.ends_with_a_queue]
+    if not names:
+        return []
+
+    return [
+        f"In {_quoted(names)} a queue outlasts the periods, so that delay is too low, and savings may change with "
+        "later periods."
+    ]
 
 
 def _worst_letters(scenarios: Sequence[RatedScenario]) -> str:

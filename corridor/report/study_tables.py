@@ -9,6 +9,7 @@ import pandas as pd
 
 from corridor.arrays import Objects, object_array
 from corridor.methods.letters import F
+from corridor.result.queue_answer import vehicles_left
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
 from corridor.schema import LETTERS, MINUTES_IN_AN_HOUR
@@ -84,6 +85,16 @@ class RatedScenario:
         study = self.tables.study
         return float(study.total_delay_h.sum()) if isinstance(study, QueueStudy) else None
 
+    @property
+    def ends_with_a_queue(self) -> bool:
+        study = self.tables.study
+        return isinstance(study, QueueStudy) and bool(vehicles_left(study))
+
+    @property
+    def weakest_x(self) -> object:
+        """A queue's head has its own ratio, as in the table of bottlenecks: no queue from downstream makes it one."""
+        return self.tables.weakest["x_isolated" if self.delay_h else "x"]
+
 
 def short_name(name: str) -> str:
     """A scenario's name as the names of columns and layers hold it.
@@ -108,7 +119,7 @@ def _scenario_row(scenario: RatedScenario) -> dict[str, object]:
         "method": scenario.tables.study.settings.method,
         "worst_los": scenario.worst_letter,
         "weakest": scenario.tables.weakest["id"],
-        "x": scenario.tables.weakest["x"],
+        "x": scenario.weakest_x,
         "segments_f": scenario.segments_at_f,
         "hours_f": scenario.hours_at_f,
         "delay_h": scenario.delay_h,

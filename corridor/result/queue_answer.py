@@ -139,6 +139,17 @@ def queue_statements(study: QueueStudy) -> list[str]:
     return statements
 
 
+def vehicles_left(study: QueueStudy) -> dict[int, float]:
+    """Those that still wait when the periods end or break off, by that last period."""
+    left = {}
+    for period in np.flatnonzero(study.timeline.ends_a_run & study.outcome.is_simulated).tolist():
+        vehicles = float(study.outcome.queues_in(period, period)["held"].sum())
+        if vehicles > 0:
+            left[period] = vehicles
+
+    return left
+
+
 def warn_of_cut_off_queues(study: QueueStudy) -> None:
     """Where the periods do not hold a queue's whole life, or the demand is not one, the delay is too low."""
     periods = study.periods
@@ -156,12 +167,10 @@ def warn_of_cut_off_queues(study: QueueStudy) -> None:
             "but that first period is already overloaded: a queue may have stood before. Begin earlier."
         )
 
-    left_standing = []
-    for period in np.flatnonzero(study.timeline.ends_a_run & study.outcome.is_simulated).tolist():
-        vehicles = float(study.outcome.queues_in(period, period)["held"].sum())
-        if vehicles > 0:
-            left_standing.append(f"{max(vehicles, 1):,.0f} vehicles after {periods.text(period)}")
-
+    left_standing = [
+        f"{max(vehicles, 1):,.0f} vehicles at the end of period {periods.text(period)}"
+        for period, vehicles in vehicles_left(study).items()
+    ]
     if left_standing:
         study.warn(
             f"The last period ends with a queue: {listing(left_standing, MOST_NAMED)}. Their further delay is not "

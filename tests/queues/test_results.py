@@ -134,7 +134,7 @@ def test_a_gap_starts_with_an_empty_road_and_the_vehicles_left_are_told():
     result = follow(narrowing(), demand, defaults=NO_DROP)
 
     assert list(column(result, "delay_h").sum(axis=1)) == pytest.approx([0, 300, 150, 75])
-    assert warned(result, "600 vehicles after 07:00")
+    assert warned(result, "600 vehicles at the end of period 07:00")
     assert warned(result, "starts empty in 16:00")
     assert result.weakest["end"] is None
 

@@ -172,3 +172,28 @@ def test_users_text_stays_text_and_a_large_page_leaves_out_worksheets(tmp_path, 
 
         page.locator("#switch button").last.click()
         assert page.locator("path.segment").count() == len(pd.read_csv(corridor.sample("trumpet")))
+
+
+def test_the_answer_tells_where_a_queue_outlasts_the_periods(study, tmp_path):
+    text = (
+        f"demand = '{corridor.sample('cloverleaf.morning')}'\nqueues = true\nbetween = ['06:00', '08:00']\n"
+        "[scenarios.today]\n[scenarios.ramp]\nsegments.S-collector4.lanes = 2"
+    )
+    answer = " ".join(str(study_of(tmp_path, text)).split("\n\n")[0].split())
+
+    assert "In 'today' a queue outlasts the periods" in answer
+    assert "outlasts" not in str(study)
+
+
+def test_the_head_of_a_queue_is_shown_with_its_own_x(tmp_path):
+    (tmp_path / "road.csv").write_text(
+        "id,kind,lanes,length_m,on_volume,capacity\n"
+        "in,basic,2,3000,,9000\nentry,merge,2,250,100,3000\nout,basic,2,200,,3100\n"
+    )
+    (tmp_path / "day.csv").write_text("period,in\n06:00,1000\n07:00,3500\n08:00,500\n")
+    (tmp_path / "study.toml").write_text("network = 'road.csv'\ndemand = 'day.csv'\nqueues = true\n[scenarios.a]")
+    result = corridor.evaluate_study(tmp_path / "study.toml")
+    weakest = result.results["a"].weakest
+
+    assert weakest["id"] == "entry" and weakest["x"] > 1.21
+    assert result.scenarios.loc["a", "x"] == pytest.approx(3600 / 3000)
