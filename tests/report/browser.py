@@ -13,14 +13,17 @@ A4_WITHIN_MARGINS = {"width": 680, "height": 1009}
 """In pixels. Letter is wider."""
 
 
-@contextmanager
 def report_in_browser(result, folder):
+    result.write(folder / "report.html")
+    return page_in_browser(folder / "report.html")
+
+
+@contextmanager
+def page_in_browser(path):
     """The open page. It must raise no error, and ask for nothing beyond its own file."""
     from playwright.sync_api import sync_playwright
 
     need(shutil.which("chromium"), "Chromium")
-    path = folder / "report.html"
-    result.write(path)
 
     errors = []
     requests = []

@@ -11,6 +11,7 @@ from corridor.report.fit_tables import verdict_on_the_predictions
 from tests.helpers import table
 from tests.measured.days import VALLEY, valley_day
 from tests.measured.test_speeds import COUNTS, QUEUE, ROAD, long, series, speeds
+from tests.report.browser import assert_fits_a_phone_and_paper, page_in_browser
 from tests.report.test_measured_pages import drawn, painted, texts
 
 
@@ -109,3 +110,10 @@ def test_each_road_with_a_queue_gets_a_picture(tmp_path):
 def test_a_day_without_a_queue_still_has_its_picture(tmp_path):
     page = page_of(corridor.fit(table(ROAD), COUNTS, speeds(a=series(100), d=series(100))), tmp_path)
     assert "<strong>No queue was measured.</strong>" in page and page.count("<img") == 1
+
+
+def test_the_page_fits_a_phone_and_paper(two_days, tmp_path):
+    two_days[0].write(tmp_path)
+
+    with page_in_browser(tmp_path / "fit.html") as page:
+        assert_fits_a_phone_and_paper(page)

@@ -18,8 +18,7 @@ function drawMarks() {
 
   const room = emptyRoom();
   if (DATA.playback && DATA.playback.longest.heads.length > 0) {
-    drawHeads(room);
-    drawWaiting(room);
+    drawQueueMarks(room);
   } else {
     drawPins(room);
   }

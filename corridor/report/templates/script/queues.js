@@ -79,12 +79,23 @@ function endOf(segment) {
   return pathOf.get(segment).getLatLngs().at(-1);
 }
 
-// A diamond that points at the front of each queue, with its rank if that is one of the first.
-function drawHeads(room) {
+// Marks with a number get the room first.
+function drawQueueMarks(room) {
   const heads = onTheMap(shownFrame().heads).sort((first, second) => first.segment.rank - second.segment.rank);
 
+  drawHeads(room, heads.filter(head => hasANumber(head.segment)));
+  drawWaiting(room);
+  drawHeads(room, heads.filter(head => !hasANumber(head.segment)));
+}
+
+function hasANumber(segment) {
+  return segment.rank <= DATA.pinned_ranks;
+}
+
+// A diamond that points at the front of each queue, with its rank if that is one of the first.
+function drawHeads(room, heads) {
   for (const { segment, is_at_the_end } of heads) {
-    const isNumbered = segment.rank <= DATA.pinned_ranks;
+    const isNumbered = hasANumber(segment);
     const diamond = textElement("span", isNumbered ? segment.rank : "");
     diamond.className = "head";
 
