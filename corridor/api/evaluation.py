@@ -15,30 +15,25 @@ from corridor.demand.scaled import Scaled, scaled
 from corridor.demand.source import Demand
 from corridor.design.fit.roles import statements_on_a_fit, warn_of_another_use
 from corridor.design.other_reading import other_reading_of_the_weakest
-from corridor.errors import CorridorError, Log, listing
+from corridor.errors import CorridorError, Log
 from corridor.events.table import read_events
 from corridor.events.with_events import WithEvents
-from corridor.measured.flows import WithStorage
 from corridor.measured.load import load_speeds
 from corridor.methods.base import Settings
-from corridor.methods.overlay import Overlay
 from corridor.methods.registry import METHODS
 from corridor.network.compile import checked, to_arrays
 from corridor.read.counts.options import CountOptions
 from corridor.read.roads.links import Selection
 from corridor.read.tables.table import FileOptions
-from corridor.read.traffic.period_rules import PeriodOptions, length_text
+from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.result import plausibility
-from corridor.result.measured_answer import measured_statements
-from corridor.result.measured_study import MeasuredStudy, measured_study
-from corridor.result.queue_answer import queue_statements, warn_of_cut_off_queues
+from corridor.result.measured_study import measured_study
+from corridor.result.queue_answer import warn_of_cut_off_queues
 from corridor.result.queue_study import QueueStudy, study_of
+from corridor.result.statements import statements_of
 from corridor.result.study import Study
 from corridor.result.tables import Tables
 from corridor.sources import NetworkSource, ParameterSources, Progress, SegmentGraph, TableSource, TableSources
-
-COLUMNS_OF_AN_IMPORT = ("road", "km")
-"""An import writes these for the user, so there is no need to say that they are not used."""
 
 
 def evaluate(
@@ -173,15 +168,7 @@ def _evaluate(
     protected = paths(demand, *measurements, *_other_than_geopackages(settings), *others)
     tables = Tables(
         study=study,
-        statements=[
-            _method_statement(study),
-            *loaded.statements,
-            *_period_statements(study),
-            *(study.demand.statements if isinstance(study.demand, WithEvents) else ()),
-            *(measured_statements(study) if isinstance(study, MeasuredStudy) else ()),
-            *statements_on_a_fit(net),
-            *_network_statements(study, graph),
-        ],
+        statements=statements_of(study, loaded.statements, statements_on_a_fit(net), graph),
         options=settings.recorded(net.name, files, len(study.periods)),
         inputs=(*graph.graph.get("paths", ()), *protected, *files_in_folders(protected)),
         metric=settings.units == "metric",
@@ -262,52 +249,3 @@ def _warn_of_implausible_input(study: Study, graph: SegmentGraph, loaded: Loaded
 
     if "result" in graph.graph:
         plausibility.warn_of_differences_from_the_export(study, graph.graph["result"], has_demand)
-
-
-def _method_statement(study: Study) -> str:
-    title = study.method.title
-    impedance = study.settings.impedance
-    if impedance:
-        return (
-            f"Rated by {title}, with our extension of Wu and Lemke's queue impedance: {impedance.hours:g} h to "
-            f"grow, k = {impedance.k:g} (not calibrated), {impedance.density:g} pc/km a lane."
-        )
-
-    if isinstance(study.method, Overlay):
-        title += ", and by HBS 2015 where that does not apply"
-
-    if study.settings.queues:
-        return f"Rated by {title}."
-
-    return f"Rated by {title}; queues between segments are not taken into account."
-
-
-def _period_statements(study: Study) -> list[str]:
-    periods = study.periods
-    if len(periods) == 1:
-        return []
-    if isinstance(study, QueueStudy):
-        return queue_statements(study)
-
-    length = "an hour (see --period-minutes)" if periods.lengths is None else length_text(periods.lengths)
-    demand = study.demand.without_events if isinstance(study.demand, WithEvents) else study.demand
-    if isinstance(demand, WithStorage):
-        return [f"{len(periods)} periods of {length} are rated. The counts are balanced with what the queues stored."]
-
-    return [f"{len(periods)} periods of {length} are rated independently: queues do not carry over."]
-
-
-def _network_statements(study: Study, graph: SegmentGraph) -> list[str]:
-    statements = []
-    if graph.graph.get("imported"):
-        statements.append(
-            f"The roads were cut into segments by rule, to be checked on a map: {graph.graph['imported']}."
-        )
-
-    places = study.demand.stations
-    used = (*COLUMNS_OF_AN_IMPORT, *(places.used_columns if places else ()))
-    unused = [name for name in study.net.other if name not in used]
-    if unused:
-        statements.append(f"These columns are passed on but not used: {listing(unused, 12)}.")
-
-    return statements
