@@ -75,6 +75,18 @@ def listing(names: Iterable[object], most: int = 6) -> str:
     return shown
 
 
+def counted(count: int, noun: str) -> str:
+    """A number with its noun, for nouns whose plural ends in s.
+
+    >>> counted(1, "period"), counted(1200, "period")
+    ('1 period', '1,200 periods')
+    """
+    if count == 1:
+        return f"1 {noun}"
+
+    return f"{count:,} {noun}s"
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence to add to a message if one of the choices is close to the word, else nothing.
 

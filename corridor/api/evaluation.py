@@ -227,8 +227,11 @@ def _load_traffic(
     defaults = precedence.read_defaults(settings.defaults, log)
     net = checked(precedence.with_road_defaults(net, defaults), log)
 
+    rated_demand = demand_to_rate(graph, demand, counts is not None, log)
+    is_the_networks_own = rated_demand is not demand
+
     traffic = TrafficInput(
-        demand=demand_to_rate(graph, demand, counts is not None, log),
+        demand=rated_demand,
         counts=counts,
         speeds=speeds,
         count_options=settings.count_options,
@@ -236,6 +239,7 @@ def _load_traffic(
         period_options=settings.period_options,
         file_options=settings.file_options,
         progress=progress,
+        demand_is_in_vph=is_the_networks_own,
     )
     return scaled(load_demand(net, traffic, log), settings.scale, log)
 

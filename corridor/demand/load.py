@@ -39,6 +39,8 @@ class TrafficInput:
     period_options: PeriodOptions
     file_options: FileOptions
     progress: Progress | None = None
+    demand_is_in_vph: bool = False
+    """Its format says so, as FREEVAL's does."""
 
 
 class LoadedDemand(NamedTuple):
@@ -159,7 +161,7 @@ def _load_volumes(net: Network, table: DemandTable | None, traffic: TrafficInput
 
     statements = list(table.statements)
     if traffic.counts is None:
-        statements += period_rules.unit_statements(table.periods.lengths, options)
+        statements += period_rules.unit_statements(table.periods.lengths, options, table.unit_is_assumed)
     if options.average and len(table.periods) > 1:
         statements.append(f"The flows are the {demand.periods.text(0)}.")
     if table.has_movements:
@@ -182,7 +184,7 @@ def _read(net: Network, traffic: TrafficInput, log: Log) -> DemandTable | None:
     elif traffic.demand is not None:
         table = read_demand(traffic.demand, net.ids, file_options, options, log)
         table = table.scaled(period_rules.demand_to_vph(table.periods.lengths, options))
-        table = replace(table, unit_is_assumed=not options.per_period)
+        table = replace(table, unit_is_assumed=not options.per_period and not traffic.demand_is_in_vph)
     else:
         return None
 

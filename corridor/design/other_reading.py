@@ -12,7 +12,7 @@ import numpy as np
 from corridor.demand.source import Demand, SomePeriods
 from corridor.design.fixes import MOST_CELLS_FOR_ALL_PERIODS
 from corridor.design.other_kind import as_merge_and_diverge, as_one_weave
-from corridor.errors import CorridorError, Log
+from corridor.errors import CorridorError, Log, counted
 from corridor.methods.letters import UNRATED
 from corridor.network.guesses import Guess, OtherLanes, open_guess, stretch_with_the_same_guess
 from corridor.network.model import NO_SEGMENT, CellValue, Changes, Network
@@ -136,7 +136,7 @@ def _with_other_lanes(net: Network, guess: Guess) -> Network:
 def _rated_again(study: Study, guess: Guess, weakest: int) -> Worst:
     """Measured speeds would give the same F again, so they are left out."""
     is_measured = isinstance(study, MeasuredStudy)
-    if isinstance(study, MeasuredStudy) and not study.has_volumes:
+    if not study.has_volumes:
         return NOT_RATED
 
     net = _with_other_lanes(study.net, guess)
@@ -177,7 +177,7 @@ def _in_words(net: Network, guess: Guess, weakest: int) -> str:
     if guess.other_kind:
         kind = "a merge and a diverge" if net.is_weave[weakest] else f"one weave with {net.ids[guess.partner]}"
         lanes = _lanes_of(net, guess)[weakest]
-        parts.append(f"as {kind} on {_lanes(lanes)}")
+        parts.append(f"as {kind} on {counted(lanes, 'lane')}")
     elif guess.lanes:
         parts.append(_instead(guess.lanes, "" if guess.segment == weakest else f" on {net.ids[guess.segment]}"))
 
@@ -190,8 +190,4 @@ def _in_words(net: Network, guess: Guess, weakest: int) -> str:
 
 
 def _instead(lanes: OtherLanes, where: str) -> str:
-    return f"with {_lanes(lanes.other)} instead of {lanes.guessed}{where}"
-
-
-def _lanes(count: int) -> str:
-    return "1 lane" if count == 1 else f"{count} lanes"
+    return f"with {counted(lanes.other, 'lane')} instead of {lanes.guessed}{where}"

@@ -188,8 +188,7 @@ def _limits_of(method: str) -> list[float]:
 
 
 def has_speeds_alone(study: Study) -> bool:
-    """There is then no volume, no ratio, and no letter but F."""
-    return isinstance(study, MeasuredStudy) and not study.has_volumes
+    return not study.has_volumes
 
 
 def title_of(tables: Tables) -> str:

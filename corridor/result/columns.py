@@ -16,6 +16,7 @@ LETTER_NAMES = object_array([*LETTERS, None])
 KIND_NAMES = object_array(KINDS)
 ESTIMATED = "rests on a flow that the counts do not determine"
 NO_COUNT = "not rated by its flow: no count bears on it"
+NO_VOLUMES = "not rated by its flow: there are speeds, but no volumes"
 
 OF_THE_ROAD_ALONE = ("lanes", "method", "hbs_type", "estimated")
 """A segment that is not rated keeps these columns."""
@@ -112,7 +113,7 @@ def columns_of_snapshot(study: Study, snapshot: Snapshot, picked: Picked) -> dic
     if is_unrated is not None:
         columns = _emptied(columns, picked.of(is_unrated))
         notes = {text: applies.reshape(len(study.net), -1) & ~is_unrated for text, applies in notes.items()}
-        notes[NO_COUNT] = is_unrated
+        notes[NO_COUNT if study.has_volumes else NO_VOLUMES] = is_unrated
 
     if snapshot.measured is not None:
         columns |= {name: picked.of(values) for name, values in snapshot.measured.columns.items()}

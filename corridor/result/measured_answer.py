@@ -3,7 +3,7 @@
 import numpy as np
 
 from corridor.arrays import any_in_row, is_stated
-from corridor.errors import listing
+from corridor.errors import counted, listing
 from corridor.measured.jams import Jams
 from corridor.measured.speeds import FREE_PERCENTILE, REACH_M, SLOW_SHARE
 from corridor.methods.letters import UNRATED, E, ratio_text
@@ -119,15 +119,18 @@ def against_the_manual(study: MeasuredStudy) -> list[str]:
 
 def measured_statements(study: MeasuredStudy) -> list[str]:
     speeds = study.speeds
-    statements = [
-        f"Speeds were measured on {len(speeds.detectors.segment):,} segments ({speeds.name}). A segment is slow, and "
+    segments = counted(len(speeds.detectors.segment), "segment")
+    on_the_speeds = (
+        f"Speeds were measured on {segments} ({speeds.name}). A segment is slow, and "
         f"F, below {SLOW_SHARE:.0%} of its free speed, which is the {FREE_PERCENTILE}th percentile of its speeds. Gaps "
-        f"of up to {2 * REACH_M / 1000:g} km between detectors are interpolated. A speed of 0 is taken as missing. "
-        f"los_isolated keeps the manual's "
-        f"letter.",
-        "Heads of queues are found after Chen, Skabardonis and Varaiya (2004). Their delay is the time lost below the "
-        "speed at capacity, on the measured roads alone.",
-    ]
+        f"of up to {2 * REACH_M / 1000:g} km between detectors are interpolated. A speed of 0 is taken as missing."
+    )
+    on_the_heads = "Heads of queues are found after Chen, Skabardonis and Varaiya (2004)."
+    if study.has_volumes:
+        on_the_speeds += " los_isolated keeps the manual's letter."
+        on_the_heads += " Their delay is the time lost below the speed at capacity, on the measured roads alone."
+
+    statements = [on_the_speeds, on_the_heads]
 
     was_measured = np.zeros(len(study.net), bool)
     for block in study.blocks():

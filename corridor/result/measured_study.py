@@ -103,7 +103,7 @@ class MeasuredStudy(Study):
         self.los[self.is_slow] = F
         self._rank_measured_heads_first()
 
-    @property
+    @cached_property
     def has_volumes(self) -> bool:
         return bool((self.los_by_demand != UNRATED).any())
 

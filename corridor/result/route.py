@@ -48,7 +48,6 @@ def summarise(tables: Tables, path: Ints) -> pd.DataFrame:
     net = study.net
     x = study.x[path]
     los = study.los[path]
-    has_volumes = not isinstance(study, MeasuredStudy) or study.has_volumes
 
     columns: Columns = {"period": study.periods.labels} if study.periods.named else {}
     columns |= {
@@ -61,7 +60,7 @@ def summarise(tables: Tables, path: Ints) -> pd.DataFrame:
     }
     if isinstance(study, QueueStudy):
         columns |= _with_queues(tables, study, path)
-    elif isinstance(study.method, Hcm) and has_volumes:
+    elif isinstance(study.method, Hcm) and study.has_volumes:
         columns |= _without_queues(tables, path)
 
     table = _emptied_where_unrated(pd.DataFrame(columns), (study.los_by_demand[path] == UNRATED).any(axis=0))

@@ -28,6 +28,9 @@ def statements_of(study: Study, on_the_traffic: list[str], on_a_fit: list[str], 
 
 
 def _method_statement(study: Study) -> str:
+    if not study.has_volumes:
+        return "Without volumes, no manual rates the road. The only letter is F, where traffic was measured to be slow."
+
     title = study.method.title
     impedance = study.settings.impedance
     if impedance:
@@ -53,6 +56,9 @@ def _period_statements(study: Study) -> list[str]:
         return queue_statements(study)
 
     length = "an hour (see --period-minutes)" if periods.lengths is None else length_text(periods.lengths)
+    if not study.has_volumes:
+        return [f"The speeds are of {len(periods)} periods of {length}."]
+
     demand = study.demand.without_events if isinstance(study.demand, WithEvents) else study.demand
     if isinstance(demand, WithStorage):
         return [f"{len(periods)} periods of {length} are rated. The counts are balanced with what the queues stored."]

@@ -201,6 +201,11 @@ class Study:
         return [slice(start, start + size) for start in range(0, len(self.net), size)]
 
     @cached_property
+    def has_volumes(self) -> bool:
+        """Only a study of measured speeds can be without."""
+        return True
+
+    @cached_property
     def worst_period(self) -> Ints:
         """Each segment's worst period, by letter and then by x."""
         return self._worst_period_by(self.los)

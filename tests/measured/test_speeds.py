@@ -369,3 +369,14 @@ def test_speeds_of_shorter_periods_are_said_to_be_averaged():
     hourly = long("volume", ["06:00", "07:00", "08:00", "09:00"], c=3000)
     result = corridor.evaluate(table(ROAD), counts=hourly, speeds=QUEUE)
     assert any("speeds of 15 minutes are averaged over periods of 60" in text for text in result.assumptions)
+
+
+@pytest.mark.parametrize("words", ["Rated by", "the manual's letter", "Their delay"])
+def test_speeds_alone_claim_nothing_that_needs_volumes(words):
+    assert words in " ".join(corridor.evaluate(table(ROAD), counts=COUNTS, speeds=QUEUE).assumptions)
+    assert words not in " ".join(corridor.evaluate(table(ROAD), speeds=QUEUE).assumptions)
+
+
+def test_speeds_alone_do_not_blame_the_counts():
+    notes = corridor.evaluate(table(ROAD), speeds=QUEUE).segments["notes"]
+    assert notes.str.contains("speeds, but no volumes").all() and not notes.str.contains("no count").any()

@@ -181,7 +181,7 @@ def direction_statement(direction_factor: float | None) -> str:
     )
 
 
-def unit_statements(lengths: Floats | None, options: PeriodOptions) -> list[str]:
+def unit_statements(lengths: Floats | None, options: PeriodOptions, unit_is_assumed: bool = True) -> list[str]:
     """What a result says of how its figures were read."""
     statements = []
     if options.design_hour_factor:
@@ -193,7 +193,7 @@ def unit_statements(lengths: Floats | None, options: PeriodOptions) -> list[str]
 
     if options.per_period:
         statements.append(f"Figures are vehicles in {length_text(lengths)}, converted to veh/h.")
-    elif (lengths != MINUTES_IN_AN_HOUR).any():
+    elif unit_is_assumed and (lengths != MINUTES_IN_AN_HOUR).any():
         statements.append(
             f"Figures are read as veh/h. If they are vehicles in {length_text(lengths)}, give --per-period."
         )
