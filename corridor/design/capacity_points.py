@@ -8,7 +8,7 @@ import pandas as pd
 
 from corridor.arrays import Floats, Ints, Mask
 from corridor.design.measured_flows import MeasuredFlows
-from corridor.errors import CorridorError, Log
+from corridor.errors import CorridorError, Log, counted
 from corridor.methods.linear import CAPACITY_PCH
 from corridor.parameters import JunctionType
 from corridor.read.traffic.measurements import Series
@@ -73,7 +73,7 @@ def breakdowns(
 
     last_fast = _last_fast_periods(series, breakdown_speed)
     summary = (
-        f"{name}: {len(last_fast)} breakdowns, where the speed falls below {breakdown_speed:.0f} "
+        f"{name}: {counted(len(last_fast), 'breakdown')}, where the speed falls below {breakdown_speed:.0f} "
         f"for {LASTING_MINUTES} minutes."
     )
 

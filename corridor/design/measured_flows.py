@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor.arrays import Floats, Mask, with_default
-from corridor.errors import Log
+from corridor.errors import Log, counted
 from corridor.read.traffic.measurements import Measurements, Stream
 from corridor.read.traffic.period_rules import PeriodOptions, demand_to_vph
 
@@ -139,6 +139,6 @@ def _warn_if_ramp_has_more_trucks(
     count = np.count_nonzero(has_through_traffic & (ramp_trucks > main_trucks + ROUNDING_VEH_H))
     if count:
         log.warn(
-            f"{measurements.name}: in {count} rows the ramp has more heavy vehicles than the mainline count that "
-            "includes it. Check the heavy shares, and --main-includes-ramp."
+            f"{measurements.name}: in {counted(int(count), 'row')} the ramp has more heavy vehicles than the mainline "
+            "count that includes it. Check the heavy shares, and --main-includes-ramp."
         )

@@ -9,6 +9,7 @@ import numpy as np
 from corridor.arrays import Floats, Ints
 from corridor.demand.counts.patterns import follows_on
 from corridor.read.traffic.periods import Periods
+from corridor.read.traffic.time_cells import clock_text
 from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
 
 LONGEST_LULL_MINUTES = 30
@@ -109,5 +110,4 @@ class Jams:
 
 
 def _time_of_day(minute: float | np.floating) -> str:
-    hours, minutes = divmod(round(float(minute)) % MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR)
-    return f"{hours:02}:{minutes:02}"
+    return clock_text(round(float(minute)) % MINUTES_IN_A_DAY)

@@ -29,7 +29,8 @@ from corridor.queues.records import (
     as_table,
     empty_reports,
 )
-from corridor.queues.timeline import LONGEST_STEP_S, SECONDS_IN_AN_HOUR, Timeline
+from corridor.queues.timeline import LONGEST_STEP_S, Timeline
+from corridor.schema import SECONDS_IN_AN_HOUR
 from corridor.sources import Progress
 
 TASK = "Following the queues"

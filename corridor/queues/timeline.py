@@ -9,10 +9,7 @@ from corridor.arrays import Floats, Ints, Mask
 from corridor.errors import CorridorError
 from corridor.read.traffic.period_rules import ROUNDING_MINUTES
 from corridor.read.traffic.periods import Periods
-from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
-
-SECONDS_IN_A_MINUTE = 60
-SECONDS_IN_AN_HOUR = 3600
+from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR, SECONDS_IN_A_MINUTE
 
 SHORTEST_STEP_S = 3
 LONGEST_STEP_S = 15

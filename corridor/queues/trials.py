@@ -13,8 +13,8 @@ from corridor.queues.kernel import SIMULATE
 from corridor.queues.layout import Layout
 from corridor.queues.records import Clock, Node, Road, as_records, as_table, empty_reports
 from corridor.queues.simulation import HISTORY_MARGIN
-from corridor.queues.timeline import SECONDS_IN_AN_HOUR, Timeline
-from corridor.schema import MINUTES_IN_AN_HOUR
+from corridor.queues.timeline import Timeline
+from corridor.schema import MINUTES_IN_AN_HOUR, SECONDS_IN_AN_HOUR
 
 
 class Tried(NamedTuple):

@@ -6,14 +6,14 @@ from numpy.typing import NDArray
 
 from corridor.arrays import Cells, Floats, Ints, Objects, where_true
 from corridor.network.model import Network
-from corridor.queues.timeline import SECONDS_IN_A_MINUTE, Timeline
+from corridor.queues.timeline import Timeline
 from corridor.report.export import TimedLayer
 from corridor.report.layout import vertices_of
 from corridor.report.standing_queues import FEWEST_WAITING_SHOWN
 from corridor.result.columns import result_columns
 from corridor.result.queue_study import QueueStudy
 from corridor.result.tables import Tables
-from corridor.schema import MINUTES_IN_A_DAY
+from corridor.schema import MINUTES_IN_A_DAY, SECONDS_IN_A_MINUTE
 
 MOST_QUEUE_ROWS = 1_000_000
 """The most queues, counted by segment and period, that are put into a file."""

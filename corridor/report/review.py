@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from corridor.errors import counted
 from corridor.network.guesses import Guess, open_guess, stretch_with_the_same_guess
 from corridor.network.model import NO_SEGMENT, Network
 from corridor.read.roads.links import OSM_CREDIT
@@ -156,7 +157,7 @@ def _osm_link(net: Network, guess: Guess) -> str:
 
 def review_text(review: pd.DataFrame, where: str) -> str:
     """The first places, for the terminal. `where` names the file that has them all."""
-    count = "1 place" if len(review) == 1 else f"{len(review)} places"
+    count = counted(len(review), "place")
     lines = [f"Lanes or kind are a guess at {count}, the most consequential first:"]
 
     for place in review.head(LISTED_PLACES).to_dict("records"):

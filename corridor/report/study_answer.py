@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from corridor.design.fit.roles import WHAT_A_SAVING_MEANS, is_fitted
-from corridor.errors import listing
+from corridor.errors import counted, listing
 from corridor.report.readable import count_statements, filled_columns
 from corridor.report.study_tables import RatedScenario, comparison_table, scenario_table, short_name, telling_first
 from corridor.report.summary import LINE_WIDTH, MOST_IDS_IN_A_NOTE, bullets, table_text
@@ -198,13 +198,9 @@ def _letters_changed(better: int, worse: int) -> str:
     if not better and not worse:
         return "no segment better or worse"
     if not better:
-        return f"{_segments(worse)} worse and none better"
+        return f"{counted(worse, 'segment')} worse and none better"
 
-    return f"{_segments(better)} better and {worse or 'none'} worse"
-
-
-def _segments(count: int) -> str:
-    return "1 segment" if count == 1 else f"{count} segments"
+    return f"{counted(better, 'segment')} better and {worse or 'none'} worse"
 
 
 def _quoted(names: Iterable[str]) -> str:
@@ -276,7 +272,7 @@ def _letters_by_scenario(scenarios: Sequence[RatedScenario]) -> str:
         name = short_name(scenario.name)
         headings |= {f"los_{name}": scenario.name, f"x_{name}": "x"}
 
-    heading = f"The letters differ in {differing} of {_segments(len(table))}, which come first."
+    heading = f"The letters differ in {differing} of {counted(len(table), 'segment')}, which come first."
     if any(scenario.delay_h is not None for scenario in scenarios):
         heading += f"\n{textwrap.fill(X_WITH_QUEUES, LINE_WIDTH)}"
 

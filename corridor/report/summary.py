@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from corridor.errors import listing
+from corridor.errors import counted, listing
 from corridor.report.readable import HEADINGS, count_statements, first_bottlenecks, readable_cell
 from corridor.result.answer import answer
 from corridor.result.tables import Tables
@@ -34,7 +34,7 @@ def summary(tables: Tables, more: Iterable[str] = ()) -> str:
 def _segments_by_letter(tables: Tables) -> str:
     """Such as "4 segments: 1 at C, 3 at D."."""
     segment_count = len(tables.segments)
-    subject = "1 segment" if segment_count == 1 else f"{segment_count} segments"
+    subject = counted(segment_count, "segment")
     if tables.several:
         subject += " in their worst periods"
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor.arrays import Ints
-from corridor.queues.timeline import SECONDS_IN_A_MINUTE, Timeline, has_consecutive_periods
+from corridor.queues.timeline import Timeline, has_consecutive_periods
 from corridor.read.traffic.periods import Periods
+from corridor.schema import SECONDS_IN_A_MINUTE
 
 LONGEST_LONE_PERIOD_S = 3600
 """A period that stands alone, such as the mean of a day, has a steady demand. An hour of it tells enough."""

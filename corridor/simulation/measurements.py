@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor.arrays import Floats, Mask, safe_divide
+from corridor.schema import SECONDS_IN_AN_HOUR
 from corridor.simulation.clock import STANDSTILL_S
-from corridor.simulation.plain_network import KMH_IN_A_METRE_A_SECOND, SECONDS_IN_AN_HOUR, Edge
+from corridor.simulation.plain_network import KMH_IN_A_METRE_A_SECOND, Edge
 from corridor.simulation.sumo_xml import element, figure, read_elements, unfinished
 from corridor.simulation.traffic import Traffic
 from corridor.simulation.vehicles import VEHICLE_TYPES

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor.simulation.plain_network import SECONDS_IN_AN_HOUR, Edge, PlainNetwork, convert
+from corridor.schema import SECONDS_IN_AN_HOUR
+from corridor.simulation.plain_network import Edge, PlainNetwork, convert
 from corridor.simulation.ramp_steering import STEP_S, Place, RampSteering
 from corridor.simulation.scenario import Mishaps, Scenario
 from corridor.simulation.sumo_xml import element, figure, read_elements

@@ -4,13 +4,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from corridor.arrays import Floats
-from corridor.schema import MINUTES_IN_AN_HOUR
 from corridor.simulation.sumo_xml import element, write_configuration, write_xml
 from corridor.simulation.workshop import Workshop
 
 NETWORK_FILE = "network.net.xml"
 
-SECONDS_IN_AN_HOUR = 60 * MINUTES_IN_AN_HOUR
 KMH_IN_A_METRE_A_SECOND = 3.6
 
 

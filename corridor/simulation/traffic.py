@@ -8,8 +8,9 @@ import numpy as np
 
 from corridor.arrays import Ints
 from corridor.demand.flows import Flows
+from corridor.schema import SECONDS_IN_AN_HOUR
 from corridor.simulation.clock import Run
-from corridor.simulation.plain_network import KMH_IN_A_METRE_A_SECOND, SECONDS_IN_AN_HOUR, Edge
+from corridor.simulation.plain_network import KMH_IN_A_METRE_A_SECOND, Edge
 from corridor.simulation.roads import Entry, Roads
 from corridor.simulation.streams import Streams, streams_of
 from corridor.simulation.vehicles import VEHICLE_TYPES, VehicleType, vehicle_element

@@ -9,10 +9,11 @@ from corridor.arrays import Floats, Mask
 from corridor.demand.flows import ChosenPeriods, Flows
 from corridor.demand.source import Demand, SomePeriods
 from corridor.errors import Log
-from corridor.queues.timeline import SECONDS_IN_A_MINUTE, has_consecutive_periods
+from corridor.queues.timeline import has_consecutive_periods
 from corridor.read.traffic.periods import Periods
 from corridor.result.queue_study import QueueStudy
 from corridor.result.study import Study
+from corridor.schema import SECONDS_IN_A_MINUTE
 from corridor.simulation.clock import runs_of
 from corridor.simulation.demand import demand_to_simulate
 from corridor.sources import Progress

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from corridor.arrays import Mask, any_in_row, is_stated
-from corridor.errors import listing
+from corridor.errors import counted, listing
 from corridor.methods.csn_73_6110 import CSN_NOTE, CSN_SCALE
 from corridor.methods.hbs.for_queues import MAINLINE_FREE_SPEED_KMH, RAMP_FREE_SPEED_KMH
 from corridor.result.measured_study import MeasuredStudy
@@ -42,8 +42,8 @@ def answer(found: Findings) -> list[str]:
 
     total = _in_all(found.sumo.mishaps)
     sentences.append(
-        f"Over {_counted(found.seed_count, 'seed')}: {_counted(total.teleports, 'teleport')}, "
-        f"{_counted(total.collisions, 'collision')}, and {_counted(total.not_inserted, 'vehicle')} not inserted."
+        f"Over {counted(found.seed_count, 'seed')}: {counted(total.teleports, 'teleport')}, "
+        f"{counted(total.collisions, 'collision')}, and {counted(total.not_inserted, 'vehicle')} not inserted."
     )
     return [*sentences, "The drivers are not calibrated to your road."]
 
@@ -70,7 +70,7 @@ def _queue_sentence(found: Findings) -> str:
         in_some = f", and has its queue in {found.seeds_queued[segment, period]} of {found.seed_count} seeds"
 
     return (
-        f"SUMO has a queue on {_counted(int(found.queue_in_sumo.any(axis=1).sum()), 'segment')}. The slowest is the "
+        f"SUMO has a queue on {counted(int(found.queue_in_sumo.any(axis=1).sum()), 'segment')}. The slowest is the "
         f"{element_name(found.net, segment)}, at {speeds[segment, period]:.0f} km/h{when}{in_some}."
     )
 
@@ -78,10 +78,6 @@ def _queue_sentence(found: Findings) -> str:
 def _segments(found: Findings, applies: Mask) -> str:
     """Those to which something applies in any period."""
     return listing(found.net.ids[found.net.in_users_order(any_in_row(applies))])
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _in_all(mishaps: Mapping[int, Mishaps]) -> Mishaps:
@@ -106,8 +102,8 @@ def mishap_warnings(mishaps: Mapping[int, Mishaps]) -> list[str]:
     for seed, of_the_seed in mishaps.items():
         if of_the_seed.teleports or of_the_seed.collisions:
             warnings.append(
-                f"Seed {seed} had {_counted(of_the_seed.teleports, 'teleport')} and "
-                f"{_counted(of_the_seed.collisions, 'collision')}. Vehicles there did what no real ones can, so its "
+                f"Seed {seed} had {counted(of_the_seed.teleports, 'teleport')} and "
+                f"{counted(of_the_seed.collisions, 'collision')}. Vehicles there did what no real ones can, so its "
                 "flows may be too high."
             )
 

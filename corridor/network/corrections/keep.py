@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from corridor import geo
-from corridor.errors import CorridorError, Log, listing
+from corridor.errors import CorridorError, Log, counted, listing
 from corridor.network.corrections import unrecorded
 from corridor.network.corrections.cells import Outcome, carry_cells, corrected_columns
 from corridor.network.corrections.layout import Layout, deleted_row_count
@@ -152,16 +152,12 @@ def _compare_unrecorded(
 
 
 def _summary(outcome: Outcome, name: str) -> str:
-    parts = [_counted(outcome.cell_count, "cell")]
+    parts = [counted(outcome.cell_count, "cell")]
     for what, ids in (("added", outcome.added), ("deleted", outcome.deleted), ("rewired", outcome.rewired)):
         if ids:
-            parts.append(f"{_counted(len(ids), f'{what} row')} ({listing(ids)})")
+            parts.append(f"{counted(len(ids), f'{what} row')} ({listing(ids)})")
 
     return f"Carried over from {name}: {', '.join(parts)}."
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _warn_of_outcome(outcome: Outcome, name: str, log: Log) -> None:
@@ -213,7 +209,7 @@ def _warn_of_other_ids(old: list[Segment], matches: Matches, rows: Rows, name: s
             renamed.append(change)
 
     if reused or renamed:
-        danger = f" {_counted(len(reused), 'old id')} would now mean another segment." if reused else ""
+        danger = f" {counted(len(reused), 'old id')} would now mean another segment." if reused else ""
         log.warn(
             f"{name}: ids have changed: {listing(reused + renamed, MOST_IDS_LISTED)}.{danger} "
             "Change them in your files of demand and counts."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from corridor.arrays import Floats, any_in_row, where_true
-from corridor.errors import CorridorError, Log, listing
+from corridor.errors import CorridorError, Log, counted, listing
 from corridor.read.counts.agencies.archives import InputFile, files_in
 from corridor.read.counts.agencies.detect import read_agency_file, read_agency_frame, read_agency_stations
 from corridor.read.counts.from_readings import grid_of_readings, rows_left_out
@@ -212,7 +212,7 @@ def _name_of_all(grids: list[Grid]) -> str:
     if len(grids) <= 2:
         return " and ".join(grid.name for grid in grids)
 
-    return f"{grids[0].name} and {len(grids) - 1} more files"
+    return f"{grids[0].name} and {counted(len(grids) - 1, 'more file')}"
 
 
 def _in_periods_to_rate(grid: Grid, options: PeriodOptions, is_joined: bool, log: Log) -> Grid:

@@ -1,14 +1,11 @@
 """The forms in which OpenStreetMap's data come. A file's content says which it has, since its name often does not."""
 
-import bz2
-import gzip
 import re
-from io import BufferedIOBase
 from pathlib import Path
 from typing import NamedTuple
 
 from corridor.errors import CorridorError
-from corridor.read.tables.files import explaining
+from corridor.read.tables.files import explaining, open_unpacked
 
 OPENING_BYTES = 8192
 """A file is judged by this much of its start."""
@@ -66,16 +63,6 @@ def readable_form(path: Path) -> OsmForm:
         return form._replace(syntax="pbf" if path.suffix.lower() == ".pbf" else "xml")
 
     return form
-
-
-def open_unpacked(path: Path, packing: str) -> BufferedIOBase:
-    if packing == "gz":
-        return gzip.open(path, "rb")
-
-    if packing == "bz2":
-        return bz2.open(path, "rb")
-
-    return path.open("rb")
 
 
 def _syntax_of(opening: bytes) -> str:

@@ -11,7 +11,8 @@ import osmium
 
 from corridor import limits
 from corridor.errors import CorridorError, Log
-from corridor.read.roads.osm_forms import OsmForm, open_unpacked, readable_form
+from corridor.read.roads.osm_forms import OsmForm, readable_form
+from corridor.read.tables.files import open_unpacked
 
 OSMIUM_OPENS_ONLY_ASCII_PATHS = os.name == "nt"
 """On Windows it opens a file by a name in the system's code page, so a path with ü or č may not be found."""

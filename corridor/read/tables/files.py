@@ -157,12 +157,12 @@ def _warn_of_failed_formulas(table: Table, log: Log) -> None:
         )
 
 
-def _open_unpacked(path: Path) -> BufferedIOBase:
-    suffix = path.suffix.lower()
-    if suffix == ".gz":
+def open_unpacked(path: Path, packing: str) -> BufferedIOBase:
+    """`packing` is "gz" or "bz2". With any other, the file is read as it is."""
+    if packing == "gz":
         return gzip.open(path, "rb")
 
-    if suffix == ".bz2":
+    if packing == "bz2":
         return bz2.open(path, "rb")
 
     return path.open("rb")
@@ -173,7 +173,7 @@ def _unpacked_bytes(path: Path, expected: Expected) -> bytes:
     byte_count = 0
     line_count = 0
 
-    with _open_unpacked(path) as file:
+    with open_unpacked(path, path.suffix.lower().removeprefix(".")) as file:
         while piece := file.read(PIECE_BYTES):
             is_first_piece = byte_count == 0
             byte_count += len(piece)

@@ -9,7 +9,7 @@ from corridor.arrays import Cells, Floats, Ints, Objects, object_array
 from corridor.errors import CorridorError, Log, listing
 from corridor.read.tables.cells import text_of
 from corridor.read.traffic.times import Moment, parse_moments
-from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
+from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR, SECONDS_IN_A_MINUTE
 
 SPREADSHEET_DATE = re.compile(r"[3-6]\d{4}([.,]\d+)?")
 """A date from 1982 to 2091, as the number that a spreadsheet keeps."""
@@ -17,7 +17,6 @@ SPREADSHEET_DATE = re.compile(r"[3-6]\d{4}([.,]\d+)?")
 SPREADSHEET_DAYS_AT_1970 = 25569
 MOST_DIGITS = 17
 
-SECONDS_IN_A_MINUTE = 60
 
 ROUND_LENGTH = 5
 """Periods last a multiple of so many minutes or seconds."""

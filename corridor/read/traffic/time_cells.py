@@ -8,7 +8,7 @@ import numpy as np
 from corridor.arrays import Floats
 from corridor.errors import Log
 from corridor.read.tables.cells import text_of
-from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
+from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR, SECONDS_IN_A_MINUTE
 
 SPREADSHEET_FIRST_DAYS = (dt.date(1899, 12, 30), dt.date(1899, 12, 31), dt.date(1900, 1, 1))
 """A time cell is a fraction of a day, so 24:00 is 1.0, which comes to us as the first of these dates."""
@@ -18,7 +18,6 @@ MOST_ROUNDING_MINUTES = 0.1
 SHORTEST_STEP_MINUTES = 5
 
 USUAL_STEPS_MINUTES = (5, 10, 15, 20, 30, 60)
-SECONDS_IN_A_MINUTE = 60
 LAST_HOUR = 24
 LAST_HHMM = 2400
 

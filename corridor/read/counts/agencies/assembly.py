@@ -11,8 +11,6 @@ from corridor.read.counts.agencies.layout import AgencyFile, groups
 from corridor.read.counts.readings import ALL_LANES, Quality, Readings
 from corridor.read.counts.station import Station
 
-KMH_IN_A_MPH = 1.609344
-
 Qualities = NDArray[np.int8]
 
 

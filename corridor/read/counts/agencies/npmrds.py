@@ -6,11 +6,11 @@ import numpy as np
 
 from corridor.errors import CorridorError
 from corridor.read.counts.agencies import stamps
-from corridor.read.counts.agencies.assembly import KMH_IN_A_MPH, all_measured, assemble
+from corridor.read.counts.agencies.assembly import all_measured, assemble
 from corridor.read.counts.agencies.layout import MOST_IN_A_DAY, AgencyFile, lane_count, points
 from corridor.read.counts.readings import Quality, Readings
 from corridor.read.counts.station import Station
-from corridor.schema import MINUTES_IN_A_DAY
+from corridor.schema import MINUTES_IN_A_DAY, MPH
 
 SPEED_HEADERS = ("tmc_code", "measurement_tstamp")
 ENDS = ("start_longitude", "start_latitude", "end_longitude", "end_latitude")
@@ -62,7 +62,7 @@ def read_speeds(file: AgencyFile) -> Readings:
         start=start,
         minutes=minutes,
         vehicles=None,
-        speed_kmh=file["speed"].figures() * KMH_IN_A_MPH,
+        speed_kmh=file["speed"].figures() * MPH,
         quality=quality,
     )
 

@@ -8,13 +8,13 @@ import numpy as np
 from corridor.arrays import Floats
 from corridor.errors import CorridorError
 from corridor.read.counts.agencies import stamps
-from corridor.read.counts.agencies.assembly import KMH_IN_A_MPH, Qualities, all_measured, assemble
+from corridor.read.counts.agencies.assembly import Qualities, all_measured, assemble
 from corridor.read.counts.agencies.layout import MOST_IN_A_DAY, MOST_IN_AN_HOUR, AgencyFile, lane_count, points
 from corridor.read.counts.agencies.sheets import Sheet
 from corridor.read.counts.readings import Quality, Readings
 from corridor.read.counts.station import Station, StationKind
 from corridor.read.tables.cells import key
-from corridor.schema import MINUTES_IN_A_DAY
+from corridor.schema import MINUTES_IN_A_DAY, MPH
 
 KINDS: dict[str, StationKind] = {
     "ml": "mainline",
@@ -88,7 +88,7 @@ def read_clearinghouse(file: AgencyFile) -> Readings:
         start=start,
         minutes=_clearinghouse_minutes(file, start),
         vehicles=file["Total Flow"].counts(MOST_IN_AN_HOUR),
-        speed_kmh=file["Avg Speed"].figures() * KMH_IN_A_MPH,
+        speed_kmh=file["Avg Speed"].figures() * MPH,
         quality=_quality(file),
     )
 
@@ -142,7 +142,7 @@ def read_report(file: AgencyFile) -> Readings:
         start=_starts(file, step),
         minutes=REPORT_STEPS[step],
         vehicles=file[flow].counts(most_vehicles) if file.has(flow) else None,
-        speed_kmh=file["Speed (mph)"].figures() * KMH_IN_A_MPH,
+        speed_kmh=file["Speed (mph)"].figures() * MPH,
         quality=_quality(file),
     )
 

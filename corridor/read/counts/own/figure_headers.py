@@ -8,9 +8,7 @@ from functools import lru_cache
 
 from corridor.read.counts.readings import ALL_LANES
 from corridor.read.tables.headers import Vocabulary
-from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR, SEGMENT_COLUMNS
-
-SECONDS_IN_A_MINUTE = 60
+from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR, SECONDS_IN_A_MINUTE, SEGMENT_COLUMNS
 
 
 class Quantity(Enum):

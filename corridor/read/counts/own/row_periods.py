@@ -23,10 +23,9 @@ from corridor.read.traffic.period_rules import PeriodOptions
 from corridor.read.traffic.periods import Periods
 from corridor.read.traffic.time_cells import time_text
 from corridor.read.traffic.times import parse_moments
-from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
+from corridor.schema import HOURS_IN_A_DAY, MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
 
 FEWEST_ROWS_TO_SHOW_A_STEP = 3
-HOURS_IN_A_DAY = 24
 
 
 class RowPeriods:
