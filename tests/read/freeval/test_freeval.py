@@ -288,7 +288,7 @@ def test_the_other_real_files_have_freevals_ratios_on_basic_segments(name):
 def test_only_a_demand_of_the_users_may_be_in_vehicles_per_period(evaluated):
     low = {110: ([700, *[NONE] * 5], [800, *[NONE] * 5])}
     own = evaluated(low)
-    users = evaluated(low, demand=table(TYPED_DEMAND))
+    users = corridor.evaluate(table(TYPED), table(TYPED_DEMAND))
 
     assert "--per-period" not in " ".join([*own.assumptions, *own.warnings])
     assert "--per-period" in " ".join(users.assumptions)
