@@ -94,10 +94,12 @@ class Heads:
         goes_on = lasts_to_the_end[:-1] & follows_on & (reports["from_minute"][1:] <= SAME_MINUTE)
         jam_of_report = np.concatenate([[0], np.cumsum(~goes_on)])
 
-        worst = reports[jam_of_report == np.bincount(jam_of_report, reports["delay_h"]).argmax()]
+        delay_of_jam = np.bincount(jam_of_report, reports["delay_h"])
+        worst = reports[jam_of_report == delay_of_jam.argmax()]
         first = worst[0]
         last = worst[-1]
         longest = worst[worst["longest_queue_m"].round(3).argmax()]
+
         return Jam(
             start=Moment(int(first["period"]), float(first["from_minute"])),
             end=Moment(int(last["period"]), float(last["until_minute"])),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from corridor.arrays import Ints, any_in_row, is_stated, safe_divide
+from corridor.arrays import Ints, Notes, any_in_row, is_stated, safe_divide
 from corridor.methods.base import as_column
 from corridor.result.measured_study import MeasuredStudy
 from corridor.schema import MINUTES_IN_AN_HOUR, MPH
@@ -43,11 +43,20 @@ def with_measured_speeds(table: pd.DataFrame, study: MeasuredStudy, path: Ints, 
     summary["slow_m"] = np.where(measured_m > 0, length_m @ is_slow, np.nan)
 
     notes = {SLOW: has_a_queue, IN_PART: (measured_m > 0) & ~has_a_speed.all(axis=0), NO_SPEED: measured_m == 0}
-    of_the_flows = table["notes"].fillna("").tolist() if "notes" in table and study.has_volumes else [""] * len(table)
+    notes_on_the_flows = [""] * len(table)
+    if "notes" in table and study.has_volumes:
+        notes_on_the_flows = table["notes"].fillna("").tolist()
 
+    return summary.assign(notes=_note_texts(notes, notes_on_the_flows))
+
+
+def _note_texts(notes: Notes, notes_on_the_flows: list[str]) -> list[str]:
+    """For each period: the notes on its speeds, and then that on its flows."""
     texts = []
-    for period, of_its_flows in enumerate(of_the_flows):
+    for period, on_its_flows in enumerate(notes_on_the_flows):
         parts = [text for text, applies in notes.items() if applies[period]]
-        texts.append("; ".join([*parts, of_its_flows] if of_its_flows else parts))
+        if on_its_flows:
+            parts.append(on_its_flows)
+        texts.append("; ".join(parts))
 
-    return summary.assign(notes=texts)
+    return texts

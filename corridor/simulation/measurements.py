@@ -47,6 +47,12 @@ class _EdgeSums(NamedTuple):
     standstills: Floats
 
 
+class _Stretch(NamedTuple):
+    rows: list[int]
+    """Of its edges in the sums, in the order of travel."""
+    lane_metres: float
+
+
 def measurement_elements(name: str, traffic: Traffic) -> list[str]:
     """One for each type of vehicle, and one that counts who enters during the warm-up."""
     run = traffic.run
@@ -68,34 +74,52 @@ def read_measurements(folder: Path, name: str, traffic: Traffic) -> Measured:
     rows = {edge.id: row for row, edge in enumerate(roads.plain.edges)}
     sums = _sums(folder, name, traffic, rows)
 
-    def driven(stretches: list[list[Edge]], lanes: Floats) -> Driven:
-        """What leaves a stretch is what leaves its last edge."""
+    segments = []
+    for segment in range(len(roads.net)):
+        segments.append(_stretch(roads.edges_of[segment], roads.net.lanes[segment], rows))
+    entries = [_stretch([entry.edge], entry.edge.lanes, rows) for entry in roads.entries]
 
-        def total(values: Floats) -> Floats:
-            by_stretch = [values[[rows[edge.id] for edge in edges]].sum(axis=0) for edges in stretches]
-            return np.reshape(by_stretch, (len(stretches), values.shape[1]))
-
-        seconds = traffic.run.seconds
-        lane_metres = lanes * [sum(edge.length_m for edge in edges) for edges in stretches]
-        speed_ms = safe_divide(total(sums.vehicle_metres), total(sums.vehicle_seconds), np.nan)
-        return Driven(
-            served=sums.left[[rows[edges[-1].id] for edges in stretches]] * SECONDS_IN_AN_HOUR / seconds,
-            speed_kmh=speed_ms * KMH_IN_A_METRE_A_SECOND,
-            density_pckmln=total(sums.car_metre_seconds) / seconds / lane_metres[:, None],
-        )
-
-    segments = [roads.edges_of[segment] for segment in range(len(roads.net))]
-    entry_edges = [entry.edge for entry in roads.entries]
-    entry_rows = [rows[edge.id] for edge in entry_edges]
+    entry_rows = [rows[entry.edge.id] for entry in roads.entries]
     in_the_warm_up = _departed_in_the_warm_up(folder / f"{name}.warm_up.xml", rows)
     departed = np.column_stack([in_the_warm_up, sums.departed])[entry_rows]
+    due = traffic.counts.sum(axis=0)
 
     return Measured(
-        segments=driven(segments, roads.net.lanes),
-        entries=driven([[edge] for edge in entry_edges], np.array([edge.lanes for edge in entry_edges], float)),
-        waiting=np.cumsum(traffic.counts.sum(axis=0) - departed, axis=1)[:, 1:],
-        stood_still=np.array([sums.standstills[[rows[edge.id] for edge in edges]].any(axis=0) for edges in segments]),
+        segments=_driven(segments, sums, traffic),
+        entries=_driven(entries, sums, traffic),
+        waiting=np.cumsum(due - departed, axis=1)[:, 1:],
+        stood_still=_totals(sums.standstills, segments) > 0,
     )
+
+
+def _stretch(edges: list[Edge], lanes: float, rows: dict[str, int]) -> _Stretch:
+    length_m = sum(edge.length_m for edge in edges)
+    return _Stretch([rows[edge.id] for edge in edges], lanes * length_m)
+
+
+def _driven(stretches: list[_Stretch], sums: _EdgeSums, traffic: Traffic) -> Driven:
+    """What leaves a stretch is what leaves its last edge."""
+    seconds = traffic.run.seconds
+    last_edges = [stretch.rows[-1] for stretch in stretches]
+    lane_metres = np.array([stretch.lane_metres for stretch in stretches], float)
+
+    vehicle_metres = _totals(sums.vehicle_metres, stretches)
+    vehicle_seconds = _totals(sums.vehicle_seconds, stretches)
+    car_metre_seconds = _totals(sums.car_metre_seconds, stretches)
+
+    return Driven(
+        served=sums.left[last_edges] * SECONDS_IN_AN_HOUR / seconds,
+        speed_kmh=safe_divide(vehicle_metres, vehicle_seconds, np.nan) * KMH_IN_A_METRE_A_SECOND,
+        density_pckmln=car_metre_seconds / seconds / lane_metres[:, None],
+    )
+
+
+def _totals(by_edge: Floats, stretches: list[_Stretch]) -> Floats:
+    totals = np.zeros((len(stretches), by_edge.shape[1]))
+    for number, stretch in enumerate(stretches):
+        totals[number] = by_edge[stretch.rows].sum(axis=0)
+
+    return totals
 
 
 def _sums(folder: Path, name: str, traffic: Traffic, rows: dict[str, int]) -> _EdgeSums:

@@ -63,9 +63,15 @@ def simulate_seeds(
     measured_by_seed = []
     mishaps = {}
     for seed in seeds:
-        of_the_seed = [next(outcomes) for _ in traffics]
-        measured_by_seed.append([measured for measured, _ in of_the_seed])
-        mishaps[seed] = Mishaps(*np.sum([each for _, each in of_the_seed], axis=0).tolist())
+        measured_by_run = []
+        mishaps_by_run = []
+        for _ in traffics:
+            measured, mishaps_of_the_run = next(outcomes)
+            measured_by_run.append(measured)
+            mishaps_by_run.append(mishaps_of_the_run)
+
+        measured_by_seed.append(measured_by_run)
+        mishaps[seed] = Mishaps(*np.sum(mishaps_by_run, axis=0).tolist())
 
     return SeedResults(
         roads=roads,

@@ -128,21 +128,25 @@ def _blame_one(fitter: CountFitter, counts: Floats, misfit: Floats, trials: _Tri
     """Marks the culprit of one period and its rivals in `found`. Gives its place among the suspects, if any."""
     suspects = trials.suspects
     arcs = fitter.arc_of_count[suspects]
+    is_ramp = fitter.is_ramp[arcs]
     counted = counts[suspects]
     implied = trials.flows[arcs, np.arange(len(suspects))]
     gain = (misfit**2).sum() - (trials.misfit**2).sum(axis=0)
 
     is_far_off = (geh(counted, implied) >= FAULTY_GEH) & (gain >= LEAST_GAIN)
-    overfills_a_ramp = fitter.is_ramp[arcs] & (implied > MOST_ON_A_RAMP_LANE_VPH * fitter.lanes[arcs])
+
+    # A ramp's count is not called too low for a flow that no ramp carries, while another count can explain the misfit.
+    overfills_a_ramp = is_ramp & (implied > MOST_ON_A_RAMP_LANE_VPH * fitter.lanes[arcs])
     if (is_far_off & ~overfills_a_ramp).any():
         is_far_off &= ~(overfills_a_ramp & (counted < implied) & (counted > 0))
     if not is_far_off.any():
         return None
 
+    # Of those that explain about as much, a dead detector is blamed first, and then a low one on the mainline.
     is_to_blame = is_far_off & (gain >= EQUAL_BLAME * gain[is_far_off].max())
-    may_be_a_quiet_ramp = fitter.is_ramp[arcs] & (counted > DEAD_RAMP_VPH)
+    may_be_a_quiet_ramp = is_ramp & (counted > DEAD_RAMP_VPH)
     is_dead = (counted <= DEAD_SHARE * implied) & ~may_be_a_quiet_ramp
-    is_a_low_mainline = (counted < implied) & ~fitter.is_ramp[arcs]
+    is_a_low_mainline = (counted < implied) & ~is_ramp
     culprit = _first_choice(gain, [is_to_blame & is_dead, is_to_blame & is_a_low_mainline, is_to_blame])
 
     is_a_rival = is_to_blame & (trials.misfit[suspects, culprit] < RELIEVED * misfit[suspects])
@@ -157,8 +161,8 @@ def _blame_one(fitter: CountFitter, counts: Floats, misfit: Floats, trials: _Tri
         found.reasons[suspects[is_a_rival]] = Reason.SHARES_THE_BLAME
         found.reasons[suspects[culprit]] = Reason.AT_ODDS if is_left_out else Reason.SHARES_THE_BLAME
 
-        is_a_rival[culprit] = True
-        found.excess[suspects[is_a_rival]] = (counted - implied)[is_a_rival]
+        blamed = [culprit, *np.flatnonzero(is_a_rival)]
+        found.excess[suspects[blamed]] = (counted - implied)[blamed]
 
     return culprit
 

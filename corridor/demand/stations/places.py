@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from corridor.arrays import Cells, object_array
+from corridor.arrays import Cells, Floats, object_array
 from corridor.demand.stations.lanes import with_lanes_added
 from corridor.errors import listing
 from corridor.network.model import Network
-from corridor.read.counts.station import Station
+from corridor.read.counts.station import Point, Station
 from corridor.read.traffic.series import DemandTable
 
 Part = Literal["", "on", "off"]
@@ -151,32 +151,36 @@ class StationPlaces:
 
     def columns(self) -> dict[str, Cells]:
         """A row for each match and each station left out. It can be read again as a list of stations."""
-        rows: list[tuple[StationPlace, Match | None]] = []
+        places: list[StationPlace] = []
+        matches: list[Match | None] = []
         for place in sorted(self.by_id.values(), key=_most_in_need_of_a_look):
-            rows += [(place, match) for match in place.matches] or [(place, None)]
+            for match in place.matches or (None,):
+                places.append(place)
+                matches.append(match)
 
-        stations = [place.station for place, _ in rows]
-        segment_ids = object_array(match.id_in(self.net) if match else "" for _, match in rows)
+        stations = [place.station for place in places]
+        segment_ids = object_array(match.id_in(self.net) if match else "" for match in matches)
 
         columns: dict[str, Cells] = {
             "station": object_array(station.id for station in stations),
             "segment": segment_ids,
-            "checked": np.array([place.is_checked for place, _ in rows]),
-            "status": object_array(place.status for place, _ in rows),
-            "reason": object_array(place.reason for place, _ in rows),
-            "distance_m": np.array([match.distance_m if match else math.nan for _, match in rows]),
-            "along_m": np.array([match.along_m if match else math.nan for _, match in rows]),
-            "placed_by": object_array(place.placed_by for place, _ in rows),
+            "checked": np.array([place.is_checked for place in places]),
+            "status": object_array(place.status for place in places),
+            "reason": object_array(place.reason for place in places),
+            "distance_m": np.array([match.distance_m if match else math.nan for match in matches]),
+            "along_m": np.array([match.along_m if match else math.nan for match in matches]),
+            "placed_by": object_array(place.placed_by for place in places),
             "name": object_array(station.name for station in stations),
             "road": object_array(station.road for station in stations),
             "direction": object_array(station.direction for station in stations),
             "kind": object_array(station.kind for station in stations),
             "lanes": np.array([station.lanes or math.nan for station in stations], float),
         }
-        for prefix, points in (("", [s.point for s in stations]), ("end_", [s.end for s in stations])):
-            if prefix == "" or any(points):
-                columns[f"{prefix}longitude"] = np.array([point.longitude if point else math.nan for point in points])
-                columns[f"{prefix}latitude"] = np.array([point.latitude if point else math.nan for point in points])
+
+        columns["longitude"], columns["latitude"] = _coordinates([station.point for station in stations])
+        ends = [station.end for station in stations]
+        if any(ends):
+            columns["end_longitude"], columns["end_latitude"] = _coordinates(ends)
 
         return columns | {"segment_as_written": segment_ids.copy()}
 
@@ -188,3 +192,10 @@ def _most_in_need_of_a_look(place: StationPlace) -> int:
         return 2
 
     return 3 if place.is_elsewhere else 1
+
+
+def _coordinates(points: list[Point | None]) -> tuple[Floats, Floats]:
+    """The longitudes and the latitudes, with NaN where there is no point."""
+    longitudes = [point.longitude if point else math.nan for point in points]
+    latitudes = [point.latitude if point else math.nan for point in points]
+    return np.array(longitudes), np.array(latitudes)

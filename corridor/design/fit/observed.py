@@ -129,17 +129,23 @@ def _extended(net: Network, ends: list[int]) -> tuple[Network, Ints, Mask]:
     )
 
     for segment in where_true(is_added):
-        lanes = float(net.carriageway_lanes[source[segment]])
-        emptied = {name: None for name in net.columns if name not in COLUMNS_OF_THE_ROAD}
-        cells = {**emptied, "lanes": lanes, "length_m": EDGE_LENGTH_M, "name": EDGE_NAME}
-        extended = extended.changed({extended.ids[segment]: cells})
-
-        if extended.lines is not None:
-            from corridor import geo
-
-            extended.lines[segment] = geo.straight_on(extended.lines[segment], net.crs, EDGE_LENGTH_M)
+        extended = _as_road_beyond_the_edge(extended, segment, lanes=float(net.carriageway_lanes[source[segment]]))
 
     return extended, source, is_added
+
+
+def _as_road_beyond_the_edge(net: Network, segment: int, lanes: float) -> Network:
+    """The segment is a copy of the one before it. It keeps only what describes the road, and runs straight on."""
+    emptied = {name: None for name in net.columns if name not in COLUMNS_OF_THE_ROAD}
+    cells = {**emptied, "lanes": lanes, "length_m": EDGE_LENGTH_M, "name": EDGE_NAME}
+    net = net.changed({net.ids[segment]: cells})
+
+    if net.lines is not None:
+        from corridor import geo
+
+        net.lines[segment] = geo.straight_on(net.lines[segment], net.crs, EDGE_LENGTH_M)
+
+    return net
 
 
 def _unused_id(net: Network, wanted: str) -> str:

@@ -1,5 +1,6 @@
 """Planned work zones go into as many replications as the share of such days that they cover."""
 
+import datetime as dt
 from collections import Counter
 from itertools import groupby
 
@@ -36,15 +37,23 @@ def add_work_zones(scenarios: list[Scenario], zones: list[Event], day: StudyDay,
         for scenario, pattern in zip(replications, chosen.tolist(), strict=True):
             scenario.happenings += patterns[pattern]
 
+    _warn_of_unused_zones(zones, zones_on, scenarios, log)
+
+
+def _warn_of_unused_zones(
+    zones: list[Event], zones_on: dict[dt.date, tuple[Happening, ...]], scenarios: list[Scenario], log: Log
+) -> None:
     on_some_day = {event_of(happening) for pattern in zones_on.values() for happening in pattern}
     in_some_scenario = {event_of(happening) for scenario in scenarios for happening in scenario.happenings}
+
     outside = [f"({zone.place})" for zone in zones if zone not in on_some_day]
-    too_rare = [f"({zone.place})" for zone in zones if zone in on_some_day - in_some_scenario]
     if outside:
         log.warn(
-            f"Work zones outside the periods of the days from {dates[0]} to {dates[-1]} change nothing: "
+            f"Work zones outside the periods of the days from {min(zones_on)} to {max(zones_on)} change nothing: "
             f"{listing(outside, 3)}. --dates and --days choose the days."
         )
+
+    too_rare = [f"({zone.place})" for zone in zones if zone in on_some_day - in_some_scenario]
     if too_rare:
         log.warn(f"Work zones on too few days are in no scenario: {listing(too_rare, 3)}. Raise --replications.")
 

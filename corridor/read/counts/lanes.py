@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from corridor.arrays import where_true, with_default
+from corridor.arrays import Mask, any_in_row, where_true, with_default
 from corridor.errors import Log, listing
 from corridor.read.counts.grid import VOLUME, Detector, Grid, added
 from corridor.read.counts.readings import ALL_LANES
@@ -42,12 +42,7 @@ def with_lanes_added(grid: Grid, log: Log) -> Grid:
     if VOLUME in figures:
         has_some_lanes = np.logical_or.reduceat(~np.isnan(of_lanes[VOLUME]), first_rows, axis=0)
         lacks_a_lane = has_some_lanes & np.isnan(figures[VOLUME][with_lanes])
-        if lacks_a_lane.any():
-            named = listing(stations[with_lanes[row]] for row in where_true(lacks_a_lane.any(axis=1)))
-            log.warn(
-                f"{grid.name}: {lacks_a_lane.sum():,} counts at {named} lack one of the station's lanes. "
-                "They are taken as missing, not as low."
-            )
+        _warn_of_lacking_lanes(grid.name, [stations[number] for number in with_lanes], lacks_a_lane, log)
 
     return replace(
         grid,
@@ -55,3 +50,13 @@ def with_lanes_added(grid: Grid, log: Log) -> Grid:
         figures=figures,
         statements=[*grid.statements, "The lanes of each station are added."],
     )
+
+
+def _warn_of_lacking_lanes(name: str, stations: list[str], lacks_a_lane: Mask, log: Log) -> None:
+    """`lacks_a_lane` is by these stations and periods."""
+    if lacks_a_lane.any():
+        named = listing(stations[row] for row in where_true(any_in_row(lacks_a_lane)))
+        log.warn(
+            f"{name}: {lacks_a_lane.sum():,} counts at {named} lack one of the station's lanes. "
+            "They are taken as missing, not as low."
+        )

@@ -31,12 +31,14 @@ def read(file: AgencyFile) -> Readings:
 
     numbers: dict[str, int] = {}
     stations: list[Station] = []
-    station = []
+    station_of_figure = []
     rows, legs = np.nonzero(daily > 0)
     for row, leg in zip(rows.tolist(), legs.tolist(), strict=True):
         road = file[route].text(row).lstrip("0") + file["RTE_SFX"].text(row)
+        county_code = file[county].text(row).upper()
+        prefix = file["PM_PFX"].text(row)
         alignment = file["PM_SFX"].text(row)
-        point = f"{road}-{file[county].text(row).upper()}-{file['PM_PFX'].text(row)}{postmile[row]:g}{alignment}"
+        point = f"{road}-{county_code}-{prefix}{postmile[row]:g}{alignment}"
         leg_id = f"{point}-{LEGS[leg].lower()}"
 
         if leg_id not in numbers:
@@ -45,7 +47,7 @@ def read(file: AgencyFile) -> Readings:
             is_two_way = alignment not in ONE_CARRIAGEWAY
             stations.append(Station(leg_id, name, kind="mainline", road=road, is_two_way=is_two_way, aliases=(point,)))
 
-        station.append(numbers[leg_id])
+        station_of_figure.append(numbers[leg_id])
 
     is_one_way = file["PM_SFX"].where(lambda suffix: suffix in ONE_CARRIAGEWAY)[rows]
     file.state("AADT and the peak hour are of both directions. K is the peak hour over the AADT.")
@@ -58,7 +60,7 @@ def read(file: AgencyFile) -> Readings:
         file,
         "California AADT",
         stations,
-        station=np.array(station, dtype=np.int64),
+        station=np.array(station_of_figure, dtype=np.int64),
         start=np.nan,
         minutes=MINUTES_IN_A_DAY,
         vehicles=daily[rows, legs],

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from corridor.arrays import Floats
+from corridor.arrays import Floats, Mask
 from corridor.read.counts.agencies.assembly import assemble
 from corridor.read.counts.agencies.layout import MOST_IN_A_DAY, AgencyFile, groups
 from corridor.read.counts.readings import Readings
@@ -34,25 +34,8 @@ def read(file: AgencyFile) -> Readings:
     design_hour_share, direction_share, heavy_share = (_share(file, header)[rows] for header in FACTORS)
     is_one_way = direction_share >= ONE_WAY_SHARE
 
-    sites = list(site_rows)
-    begin_post = file["BEGIN_POST"].figures()
-    stations_of_site = Counter(site[rows].tolist())
-    stations = []
-    for row, one_way in zip(rows, is_one_way, strict=True):
-        number = sites[site[row]]
-        roadway = file["ROADWAY"].text(row).zfill(8)
-        stretch = f"{roadway}-{begin_post[row]:g}"
-        middle, bearing = file.sheet.middle_of_line(file["COSITE"].row_numbers[row])
-        stations.append(
-            Station(
-                id=number if stations_of_site[site[row]] == 1 else f"{number}-{stretch}",
-                name=" to ".join(filter(None, (file["DESC_FRM"].text(row), file["DESC_TO"].text(row)))),
-                point=middle,
-                direction=bearing,
-                is_two_way=not one_way,
-                aliases=(number, stretch),
-            )
-        )
+    site_numbers = list(site_rows)
+    stations = _stations(file, rows, [site_numbers[each] for each in site[rows]], is_one_way)
 
     file.state("AADT is of both directions, except where D is 99.9 %. The day's truck share stands for the hour's.")
     if file["AADTFLG"].where(lambda flag: flag not in ("", COMPUTED)).any():
@@ -71,6 +54,32 @@ def read(file: AgencyFile) -> Readings:
         direction_factor=np.where(is_one_way, 1.0, direction_share),
         has_dates=False,
     )
+
+
+def _stations(file: AgencyFile, rows: list[int], site_numbers: list[str], is_one_way: Mask) -> list[Station]:
+    """One for each of the rows. Its id is its site's number, with its stretch if the site has several."""
+    begin_post = file["BEGIN_POST"].figures()
+    stations_of_site = Counter(site_numbers)
+
+    stations = []
+    for row, number, one_way in zip(rows, site_numbers, is_one_way, strict=True):
+        roadway = file["ROADWAY"].text(row).zfill(8)
+        stretch = f"{roadway}-{begin_post[row]:g}"
+        ends = [file["DESC_FRM"].text(row), file["DESC_TO"].text(row)]
+        middle, bearing = file.sheet.middle_of_line(file["COSITE"].row_numbers[row])
+
+        stations.append(
+            Station(
+                id=number if stations_of_site[number] == 1 else f"{number}-{stretch}",
+                name=" to ".join(end for end in ends if end),
+                point=middle,
+                direction=bearing,
+                is_two_way=not one_way,
+                aliases=(number, stretch),
+            )
+        )
+
+    return stations
 
 
 def _keep_newest_year(file: AgencyFile) -> None:
