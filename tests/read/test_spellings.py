@@ -257,3 +257,10 @@ def test_an_empty_column_of_the_road_keeps_out_no_alias():
 
     assert with_both.weakest["x"] == corridor.evaluate(road.assign(grade_pct=5)).weakest["x"]
     assert with_both.weakest["x"] > corridor.evaluate(road).weakest["x"] and with_both.warnings == []
+
+
+@pytest.mark.parametrize("segment_id", ["start", "end", "hour"])
+def test_the_only_entry_may_have_the_name_of_a_time(segment_id):
+    road = pd.DataFrame({"id": [segment_id], "kind": "basic", "lanes": 2, "length_m": 500})
+    demand = pd.DataFrame({"period": ["07:00", "08:00"], segment_id: [3000, 2000]})
+    assert list(corridor.evaluate(road, demand).periods["volume"]) == [3000, 2000]

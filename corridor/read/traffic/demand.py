@@ -79,11 +79,13 @@ class _Reader:
         self.matches = self._named_columns()
 
     def _named_columns(self) -> dict[int, Match]:
-        """A segment may be called 'start' or 'flow'. Beside other ids, such a header is the segment."""
+        """A segment may be called 'start' or 'flow'. Beside other ids, or beside nothing but times, such a header is
+        the segment."""
         matches = match_headers(self.table, self.headers.vocabulary, self.file_options)
 
         is_an_id = [header in self.headers.ids.exact for header in self.table.headers]
-        if sum(is_an_id) <= len(matches) / 2:
+        times = [match for match in matches.values() if match.column.type == "raw"]
+        if sum(is_an_id) <= len(matches) / 2 and len(times) < len(self.table.headers):
             return matches
 
         return {position: match for position, match in matches.items() if not is_an_id[position]}
