@@ -43,7 +43,10 @@ def reliability_text(year: Year, measures: pd.Series, causes: pd.DataFrame, assu
 
     delays = [f"{'delay due to':<13}{'veh-h a day':>12}{f'in {year.day_count} days':>14}{'share':>7}"]
     for cause, delay_h, total_h, share_pct in causes.itertuples(index=False):
-        delays.append(f"{cause.replace('_', ' '):<13}{delay_h:12,.1f}{total_h:14,.0f}{share_pct:5.0f} %")
+        figures = f"{delay_h:12,.1f}{total_h:14,.0f}{share_pct:5.0f} %"
+        if year.lacks(cause):
+            figures = f"{'none in the scenarios':>{len(figures)}}"
+        delays.append(f"{cause.replace('_', ' '):<13}{figures}")
 
     sections = [textwrap.fill(answer, LINE_WIDTH), "\n".join(indices), "\n".join(delays)]
     return "\n\n".join([*sections, f"Assumptions\n{bullets(assumptions)}"])

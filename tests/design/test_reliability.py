@@ -160,6 +160,7 @@ def test_a_light_road_without_events_is_at_free_flow_and_says_what_is_left_out()
     assert result.distribution["travel_time_min"].tolist() == pytest.approx([7] * 240 * 8)
     assert result.measures["delay_h"] == pytest.approx(0, abs=1e-9)
     assert warned(result, "Weather is left out")
+    assert "weather none in the scenarios" in " ".join(str(result).split())
     assert warned(result, "Incidents are left out")
 
 

@@ -14,6 +14,8 @@ from corridor.errors import Log
 from corridor.events.event import INCIDENT, WEATHER, WORK_ZONE
 from corridor.sources import Progress
 
+KIND_OF_CAUSE = {"weather": WEATHER, "incidents": INCIDENT, "work_zones": WORK_ZONE}
+
 
 class Year:
     """Arrays are scenarios by periods. The days need not be those of a whole year."""
@@ -76,6 +78,11 @@ class Year:
             }
         )
 
+    def lacks(self, cause: str) -> bool:
+        """No scenario has such an event, so that its delay of 0 is no finding."""
+        kind = KIND_OF_CAUSE.get(cause)
+        return kind is not None and not any(scenario.of_kind(kind) for scenario in self.scenarios)
+
     def scenario_table(self) -> pd.DataFrame:
         scenarios = self.scenarios
         columns: dict[str, object] = {
@@ -88,7 +95,7 @@ class Year:
             "tti_max": self.tti.max(axis=1),
             "delay_h": self.on_the_route.delay_h.sum(axis=1),
         }
-        for name, kind in {"weather": WEATHER, "incidents": INCIDENT, "work_zones": WORK_ZONE}.items():
+        for name, kind in KIND_OF_CAUSE.items():
             columns[name] = ["; ".join(map(self._text_of, scenario.of_kind(kind))) for scenario in scenarios]
 
         return pd.DataFrame(columns)
