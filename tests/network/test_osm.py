@@ -60,7 +60,7 @@ def test_clipped_ways_and_construction(osm):
 
     assert [round(length_m) for length_m in lengths_m(graph).values()] == [500, 500]
     assert all("clipped" in row["notes"] for row in graph.nodes.values())
-    assert "1 ways under construction are left out" in graph.graph["warnings"][0]
+    assert "1 way under construction is left out" in graph.graph["warnings"][0]
 
 
 def test_positions_on_the_ways_as_overpass_gives_them(osm):
@@ -167,7 +167,7 @@ def test_a_ramp_that_is_left_out_is_counted_in_a_warning(osm, tags, is_open):
     graph = osm.read()
 
     assert ("A1-E-on1" in graph) == is_open
-    assert any("1 ways" in warning and "left out" in warning for warning in graph.graph["warnings"]) != is_open
+    assert any("1 way " in warning and "left out" in warning for warning in graph.graph["warnings"]) != is_open
 
 
 def test_limits_and_grades_hold_by_direction(osm):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import networkx as nx
 
 from corridor import geo, limits
-from corridor.errors import CorridorError, Log, listing
+from corridor.errors import CorridorError, Log, counted, listing
 from corridor.network.segmenter.bearings import Bearings
 from corridor.network.segmenter.connections import find_connections
 from corridor.network.segmenter.cuts import cut_road
@@ -131,7 +131,8 @@ def _warn_of_lanes_set_aside(graph: SegmentGraph, log: Log) -> None:
     for column, lanes in (("reserved_lanes", "bus and HOV lanes"), ("closed_lanes", "closed lanes")):
         ids = [segment_id for segment_id, row in graph.nodes.items() if column in row]
         if ids:
-            log.warn(f"{graph.name}: the {lanes} of {len(ids)} segments ({listing(ids, 3)}) are not counted as lanes.")
+            segments = counted(len(ids), "segment")
+            log.warn(f"{graph.name}: the {lanes} of {segments} ({listing(ids, 3)}) are not counted as lanes.")
 
 
 def _warn_of_guesses(graph: SegmentGraph, roads: list[Road], log: Log) -> None:

@@ -262,6 +262,9 @@ def without_stray_ramps(roads: list[Road], raw: RawRoads, log: Log) -> list[Road
 
     if stray_ramps:
         km = sum(ramp.length_m for ramp in stray_ramps) / 1000
-        log.warn(f"{raw.name}: {len(stray_ramps)} ramps ({km:.1f} km) that meet no selected mainline are left out.")
+        if len(stray_ramps) == 1:
+            log.warn(f"{raw.name}: 1 ramp ({km:.1f} km) that meets no selected mainline is left out.")
+        else:
+            log.warn(f"{raw.name}: {len(stray_ramps)} ramps ({km:.1f} km) that meet no selected mainline are left out.")
 
     return [road for road in roads if road not in stray_ramps]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from corridor.errors import Log, listing
+from corridor.errors import Log, counted, listing
 from corridor.read.roads import osm_tags
 from corridor.read.roads.osm_lanes import Tags
 
@@ -23,7 +23,9 @@ class TagReport:
 
     def warn(self, source_name: str, log: Log) -> None:
         for reason, ways in sorted(self.left_out.items()):
-            log.warn(f"{source_name}: {len(ways)} ways {reason} are left out ({listing(sorted(ways), 3)}).")
+            verb = "is" if len(ways) == 1 else "are"
+            subject = counted(len(ways), "way")
+            log.warn(f"{source_name}: {subject} {reason} {verb} left out ({listing(sorted(ways), 3)}).")
 
         for barrier, nodes in sorted(self.barriers.items()):
             log.warn(

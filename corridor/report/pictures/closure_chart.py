@@ -8,6 +8,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.transforms import ScaledTranslation
 
 from corridor.design.closure_windows import NO_DELAY_H, OK, OVER, Limits
+from corridor.design.reliability.days import WEEKDAYS
 from corridor.report import palette
 from corridor.report.pictures.figure import (
     AXIS_FONT_SIZE,
@@ -19,10 +20,9 @@ from corridor.report.pictures.figure import (
     joined_remarks,
     resize,
 )
+from corridor.schema import HOURS_IN_A_DAY
 
-WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 ANY_DAY = "any day"
-HOURS_IN_A_DAY = 24
 
 NO_DELAY = "no delay"
 WITHIN = "within the limit"

@@ -46,7 +46,7 @@ OWN_STAMP = re.compile(r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d")
 REPORT_STEPS = {"5 Minutes": 5, "15 Minutes": 15, "Hour": 60, "Day": MINUTES_IN_A_DAY}
 REPORT_HEADERS = ("|".join(REPORT_STEPS), "# Lane Points", "% Observed")
 REPORT_SITE = re.compile(r"(?P<kind>.*?)\s*VDS (?P<id>\d+)(?: - (?P<name>.*))?")
-"""Such as "Mainline VDS 759685 - SMOKEY BEAR RD"."""
+"""Such as "Mainline VDS 123456 - MAIN ST"."""
 
 STATION_HEADERS = ("ID", "Fwy", "Abs_PM", "Type", "Lanes")
 ROUTE_AND_DIRECTION = re.compile(r"(?P<route>.+)-(?P<direction>[NESW])")

@@ -14,7 +14,7 @@ from corridor.report.pictures.along.measured_field import (
     mark_stations,
 )
 from corridor.report.pictures.along.route_axis import RouteAxis
-from corridor.report.pictures.along.route_heads import LONGEST_NAME, MOST_HEADS, RouteHead
+from corridor.report.pictures.along.route_heads import LONGEST_NAME, MOST_HEADS, RouteHead, ranked_name
 from corridor.report.pictures.along.speed_scale import SpeedScale
 from corridor.report.pictures.along.time_axis import TimeAxis
 from corridor.report.pictures.figure import (
@@ -90,7 +90,7 @@ def _on_the_route(study: MeasuredStudy, route: RouteAxis, head: int, position: i
 
     has_a_delay = not np.isnan(jams.total_delay_h)
     cost = vehicle_hours(jams.total_delay_h) if has_a_delay else f"up to {queue_length(jams.queue_m.max())}"
-    lines = [f"{_name(route, head)}: {cost}"]
+    lines = [f"{ranked_name(route, head)}: {cost}"]
 
     start, end = jams.usual_times()
     if len(jams.dates) > 1:
@@ -124,14 +124,10 @@ def _off_the_route(study: MeasuredStudy, route: RouteAxis, head: int, position: 
     where = literal(route.net.ids[entering], LONGEST_NAME)
 
     return RouteHead(
-        text=f"{_name(route, head)}, off this route\nits queue reaches {where}",
+        text=f"{ranked_name(route, head)}, off this route\nits queue reaches {where}",
         distance=route.ends[position],
         starts=periods.astype(float),
         ends=periods + 1.0,
         named_at=periods[len(periods) // 2] + 0.5,
         is_off_the_route=True,
     )
-
-
-def _name(route: RouteAxis, head: int) -> str:
-    return f"{route.tables.rank[head]}. {literal(route.net.ids[head], LONGEST_NAME)}"

@@ -73,7 +73,7 @@ def _on_the_route(study: QueueStudy, route: RouteAxis, head: int, position: int,
     jam_start = jam.start.period + jam.start.minute / minutes[jam.start.period]
     jam_end = jam.end.period + jam.end.minute / minutes[jam.end.period]
 
-    lines = [f"{_name(route, head)}: {vehicle_hours(jam.delay_h)}", _when(study, jam)]
+    lines = [f"{ranked_name(route, head)}: {vehicle_hours(jam.delay_h)}", _when(study, jam)]
     if jam.jam_count > 1:
         lines.append(f"the worst of its {jam.jam_count:,} queues")
 
@@ -108,7 +108,7 @@ def _off_the_route(study: QueueStudy, route: RouteAxis, head: int, position: int
     entering = literal(study.net.ids[route.path[position]], LONGEST_NAME)
 
     return RouteHead(
-        text=f"{_name(route, head)}, off this route\nits queue reaches {entering} at {since}",
+        text=f"{ranked_name(route, head)}, off this route\nits queue reaches {entering} at {since}",
         distance=route.ends[position],
         starts=starts,
         ends=ends,
@@ -117,7 +117,7 @@ def _off_the_route(study: QueueStudy, route: RouteAxis, head: int, position: int
     )
 
 
-def _name(route: RouteAxis, head: int) -> str:
+def ranked_name(route: RouteAxis, head: int) -> str:
     return f"{route.tables.rank[head]}. {literal(route.net.ids[head], LONGEST_NAME)}"
 
 

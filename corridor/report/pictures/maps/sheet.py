@@ -124,7 +124,9 @@ def _draw_remarks(ax: Axes, net: Network, layout: Layout) -> None:
     remarks = ["Schematic: not to scale" if layout.is_schematic else "North is up", road_data_credit(net)]
 
     undrawn_count = sum(line is None for line in layout.lines)
-    if undrawn_count > 0:
+    if undrawn_count == 1:
+        remarks.append("1 segment without geometry is not drawn")
+    elif undrawn_count > 1:
         remarks.append(f"{undrawn_count} segments without geometry are not drawn")
 
     ax.annotate(
