@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor.arrays import Floats, Ints
-from corridor.demand.counts.patterns import follows_on
 from corridor.read.traffic.periods import Periods
 from corridor.read.traffic.time_cells import clock_text
 from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
@@ -72,7 +71,7 @@ class Jams:
 
     def spells(self) -> list[Spell]:
         minutes = self.periods.counted_minutes
-        follows = follows_on(self.periods)
+        follows = self.periods.follows_on()
 
         spells: list[Spell] = []
         for period in self.active.tolist():

@@ -68,7 +68,7 @@ class _Check:
         self._adjacent = AdjacentCounts(placed, fitter)
         self._lanes = fitter.lanes[placed.arc, None]
         self._hours = placed.periods.counted_minutes / MINUTES_IN_AN_HOUR
-        self._follows = patterns.follows_on(placed.periods)
+        self._follows = placed.periods.follows_on()
 
     def _mark(self, is_meant: Mask, reason: Reason) -> None:
         self.reasons[is_meant] = reason

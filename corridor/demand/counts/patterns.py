@@ -4,8 +4,6 @@ import numpy as np
 import pandas as pd
 
 from corridor.arrays import Floats, Ints, Mask, safe_divide, with_default
-from corridor.read.traffic.periods import Periods
-from corridor.schema import MINUTES_IN_A_DAY
 
 LEAST_LIVE_FIGURES = 6
 """A series looks measured if so many of its figures are not round, and differ from the one before and after."""
@@ -15,17 +13,6 @@ SHORTEST_LIFELONG_RUN = 12
 
 BUSY_QUANTILE = 0.9
 ROUNDING = 1e-6
-
-
-def follows_on(periods: Periods) -> Mask:
-    """Whether each period begins as the one before it ends. Labels without a length may be in any order."""
-    follows = np.full(len(periods), periods.lengths is not None)
-    if periods.clock is not None:
-        gap = np.diff(periods.clock) - periods.counted_minutes[:-1]
-        follows[1:] = (np.abs(gap) < ROUNDING) | (np.abs(gap + MINUTES_IN_A_DAY) < ROUNDING)
-
-    follows[0] = False
-    return follows
 
 
 def just_before(figures: Floats, follows: Mask) -> Floats:

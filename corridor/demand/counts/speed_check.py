@@ -27,7 +27,7 @@ def check_speeds(speeds_kmh: Mapping[str, Floats], periods: Periods) -> dict[str
     shortest_run = np.maximum(SHORTEST_STUCK_PERIODS, SHORTEST_STUCK_MINUTES / periods.counted_minutes)
 
     reasons = np.full(speeds.shape, Reason.SOUND)
-    reasons[patterns.is_stuck(speeds, patterns.follows_on(periods), shortest_run, ROUND_KMH)] = Reason.STUCK
+    reasons[patterns.is_stuck(speeds, periods.follows_on(), shortest_run, ROUND_KMH)] = Reason.STUCK
     reasons[(speeds < 0) | (speeds > FASTEST_MEAN_KMH)] = Reason.IMPOSSIBLE
     reasons[speeds == 0] = Reason.DEAD
     return dict(zip(speeds_kmh, reasons, strict=True))

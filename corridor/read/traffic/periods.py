@@ -15,6 +15,8 @@ from corridor.schema import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR
 ZONE = re.compile(r":\d\d(?P<hours>[+-]\d\d):(?P<minutes>\d\d)$")
 """At the end of a period's name."""
 
+NO_GAP_MINUTES = 1e-6
+
 
 @dataclass(frozen=True)
 class Periods:
@@ -72,6 +74,16 @@ class Periods:
             return np.full(len(self), float(MINUTES_IN_AN_HOUR))
 
         return self.lengths
+
+    def follows_on(self) -> Mask:
+        """Whether each period begins as the one before it ends. Labels without a length may be in any order."""
+        follows = np.full(len(self), self.lengths is not None)
+        if self.clock is not None:
+            gap = np.diff(self.clock) - self.counted_minutes[:-1]
+            follows[1:] = (np.abs(gap) < NO_GAP_MINUTES) | (np.abs(gap + MINUTES_IN_A_DAY) < NO_GAP_MINUTES)
+
+        follows[0] = False
+        return follows
 
     def minutes_row(self, chosen: slice | Ints) -> Floats:
         """The lengths of some periods as a row, with a single column if they are equal."""

@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from corridor.arrays import Ints, is_stated
-from corridor.demand.counts.patterns import follows_on
 from corridor.report.pictures.along import speed_map
 from corridor.report.pictures.along.head_labels import draw_heads
 from corridor.report.pictures.along.measured_field import (
@@ -46,7 +45,7 @@ def draw_measured_map(tables: Tables, study: MeasuredStudy, path: Ints, ax: Axes
     hatch_the_interpolated(ax, field, route, time)
     mark_stations(ax, field, route)
     if study.periods.clock is not None:
-        speed_map.mark_gaps(ax, ~follows_on(study.periods))
+        speed_map.mark_gaps(ax, ~study.periods.follows_on())
 
     time.label_by_the_clock(ax, shared_column_shows="slowest")
     ax.set_ylabel(f"{route.unit} in driving direction (upwards)", fontsize=AXIS_FONT_SIZE)
