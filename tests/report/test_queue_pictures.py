@@ -138,6 +138,21 @@ def test_the_strip_shows_the_served_flow_and_the_lanes_of_its_period():
     assert [-bar.get_height() for bar in road_panel.containers[0]] == [3, 1]
 
 
+def test_where_the_strip_takes_a_ramp_the_mainline_is_what_leaves_or_joins():
+    roads = """id,kind,lanes,length_m,to,off_ramp,on_ramp,volume,off_volume
+a-in,basic,2,500,fork,,,2000,
+fork,diverge,2,250,a-out,link,,,600
+a-out,basic,2,500,,,,,
+link,ramp,1,400,join,,,,
+b-in,basic,2,500,join,,,1500,
+join,merge,2,250,b-out,,link,,
+b-out,basic,2,500,,,,,
+"""
+    road_panel = corridor.evaluate(table(roads)).plot(kind="strip", route=("a-in", "b-out")).child_axes[0]
+
+    assert {text for text in all_texts(road_panel) if text.startswith(("+", "-"))} == {"-1400", "+1500"}
+
+
 def test_the_route_along_the_worst_queue_follows_it_through_the_loop(morning):
     study = morning._study
 

@@ -4,6 +4,7 @@ Heights are in lanes: the median is at 0, and the road hangs below it. Text is p
 widest segment so that they keep their size on paper.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -79,12 +80,29 @@ def draw_road_panel(ax: Axes, route: RouteAxis, snapshot: Snapshot) -> None:
     # With speeds alone no ramp has a flow, but each still shows where it is.
     is_rated = has_a_flow(snapshot)
     is_shown = is_rated | has_speeds_alone(route.tables.study)
-    on_volume = np.where(is_rated[net.junctions], snapshot.flows.on_volume[:, 0], np.nan)
-    off_volume = np.where(is_rated[net.junctions], snapshot.flows.off_volume[:, 0], np.nan)
+    joining, leaving = _flows_beside_the_route(route, snapshot)
+    on_volume = np.where(is_rated[net.junctions], joining, np.nan)
+    off_volume = np.where(is_rated[net.junctions], leaving, np.nan)
 
     panel.draw_ramps(ON_RAMPS, net.has_on_ramp & is_shown, on_volume)
     panel.draw_ramps(EXITS, net.has_exit & is_shown, off_volume)
     panel.frame()
+
+
+def _flows_beside_the_route(route: RouteAxis, snapshot: Snapshot) -> tuple[Floats, Floats]:
+    """What joins and leaves the route at each junction. Where the route takes the ramp, that is the mainline's flow."""
+    net = route.net
+    volume = snapshot.flows.volume[:, 0]
+    joining = snapshot.flows.on_volume[:, 0].copy()
+    leaving = snapshot.flows.off_volume[:, 0].copy()
+
+    for before, after in pairwise(route.path.tolist()):
+        if net.on_ramp[after] == before:
+            joining[after] = volume[after] - joining[after]
+        if net.off_ramp[before] == after:
+            leaving[before] = volume[before] - leaving[before]
+
+    return joining, leaving
 
 
 def has_a_flow(snapshot: Snapshot) -> Mask:
