@@ -41,7 +41,7 @@ def draw_reliability(year: Year, title: str, ax: Axes, is_our_figure: bool) -> N
     if is_our_figure:
         resize(ax, PAPER)
         _draw_the_day(year.table_by_period(), ax.inset_axes(DAY_PANEL))
-        _draw_causes(year.cause_table(), ax.inset_axes(CAUSE_PANEL))
+        _draw_causes(year, ax.inset_axes(CAUSE_PANEL))
 
 
 def _draw_distribution(year: Year, measures: dict[str, float], ax: Axes) -> None:
@@ -82,11 +82,17 @@ def _draw_the_day(by_period: pd.DataFrame, ax: Axes) -> None:
     ax.grid(color=palette.FRAME, linewidth=0.4)
 
 
-def _draw_causes(causes: pd.DataFrame, ax: Axes) -> None:
+def _draw_causes(year: Year, ax: Axes) -> None:
+    causes = year.cause_table()
+    shares = [
+        "none in the scenarios" if year.lacks(cause) else f"{pct:.0f} %"
+        for cause, pct in zip(causes["cause"], causes["share_pct"], strict=True)
+    ]
+
     positions = np.arange(len(causes))
     bars = ax.barh(positions, causes["delay_h"], color=LIGHT_BLUE)
     ax.set_yticks(positions, [cause.replace("_", " ") for cause in causes["cause"]])
-    ax.bar_label(bars, [f"{pct:.0f} %" for pct in causes["share_pct"]], padding=3, fontsize=TICK_FONT_SIZE)
+    ax.bar_label(bars, shares, padding=3, fontsize=TICK_FONT_SIZE)
     ax.invert_yaxis()
     ax.margins(x=0.15)
     _dress(ax, "delay, in vehicle-hours a day", "")
