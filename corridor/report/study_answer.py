@@ -18,8 +18,8 @@ VISIBLE_DELAY_H = 0.05
 MOST_PRINTED_ROWS = 25
 
 X_WITH_QUEUES = (
-    "With queues a letter is what drivers meet, while x rates the demand, under the HBS with its impedance. So x can "
-    "pass 1 where no queue stands."
+    "With queues a letter is what drivers meet, while x sets the demand against the segment's own capacity. So a "
+    "segment can be F at a low x, in another's queue."
 )
 
 SCENARIO_HEADINGS = {

@@ -145,8 +145,13 @@ def comparison_table(scenarios: Sequence[RatedScenario]) -> pd.DataFrame:
     worst_letters = [max(row) or None for row in letters.to_numpy().tolist()]
 
     columns = {"id": first_rows["id"], "kind": first_rows["kind"], "worst_los": pd.Series(worst_letters, letters.index)}
-    for figure in ("los", "x", "volume"):
-        columns |= {f"{figure}_{name}": table[figure] for name, table in segments.items()}
+    columns |= {f"los_{name}": table["los"] for name, table in segments.items()}
+
+    # Impedance by a demand that never arrives would put an x far over 1 beside the good letter that drivers meet.
+    for scenario, (name, table) in zip(scenarios, segments.items(), strict=True):
+        columns[f"x_{name}"] = table["x" if scenario.delay_h is None else "x_isolated"]
+
+    columns |= {f"volume_{name}": table["volume"] for name, table in segments.items()}
     for name, table in segments.items():
         columns[f"lanes_{name}"] = table["lanes"].astype("Int64")
     for scenario, (name, table) in zip(scenarios, segments.items(), strict=True):
