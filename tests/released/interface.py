@@ -1,9 +1,10 @@
-"""Lists the public interface of the corridor that is installed. Run on a release, it writes interface.json."""
+"""Lists the public interface of the corridor that is installed. Run on a release, it writes interface-VERSION.json."""
 
 import inspect
 import json
 from pathlib import Path
 
+import pandas as pd
 import typer
 
 import corridor
@@ -91,6 +92,31 @@ def products():
     return found
 
 
+def products_with_queues():
+    road = corridor.sample("corridor")
+    day = corridor.sample("corridor.day")
+    measurements = [corridor.sample(f"valley{part}") for part in ("", ".counts", ".speeds")]
+    fit = corridor.fit(*measurements, between=("06:00", "08:00"))
+
+    with_tables = {
+        "queues": corridor.evaluate(corridor.sample("cloverleaf"), corridor.sample("cloverleaf.morning"), queues=True),
+        "speeds": fit.measured,
+        "Fit": fit,
+        "Closures": corridor.closures(road, day, at="bridge", hours=6),
+        "Reliability": corridor.reliability(road, day, between=("06:00", "08:00"), replications=1),
+    }
+
+    found = {}
+    for name, product in with_tables.items():
+        found[name] = public_attributes(product)
+        for attribute in found[name]:
+            table = getattr(product, attribute)
+            if isinstance(table, pd.DataFrame):
+                found[f"{name}: {attribute}"] = list(table)
+
+    return found
+
+
 def formula_values():
     flows = {
         "merge": {"on_volume": 500},
@@ -108,7 +134,7 @@ def formula_values():
 
 
 def interface():
-    names = {"corridor": list(corridor.__all__), **flags(), **products(), **formula_values()}
+    names = {"corridor": list(corridor.__all__), **flags(), **products(), **products_with_queues(), **formula_values()}
     return {"functions": functions(), "names": names}
 
 
@@ -118,4 +144,6 @@ if __name__ == "__main__":
         rows = [f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in entries.items()]
         lines.append(f' "{part}": {{\n' + ",\n".join(rows) + "\n }")
 
-    Path(__file__).with_name("interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+    Path(__file__).with_name(f"interface-{corridor.__version__}.json").write_text(
+        "{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8"
+    )

@@ -8,7 +8,6 @@ import pytest
 import corridor
 from tests.released.interface import interface
 
-RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text(encoding="utf-8"))
 BY_POSITION = "POSITIONAL_OR_KEYWORD"
 
 METHOD_AS_RELEASED = ["method", BY_POSITION, "'hbs'"]
@@ -21,11 +20,16 @@ def today():
     return interface()
 
 
-def test_every_name_flag_and_column_is_still_there(today):
-    assert len(RELEASED["names"]) > 60
+@pytest.fixture(params=["0.1.0", "0.2.0"])
+def release(request):
+    return json.loads(Path(__file__).with_name(f"interface-{request.param}.json").read_text(encoding="utf-8"))
+
+
+def test_every_name_flag_and_column_is_still_there(today, release):
+    assert len(release["names"]) > 60
 
     lost = {}
-    for place, names in RELEASED["names"].items():
+    for place, names in release["names"].items():
         missing = set(names) - set(today["names"][place])
         if missing:
             lost[place] = missing
@@ -33,10 +37,10 @@ def test_every_name_flag_and_column_is_still_there(today):
     assert lost == {}
 
 
-def test_every_call_still_means_the_same(today):
-    assert len(RELEASED["functions"]) > 25
+def test_every_call_still_means_the_same(today, release):
+    assert len(release["functions"]) > 25
 
-    for function, released in RELEASED["functions"].items():
+    for function, released in release["functions"].items():
         arguments = today["functions"][function]
         if function == "evaluate":
             released = [METHOD_TODAY if argument == METHOD_AS_RELEASED else argument for argument in released]

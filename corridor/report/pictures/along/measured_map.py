@@ -95,7 +95,7 @@ def _on_the_route(study: MeasuredStudy, route: RouteAxis, head: int, position: i
     if len(jams.dates) > 1:
         lines.append(f"{len(jams.dates)} days, usually {start} to {end}")
     elif len(jams.spells()) > 1 and start is not None:
-        lines.append(f"{len(jams.spells())} queues, the longest {start} to {end}")
+        lines.append(f"{len(jams.spells())} queues, the worst {start} to {end}")
     elif start is not None:
         lines.append(f"{jams.dates[0] if jams.dates else ''} {start} to {end}".strip())
 
