@@ -48,7 +48,9 @@ def main(arguments: list[str]) -> int:
         sys.exit("corridor needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("[test]")
-        return subprocess.call([str(PYTHON), "-m", "pytest", "-q", "-n", "2", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [str(PYTHON), "-m", "pytest", "-q", "-n", "2", "--dist", "worksteal", *arguments[1:]], cwd=ROOT
+        )
     install("")
     status = subprocess.call([str(PYTHON), "-m", "corridor", *arguments])
     if arguments[:1] == ["demo"] and not status:
