@@ -246,8 +246,8 @@ def test_a_fault_is_named(evaluated, changes, words):
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("a.seed", gzip.compress(b"\xac\xed\x00\x05sr"), "Export Seed to ASCII File"),
-        ("a.txt", gzip.compress(b"\xac\xed\x00\x05sr"), "Export Seed to ASCII File"),
+        ("a.seed", gzip.compress(b"\xac\xed\x00\x05sr", mtime=0), "Export Seed to ASCII File"),
+        ("a.txt", gzip.compress(b"\xac\xed\x00\x05sr", mtime=0), "Export Seed to ASCII File"),
         ("a.txt", b"-----------\r\n   Seed File Data\r\n-----------\r\n", "older spreadsheet version"),
         ("a.xuf", b"<?xml version='1.0'?><Facility/>", "HCS Freeways"),
     ],
