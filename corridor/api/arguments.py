@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Real
 from pathlib import Path
 from typing import TypeVar, cast
@@ -76,3 +77,12 @@ def parameter_tables(sources: ParameterSources, options: FileOptions | None, log
     general_options = FileOptions(encoding=options.encoding, decimal=options.decimal) if options else FileOptions()
     tables: list[TableSource] = several(sources)
     return read_parameters(tables, general_options, log)
+
+
+@contextmanager
+def in_place_of_queues(command: str) -> Iterator[None]:
+    """For a command that always follows queues: its errors name it, and not an option that the user did not give."""
+    try:
+        yield
+    except CorridorError as error:
+        raise CorridorError(*[text.replace("--queues needs", f"{command} needs") for text in error.problems]) from None

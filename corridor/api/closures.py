@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from corridor.api.arguments import positive, several
+from corridor.api.arguments import in_place_of_queues, positive, several
 from corridor.api.evaluation import evaluate
 from corridor.design.closure_windows import OK, Limits, answer, doubts, start_hours, window_table
 from corridor.design.closures import Closure
@@ -124,7 +124,7 @@ def closures(
     if not isinstance(lanes_closed, Integral) or lanes_closed < 0:
         raise CorridorError(f"--lanes-closed is {lanes_closed}. Give a whole number, or 0 for the shoulder.")
 
-    try:
+    with in_place_of_queues("closures"):
         base = evaluate(
             graph,
             demand,
@@ -143,8 +143,6 @@ def closures(
             options=options,
             progress=progress,
         )._tables
-    except CorridorError as error:
-        raise CorridorError(*[text.replace("--queues needs", "closures needs") for text in error.problems]) from None
 
     study = base.study
     assert isinstance(study, QueueStudy)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from corridor.api.arguments import paths, positive
+from corridor.api.arguments import in_place_of_queues, paths, positive
 from corridor.api.evaluation import evaluate
 from corridor.api.networks import load
 from corridor.arrays import Ints
@@ -170,7 +170,7 @@ def reliability(
     network = load(graph, Selection(), options, log, progress)
     log.check()
 
-    try:
+    with in_place_of_queues("reliability"):
         base = evaluate(
             network,
             demand,
@@ -188,8 +188,6 @@ def reliability(
             options=options,
             progress=progress,
         )._tables
-    except CorridorError as error:
-        raise CorridorError(*[text.replace("--queues needs", "reliability needs") for text in error.problems]) from None
 
     study = base.study
     assert isinstance(study, QueueStudy)

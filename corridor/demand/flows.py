@@ -117,6 +117,12 @@ def ramp_to_ramp_range(net: Network, volume: Floats, on_volume: Floats, off_volu
     return np.maximum(leaving - mainline, 0), np.minimum(joining, leaving)
 
 
+def nearest_ramp_to_ramp(net: Network, wanted: Floats, volume: Floats, on_volume: Floats, off_volume: Floats) -> Floats:
+    """Each weave's wanted flow from ramp to ramp, as far as its ramps allow."""
+    least, most = ramp_to_ramp_range(net, volume, on_volume, off_volume)
+    return np.minimum(np.maximum(wanted, least), most)
+
+
 def remove_noise(volumes: Floats) -> Floats:
     """Set rounding noise to zero, in place, so that an empty link is exactly empty."""
     if volumes.size and volumes.min() < NOISE_VPH:

@@ -6,7 +6,7 @@ import numpy as np
 
 from corridor.arrays import Floats, Mask, Notes
 from corridor.demand.counts.from_counts import FromCounts
-from corridor.demand.flows import ChosenPeriods, Flows, ramp_to_ramp_range
+from corridor.demand.flows import ChosenPeriods, Flows, nearest_ramp_to_ramp
 from corridor.demand.source import Demand
 from corridor.demand.streams import Stream
 from corridor.measured.speeds import SpeedField
@@ -27,13 +27,12 @@ def measured_loss(method: Method, flows: Flows, field: SpeedField) -> Floats:
 
 def with_volumes(net: Network, flows: Flows, stream: Stream) -> Flows:
     """The same heavy shares, and the same ramp-to-ramp flows as far as the ramps allow."""
-    least, most = ramp_to_ramp_range(net, *stream)
     return replace(
         flows,
         volume=stream.volume,
         on_volume=stream.on_volume,
         off_volume=stream.off_volume,
-        ramp_to_ramp=np.minimum(np.maximum(flows.ramp_to_ramp, least), most),
+        ramp_to_ramp=nearest_ramp_to_ramp(net, flows.ramp_to_ramp, *stream),
     )
 
 

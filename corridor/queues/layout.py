@@ -1,5 +1,7 @@
 """A network as the nodes of the model, in the order in which traffic passes them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from corridor.arrays import Floats, Ints, with_default
@@ -76,12 +78,17 @@ class Layout:
         clock["step_hours"] = step_hours
 
         return Road(
-            nodes=as_records(self._nodes.view(np.uint8).copy().view(self._nodes.dtype), Node),
+            nodes=copy_of_nodes(self._nodes),
             clock=as_records(clock, Clock),
             awake_from=np.zeros(len(self._nodes), np.int64),
             is_unsettled=np.zeros(len(self._nodes), bool),
             history=np.zeros(self._nodes["history_size"].sum()),
         )
+
+
+def copy_of_nodes(nodes: Table) -> Sequence[Node]:
+    """Copied as bytes, and not field by field."""
+    return as_records(nodes.view(np.uint8).copy().view(nodes.dtype), Node)
 
 
 def _unlimited_nodes(count: int) -> Table:

@@ -10,8 +10,8 @@ from corridor.methods.capacities import Curve
 from corridor.methods.road_states import RoadStates
 from corridor.queues.conditions import BlockOfConditions
 from corridor.queues.kernel import SIMULATE
-from corridor.queues.layout import Layout
-from corridor.queues.records import Clock, Node, Road, as_records, as_table, empty_reports
+from corridor.queues.layout import Layout, copy_of_nodes
+from corridor.queues.records import Clock, Road, as_records, as_table, empty_reports
 from corridor.queues.simulation import HISTORY_MARGIN
 from corridor.queues.timeline import Timeline
 from corridor.schema import MINUTES_IN_AN_HOUR, SECONDS_IN_AN_HOUR
@@ -92,9 +92,8 @@ class Trials:
 
 
 def copy_of(road: Road) -> Road:
-    nodes = as_table(road.nodes)
     return Road(
-        nodes=as_records(nodes.view(np.uint8).copy().view(nodes.dtype), Node),
+        nodes=copy_of_nodes(as_table(road.nodes)),
         clock=as_records(as_table(road.clock).copy(), Clock),
         awake_from=road.awake_from.copy(),
         is_unsettled=road.is_unsettled.copy(),

@@ -22,7 +22,7 @@ from corridor.demand.counts.open_shares import OpenShares
 from corridor.demand.counts.placing import PlacedCounts, place_counts
 from corridor.demand.counts.reasons import Reason, gravest, is_faulty, is_left_out, reason_texts
 from corridor.demand.counts.unit_check import refuse_an_unclear_unit
-from corridor.demand.flows import ChosenPeriods, Flows, ramp_to_ramp_range
+from corridor.demand.flows import ChosenPeriods, Flows, nearest_ramp_to_ramp
 from corridor.demand.heavy_shares import HeavyShareCarrier
 from corridor.demand.impossible_flows import Messages, check_flows
 from corridor.demand.source import Demand
@@ -222,8 +222,7 @@ class FromCounts(Demand):
 
     def _ramp_to_ramp(self, total: Stream) -> Floats:
         """Counts cannot give it, so the table's holds, as far as the fitted ramps allow."""
-        least, most = ramp_to_ramp_range(self.net, total.volume, total.on_volume, total.off_volume)
-        return np.minimum(np.maximum(self._stated_ramp_to_ramp, least), most)
+        return nearest_ramp_to_ramp(self.net, self._stated_ramp_to_ramp, *total)
 
     def is_estimated(self, chosen: ChosenPeriods) -> Mask:
         return self._at_segments(self._is_undetermined[:, chosen]) & ~self._is_unrated[:, chosen]

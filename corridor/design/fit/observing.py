@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from corridor.arrays import any_in_row, is_stated, safe_divide
+from corridor.arrays import Mask, any_in_row, is_stated, safe_divide
 from corridor.demand.counts.from_counts import FromCounts
 from corridor.design.fit.balancing import RampsByShare
 from corridor.design.fit.observed import Observed, with_segments_beyond
+from corridor.design.fit.road import with_cells
 from corridor.measured.flows import ALL_PERIODS, measured_loss, with_volumes
 from corridor.measured.storage import balance_with_storage
 from corridor.network.model import Network, with_note
@@ -31,7 +32,7 @@ def observe(study: MeasuredStudy, counted: FromCounts) -> Observed:
     has_a_speed = is_stated(field.speed_kmh)
     heads = study.measured_heads
     observed = Observed(
-        net=_with_notes(study.net, counted),
+        net=_with_notes(study.net, counted, flows.is_unrated),
         periods=periods,
         flows=replace(with_volumes(study.net, flows, balanced.flowed), is_unrated=None),
         gain_vph=balanced.gain_vph,
@@ -47,12 +48,10 @@ def observe(study: MeasuredStudy, counted: FromCounts) -> Observed:
     return with_segments_beyond(observed, heads.is_beyond_the_edge)
 
 
-def _with_notes(net: Network, counted: FromCounts) -> Network:
+def _with_notes(net: Network, counted: FromCounts, is_unrated: Mask | None) -> Network:
     """A replay knows nothing of the counts, so the table must say what they left open."""
     notes = with_note(net.texts("notes"), counted.is_estimated(ALL_PERIODS).mean(axis=1) > 0.5, ESTIMATED)
-
-    is_unrated = counted.flows(ALL_PERIODS).is_unrated
     if is_unrated is not None:
         notes = with_note(notes, any_in_row(is_unrated), NOT_COUNTED)
 
-    return replace(net, columns={**net.columns, "notes": notes})
+    return with_cells(net, notes=notes)

@@ -1,10 +1,9 @@
 """What a fitted segment table knows of its capacities, and so what can be claimed of a change to it."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from corridor.arrays import Mask, is_stated, with_default
+from corridor.design.fit.road import with_cells
 from corridor.errors import Log
 from corridor.network.model import Changes, Network
 from corridor.result.queue_study import QueueStudy
@@ -39,7 +38,7 @@ def roomier_delay_h(study: QueueStudy, changes: Changes) -> float:
     is_free = ~np.isin(net.texts("fit_role"), (HEAD, EDGE))
     caf = np.where(is_free, ROOMIER * with_default(net.numbers("caf"), 1), net.numbers("caf"))
 
-    roomier = replace(net, columns={**net.columns, "caf": caf})
+    roomier = with_cells(net, caf=caf)
     return float(QueueStudy(roomier, study.demand, study.settings, Log()).total_delay_h.sum())
 
 
